@@ -1,0 +1,28 @@
+import type { Access } from './access.js';
+import type { Table } from './app.js';
+import { isSystemField } from './system-fields.js';
+
+/**
+ * The fields with which a record of this table can be created through the API, or `undefined` if none can:
+ * the table takes no direct writes, INSERT is refused, or a field that must be sent is not granted.
+ */
+export function insertableFields(access: Access, table: Table): ReadonlySet<string> | undefined {
+  const allowed = isWritable(table) ? access.allowed('INSERT', table.name) : undefined;
+  const lacksRequired = [...table.fields.values()].some(
+    (field) => field.notNull && field.default === undefined && !isSystemField(field.name) && !allowed?.has(field.name),
+  );
+  return lacksRequired ? undefined : allowed;
+}
+
+/** Tables that only the server itself writes, whatever is granted. */
+const SERVER_OWNED = new Set(['sys.WorkspaceDescriptor', 'sys.ChildWorkspace', 'sys.BLOB']);
+
+/** Whether the document routes write this table. An ODoc arises only as a command's argument. */
+export function isWritable(table: Table): boolean {
+  return table.family !== 'O' && !table.abstract && !SERVER_OWNED.has(table.name);
+}
+
+/** Whether `cdocs` lists this table. */
+export function isListable(table: Table): boolean {
+  return table.family === 'C' && !table.nested && !table.abstract;
+}
