@@ -1,0 +1,60 @@
+openapi: 3.0.0
+info:
+  title: Veranda server routes
+  version: 1.0.0
+  description: The routes that belong to the server and to no app.
+  license: { name: MIT, url: 'https://opensource.org/license/mit' }
+servers:
+  - url: /
+security: []
+tags:
+  - { name: Server, description: Health and static files. }
+
+paths:
+  /api/check:
+    get:
+      operationId: check
+      tags: [Server]
+      summary: Check that the server is ready
+      responses: &checkResponses
+        '200':
+          description: The text `ok`.
+          content:
+            text/plain:
+              schema: { type: string, enum: [ok] }
+        '400': { $ref: '#/components/responses/Failure' }
+        default: { $ref: '#/components/responses/Failure' }
+    post:
+      operationId: checkByPost
+      tags: [Server]
+      summary: Check that the server is ready, by POST
+      responses: *checkResponses
+
+  /assets/{file}:
+    get:
+      operationId: readAsset
+      tags: [Server]
+      summary: Read a script or style sheet of the server's pages
+      parameters:
+        - { name: file, in: path, required: true, schema: { type: string } }
+      responses:
+        '200':
+          description: The file.
+          content:
+            '*/*':
+              schema: { type: string, format: binary }
+        '404': { $ref: '#/components/responses/Failure' }
+        default: { $ref: '#/components/responses/Failure' }
+
+components:
+  responses:
+    Failure:
+      description: The request was refused.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status, message]
+            properties:
+              status: { type: integer, format: int32 }
+              message: { type: string }
