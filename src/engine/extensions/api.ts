@@ -1,0 +1,135 @@
+/**
+ * What an app's extensions are given. The types are loose here; `veranda types` narrows them to one app's schema.
+ * `int64` and `currency` are read as `bigint` and written as either kind; `bytes` are `Uint8Array`; a field that is
+ * unset is absent; a container is an array.
+ */
+
+export type Fields = Record<string, unknown>;
+
+/** Reads the records of this workspace, staged writes included. Grants do not apply. */
+export interface RecordReader {
+  /** The record, without its containers. Refuses the call with a 404 if there is none. A singleton needs no ID. */
+  get(table: string, id?: number): Promise<Fields>;
+  /** As `get`, but `undefined` if there is none. */
+  find(table: string, id?: number): Promise<Fields | undefined>;
+}
+
+/** Writes are staged, and stored only if the command succeeds. */
+export interface RecordWriter extends RecordReader {
+  /** Creates a record, with those in its containers, and returns its ID. */
+  create(table: string, fields: Fields): number;
+  /** Changes the fields given: `null` unsets one, `undefined` leaves it. `sys.IsActive` may be among them. */
+  update(table: string, id: number, fields: Fields): void;
+}
+
+export interface UniqueReader {
+  /** The ID of the active record that has these values, which must be the fields of one `UNIQUE`. */
+  find(table: string, values: Fields): Promise<number | undefined>;
+}
+
+export interface ViewReader {
+  /** The row with this whole key, or `undefined`. */
+  get(view: string, key: Fields): Promise<Fields | undefined>;
+}
+
+/** Ranges are for queries, jobs and async projectors. */
+export interface ViewRangeReader extends ViewReader {
+  /** The rows under the partition key and any leading clustering columns, in key order. */
+  read(view: string, key: Fields): AsyncIterable<Fields>;
+}
+
+export interface ViewWriter extends ViewReader {
+  /** Replaces the row that has the same key. */
+  put(view: string, row: Fields): void;
+}
+
+export interface WorkspaceInfo {
+  readonly id: number;
+  /** The name of its descriptor table. */
+  readonly kind: string;
+}
+
+export interface CallerInfo {
+  readonly kind: 'anonymous' | 'user' | 'device' | 'system' | 'api';
+  readonly login?: string;
+  readonly profileWSID?: number;
+  /** All the roles that the caller holds in this workspace. */
+  readonly roles: readonly string[];
+  readonly token?: string;
+}
+
+export interface Logger {
+  info(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+export interface RecordChange {
+  readonly table: string;
+  readonly isNew: boolean;
+  /** The whole record as the event left it. */
+  readonly record: Fields;
+  /** For a change to an existing record: the record as it was. */
+  readonly before?: Fields;
+}
+
+export interface Event {
+  readonly offset: number;
+  /** Unix milliseconds. */
+  readonly time: number;
+  readonly command: string;
+  /** Empty if the command takes no argument. Unlogged arguments are never here. */
+  readonly args: Fields;
+  readonly changes: readonly RecordChange[];
+}
+
+/** What every kind of extension gets. */
+export interface BaseContext {
+  readonly workspace: WorkspaceInfo;
+  /** The server's time at the call, in Unix milliseconds. */
+  readonly now: number;
+  readonly records: RecordReader;
+  readonly uniques: UniqueReader;
+  readonly views: ViewReader;
+  readonly logger: Logger;
+}
+
+export interface CommandContext extends BaseContext {
+  /** An ODoc argument already has its stored IDs. */
+  readonly args: Fields;
+  readonly unloggedArgs: Fields;
+  readonly caller: CallerInfo;
+  readonly records: RecordWriter;
+}
+
+export interface QueryContext extends BaseContext {
+  readonly args: Fields;
+  readonly caller: CallerInfo;
+  readonly views: ViewRangeReader;
+}
+
+export interface SyncProjectorContext extends BaseContext {
+  readonly event: Event;
+  readonly views: ViewWriter;
+}
+
+export interface AsyncProjectorContext extends SyncProjectorContext {
+  readonly views: ViewWriter & ViewRangeReader;
+}
+
+export interface JobContext extends BaseContext {
+  readonly views: ViewWriter & ViewRangeReader;
+}
+
+type Rows = Iterable<Fields> | AsyncIterable<Fields>;
+
+/** The default export of a package's `extensions.ts`. Members go by their names without the package. */
+export interface UntypedExtensions {
+  readonly commands?: Record<string, (context: CommandContext) => unknown>;
+  /** A query is a generator of rows, or returns a list of them. */
+  readonly queries?: Record<string, (context: QueryContext) => Rows | Promise<Rows | undefined> | undefined>;
+  readonly projectors?: Record<string, (context: AsyncProjectorContext) => unknown>;
+  readonly jobs?: Record<string, (context: JobContext) => unknown>;
+  /** For `CHECK` expressions: gets the arguments in order (`undefined` for NULL) and returns the value at once. */
+  readonly functions?: Record<string, (...args: never[]) => unknown>;
+}

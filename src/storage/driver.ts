@@ -1,0 +1,71 @@
+import type { Row, Value } from '../model/app.js';
+import type { ColumnType } from '../model/field-types.js';
+import type { Key } from './relation.js';
+import type { SqlTable } from './sql-table.js';
+import type { StagedWrite } from './staging.js';
+import type { Listener } from './store.js';
+
+/** Where the SQL of the two databases differs. */
+export interface Dialect {
+  readonly columnTypes: Readonly<Record<ColumnType, string>>;
+  /** The placeholder of the parameter at this position, from 1. */
+  parameter(position: number, type: ColumnType): string;
+  /** What follows an operand to test it against a list. `bind` adds a parameter and returns its position. */
+  inList(values: readonly Value[], type: ColumnType, bind: (value: Value | readonly Value[]) => number): string;
+  /** What makes unset values the lowest in a sort or an index. */
+  unsetLowest(descending: boolean): string;
+  /** A condition that is true for every row, and by which the driver counts the rows that a statement visits. */
+  visit?(weight: number): string;
+  readonly noLimit: string;
+  tableOptions(bulky: boolean): string;
+  /** The most bytes that the columns of one index entry may take. */
+  readonly maxIndexBytes: number;
+}
+
+export interface Statement {
+  readonly text: string;
+  readonly parameters: readonly (Value | readonly Value[])[];
+  /** Whether the result has integers that a `number` would round. */
+  readonly bigints?: boolean;
+}
+
+/** The values of one row, as the database's client library gives them. */
+export type RawRow = readonly unknown[];
+
+export interface TableWrites {
+  readonly table: SqlTable;
+  readonly writes: Iterable<StagedWrite>;
+}
+
+export interface Commit {
+  readonly tables: readonly TableWrites[];
+  readonly messages: Iterable<string>;
+}
+
+export type GetRow = (table: SqlTable, key: Key) => Promise<Row | undefined>;
+
+/** One connection, inside a transaction. */
+export interface Connection {
+  query(statement: Statement): Promise<RawRow[]>;
+  write(tables: readonly TableWrites[]): Promise<void>;
+  hasTable(name: string): Promise<boolean>;
+}
+
+/** What a database must provide; the rest of the store is shared. */
+export interface Driver {
+  readonly dialect: Dialect;
+  readonly get: GetRow;
+  query(statement: Statement): Promise<RawRow[]>;
+  /** Reads a long result in batches of `BATCH_ROWS` and a shorter last one, from one snapshot. */
+  cursor(statement: Statement): AsyncIterable<RawRow[]>;
+  /** Holds the lock against other nodes, runs `work`, and durably stores what it returns. */
+  exclusively(lock: string, brief: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void>;
+  /** A `write` session excludes all other writers. */
+  session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T>;
+  /** Passes on the messages of other nodes. */
+  listen(listener: Required<Listener>): void;
+  /** Sets the revision of each app that this node works with. Once one is outdated, it must not write any more. */
+  expect(revisions: ReadonlyMap<string, string>): void;
+  check(): Promise<void>;
+  close(): Promise<void>;
+}

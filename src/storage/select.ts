@@ -1,0 +1,66 @@
+import type { Row, Value } from '../model/app.js';
+import type { ColumnType } from '../model/field-types.js';
+import type { Relation } from './relation.js';
+
+/** Something that has a value, or is unset, for each row. */
+export type Operand = { readonly type: ColumnType } & (
+  | { readonly kind: 'column'; readonly name: string }
+  | { readonly kind: 'constant'; readonly value: Value }
+  /** A value of the record that the column `ref` points to, which is in one of `targets` or in none. */
+  | { readonly kind: 'lookup'; readonly ref: string; readonly targets: readonly LookupTarget[] }
+  /** The position of a value in a list. */
+  | { readonly kind: 'rank'; readonly of: Operand; readonly values: readonly Value[] }
+);
+
+export interface LookupTarget {
+  /** Its key is the WSID and the record's ID. */
+  readonly relation: Relation;
+  readonly operand: Operand;
+}
+
+export type Comparison = '=' | '<' | '<=' | '>' | '>=' | '<>';
+
+/** Comparisons and lists never match an unset operand. An empty `and` is true; an empty `or` is false. */
+export type Condition =
+  | { readonly kind: 'and' | 'or'; readonly of: readonly Condition[] }
+  | { readonly kind: 'compare'; readonly operand: Operand; readonly operator: Comparison; readonly value: Value }
+  | { readonly kind: 'in' | 'notIn'; readonly operand: Operand; readonly values: readonly Value[] }
+  | { readonly kind: 'unset' | 'set'; readonly operand: Operand };
+
+/** Unset is the lowest value. */
+export interface Sort {
+  readonly operand: Operand;
+  readonly descending?: boolean;
+}
+
+export interface Select<R extends Row = Row> {
+  readonly from: Relation<R>;
+  readonly where: Condition;
+  readonly order: readonly Sort[];
+  readonly skip?: number;
+  readonly limit?: number;
+}
+
+export function column(relation: Relation, name: string): Operand {
+  const found = relation.columns.find((candidate) => candidate.name === name);
+  if (!found) throw new Error(`${relation.name} has no column ${name}`);
+  return { kind: 'column', name, type: found.type };
+}
+
+export function compare(relation: Relation, name: string, operator: Comparison, value: Value): Condition {
+  return { kind: 'compare', operand: column(relation, name), operator, value };
+}
+
+export function allOfThese(...conditions: Condition[]): Condition {
+  return { kind: 'and', of: conditions };
+}
+
+export function keyOrder(relation: Relation): Sort[] {
+  return relation.key.map((name) => ({ operand: column(relation, name) }));
+}
+
+/** The rows whose key starts with `prefix` and that meet any further conditions, in key order. */
+export function underKey<R extends Row>(from: Relation<R>, prefix: readonly Value[], ...more: Condition[]): Select<R> {
+  const pinned = prefix.map((value, index) => compare(from, from.key[index] as string, '=', value));
+  return { from, where: allOfThese(...pinned, ...more), order: keyOrder(from).slice(prefix.length) };
+}

@@ -1,0 +1,130 @@
+import type { Row } from '../model/app.js';
+import { Catalog } from './catalog.js';
+import type { Commit, Driver } from './driver.js';
+import { readFormat, upgradeFormat } from './format.js';
+import { LockQueue } from './lock-queue.js';
+import type { Key, Relation } from './relation.js';
+import type { Select } from './select.js';
+import { selectStatement } from './select-sql.js';
+import { Session } from './session.js';
+import { readSettings } from './settings.js';
+import type { Staging } from './staging.js';
+import {
+  type Alteration,
+  BATCH_ROWS,
+  type Getter,
+  type Listener,
+  type Snapshot,
+  type Store,
+  type Transaction,
+  type TransactionOptions,
+} from './store.js';
+
+/** The store, on top of either database's driver. */
+export class SqlStore implements Store {
+  #catalog = new Catalog(new Map());
+  #lastSeen = this.#catalog;
+  readonly #listeners = new Set<Listener>();
+  readonly #locks = new LockQueue((lock, brief, work) => this.#exclusively(lock, brief, work));
+  #listening = false;
+
+  constructor(private readonly driver: Driver) {}
+
+  get<R extends Row>(relation: Relation<R>, key: Key): Promise<R | undefined> {
+    return this.driver.get(this.#catalog.tableOf(relation), key) as Promise<R | undefined>;
+  }
+
+  async select<R extends Row>(select: Select<R>): Promise<R[]> {
+    const { tableOf } = this.#catalog;
+    const raw = await this.driver.query(selectStatement(select, this.driver.dialect, tableOf));
+    return raw.map(tableOf(select.from).decode) as R[];
+  }
+
+  async *stream<R extends Row>(select: Select<R>): AsyncIterable<R[]> {
+    // Most lists are short, and a cursor occupies a connection: open one only when a batch's worth has turned up.
+    const first = await this.select({ ...select, limit: Math.min(select.limit ?? BATCH_ROWS, BATCH_ROWS) });
+    if (first.length < BATCH_ROWS || select.limit === BATCH_ROWS) {
+      yield first;
+      return;
+    }
+    const { tableOf } = this.#catalog;
+    for await (const raw of this.driver.cursor(selectStatement(select, this.driver.dialect, tableOf))) {
+      yield raw.map(tableOf(select.from).decode) as R[];
+    }
+  }
+
+  transact<T>(lock: string, work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T> {
+    return this.#locks.run(lock, options?.brief === true, work);
+  }
+
+  listen(listener: Listener): () => void {
+    if (!this.#listening) {
+      this.#listening = true;
+      this.driver.listen({
+        message: (message) => this.#deliver(message),
+        gap: () => {
+          for (const each of this.#listeners) each.gap?.();
+        },
+      });
+    }
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  snapshot<T>(work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    return this.#session('read', async (session) => {
+      await readFormat(session);
+      return work(session);
+    });
+  }
+
+  alter<T>(work: (alteration: Alteration) => Promise<T>): Promise<T> {
+    return this.#session('write', async (session) => {
+      await upgradeFormat(session);
+      return work(session);
+    });
+  }
+
+  use(apps: readonly string[]): void {
+    this.#catalog = this.#lastSeen;
+    this.driver.expect(new Map(apps.map((name) => [name, this.#catalog.apps.get(name)?.revision ?? ''])));
+  }
+
+  check(): Promise<void> {
+    return this.driver.check();
+  }
+
+  async close(): Promise<void> {
+    await this.#locks.idle();
+    await this.driver.close();
+  }
+
+  async #session<T>(mode: 'read' | 'write', work: (session: Session) => Promise<T>): Promise<T> {
+    const { dialect } = this.driver;
+    const [result, catalog] = await this.driver.session(mode, async (connection) => {
+      const session = new Session(connection, dialect, await readSettings(connection, dialect));
+      return [await work(session), session.catalog] as const;
+    });
+    this.#lastSeen = catalog;
+    return result;
+  }
+
+  async #exclusively(lock: string, brief: boolean, work: (base: Getter) => Promise<Staging>): Promise<void> {
+    const { tableOf } = this.#catalog;
+    let messages: Commit['messages'] = [];
+    await this.driver.exclusively(lock, brief, async (get) => {
+      const staging = await work({ get: (relation, key) => get(tableOf(relation), key) as Promise<never> });
+      messages = staging.messages;
+      const tables = [...staging.writes].map(([relation, writes]) => ({
+        table: tableOf(relation),
+        writes: [...writes.values()],
+      }));
+      return { tables, messages };
+    });
+    for (const message of messages) this.#deliver(message);
+  }
+
+  #deliver(message: string): void {
+    for (const listener of this.#listeners) listener.message(message);
+  }
+}

@@ -1,0 +1,69 @@
+import type { Row, Value } from '../model/app.js';
+import type { ColumnType } from '../model/field-types.js';
+import type { RawRow } from './driver.js';
+import type { Column, Relation } from './relation.js';
+
+export interface SqlColumn extends Column {
+  readonly sql: string;
+}
+
+/** A relation together with its names in the database. Those are made of `a-z`, digits and `_` only. */
+export interface SqlTable {
+  readonly sql: string;
+  readonly bulky: boolean;
+  readonly columns: readonly SqlColumn[];
+  readonly byName: ReadonlyMap<string, SqlColumn>;
+  readonly key: readonly SqlColumn[];
+  /** The SQL names of all columns, separated by commas. */
+  readonly columnList: string;
+  readonly bigints: boolean;
+  /** Reads a row that has the values of `columnList`. */
+  decode(raw: RawRow): Row;
+}
+
+const decoders: Readonly<Record<ColumnType, (raw: never) => Value>> = {
+  int: Number,
+  bigint: BigInt,
+  float: Number,
+  bool: Boolean,
+  text: (raw: string) => raw,
+  bytes: (raw: Uint8Array) => raw,
+};
+
+export function decodeColumn(type: ColumnType, raw: unknown): Value | undefined {
+  return raw === null ? undefined : decoders[type](raw as never);
+}
+
+export function sqlTable(relation: Relation, sql: string, sqlNameOf: (column: string) => string): SqlTable {
+  const columns = relation.columns.map((column) => ({ ...column, sql: sqlNameOf(column.name) }));
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  const names = columns.map((column) => column.name);
+  const readers = columns.map((column) => decoders[column.type]);
+  return {
+    sql,
+    bulky: relation.bulky === true,
+    columns,
+    byName,
+    key: relation.key.map((name) => byName.get(name) as SqlColumn),
+    columnList: columns.map((column) => column.sql).join(', '),
+    bigints: columns.some((column) => column.type === 'bigint'),
+    decode(raw) {
+      // Unset columns are assigned too: a field may be named like a member of Object.prototype.
+      const row: Row = {};
+      for (let index = 0; index < names.length; index++) {
+        const value = raw[index];
+        row[names[index] as string] = value === null ? undefined : readers[index]?.(value as never);
+      }
+      return row;
+    },
+  };
+}
+
+/** The clause that turns an `INSERT` into a replacement of the row with the same key. */
+export function onConflictReplace(table: SqlTable): string {
+  const assignments = table.columns
+    .filter((column) => !table.key.includes(column))
+    .map((column) => `${column.sql} = excluded.${column.sql}`);
+  const action = assignments.length === 0 ? 'NOTHING' : `UPDATE SET ${assignments.join(', ')}`;
+  return `ON CONFLICT (${table.key.map((column) => column.sql).join(', ')}) DO ${action}`;
+}

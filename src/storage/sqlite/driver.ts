@@ -1,0 +1,167 @@
+import { VerandaError } from '../../model/error.js';
+import type { Commit, Connection, Driver, GetRow, RawRow, Statement } from '../driver.js';
+import { diskFull, longReadSlots, unavailable } from '../failures.js';
+import { SqliteConnection } from './connection.js';
+import { sqliteDialect } from './dialect.js';
+import { claimFolder, databaseFile } from './folder.js';
+import { Readers } from './readers.js';
+
+/** A selection that looks at more rows than this is started again on a reader thread, so that it stalls nobody. */
+const MAX_INLINE_VISITS = 4000;
+const TOO_LONG_INLINE = new Error('The selection is too long for the main thread');
+
+export interface SqliteOptions {
+  readonly folder: string;
+  readonly create: boolean;
+  /** Refuse to open a folder that another process has opened with this option. */
+  readonly exclusive: boolean;
+  readonly statementTimeout: number;
+}
+
+interface PendingCommit {
+  readonly commit: Commit;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+}
+
+function translate(error: unknown, file: string): unknown {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  if (typeof code !== 'string') return error;
+  if (code === 'SQLITE_FULL' || code === 'SQLITE_IOERR_SHMSIZE') return diskFull(error);
+  if (code === 'SQLITE_IOERR_WRITE') {
+    const message = 'The database could not write to its disk, which may be full. Stored data is intact';
+    return new VerandaError(507, message, { cause: error });
+  }
+  if (code === 'SQLITE_NOTADB') return new VerandaError(400, `${file} is not a Veranda database`);
+  return /^SQLITE_(BUSY|IOERR|CANTOPEN|READONLY)/.test(code) ? unavailable(error) : error;
+}
+
+/**
+ * One process serves a folder, so the lock queue alone keeps transactions apart. They stage their writes in memory,
+ * and all that are ready in one turn of the event loop are stored by one synchronous commit.
+ */
+export class SqliteDriver implements Driver {
+  readonly dialect = sqliteDialect;
+  readonly #file: string;
+  readonly #release: (() => void) | undefined;
+  readonly #connection: SqliteConnection;
+  readonly #readers: Readers;
+  readonly #longReads = longReadSlots();
+  #pending: PendingCommit[] = [];
+  #visits = 0;
+
+  constructor({ folder, create, exclusive, statementTimeout }: SqliteOptions) {
+    this.#file = databaseFile(folder, create);
+    this.#release = exclusive ? claimFolder(folder) : undefined;
+    try {
+      this.#connection = new SqliteConnection(this.#file);
+      this.#connection.database.pragma('journal_mode = WAL');
+      this.#connection.database.pragma('journal_size_limit = 67108864');
+    } catch (error) {
+      this.#release?.();
+      throw translate(error, this.#file);
+    }
+    this.#connection.onVisit = (weight) => {
+      this.#visits += weight;
+      if (this.#visits > MAX_INLINE_VISITS) throw TOO_LONG_INLINE;
+    };
+    this.#readers = new Readers({ file: this.#file, timeoutMilliseconds: statementTimeout });
+  }
+
+  readonly get: GetRow = async (table, key) => {
+    try {
+      return this.#connection.get(table, key);
+    } catch (error) {
+      throw translate(error, this.#file);
+    }
+  };
+
+  async query(statement: Statement): Promise<RawRow[]> {
+    try {
+      this.#visits = 0;
+      return this.#connection.query(statement);
+    } catch (error) {
+      if (error !== TOO_LONG_INLINE) throw translate(error, this.#file);
+    }
+    const rows: RawRow[] = [];
+    for await (const batch of this.#readOnThread(statement)) rows.push(...batch);
+    return rows;
+  }
+
+  async *cursor(statement: Statement): AsyncIterable<RawRow[]> {
+    await this.#longReads.take();
+    try {
+      yield* this.#readOnThread(statement);
+    } finally {
+      this.#longReads.give();
+    }
+  }
+
+  async exclusively(_lock: string, _brief: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void> {
+    const commit = await work(this.get);
+    if (commit.tables.length === 0) return;
+    await new Promise<void>((resolve, reject) => {
+      if (this.#pending.push({ commit, resolve, reject }) > 1) return;
+      setImmediate(() => this.#commit(this.#pending.splice(0)));
+    });
+  }
+
+  async session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {
+    const own = new SqliteConnection(this.#file);
+    try {
+      own.run(mode === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
+      const result = await work({
+        query: async (statement) => own.query(statement),
+        write: async (tables) => own.write(tables),
+        hasTable: async (name) =>
+          own.query({ text: 'SELECT 1 FROM sqlite_schema WHERE name = ?', parameters: [name] }).length > 0,
+      });
+      own.run('COMMIT');
+      return result;
+    } catch (error) {
+      throw translate(error, this.#file);
+    } finally {
+      own.database.close();
+    }
+  }
+
+  /** There are no other nodes to hear from. */
+  listen(): void {}
+
+  /** No other process alters a folder that is being served. */
+  expect(): void {}
+
+  async check(): Promise<void> {
+    await this.query({ text: 'SELECT 1 FROM sqlite_schema LIMIT 1', parameters: [] });
+  }
+
+  async close(): Promise<void> {
+    await this.#readers.close();
+    this.#connection.database.close();
+    this.#release?.();
+  }
+
+  async *#readOnThread(statement: Statement): AsyncIterable<RawRow[]> {
+    try {
+      yield* this.#readers.cursor(statement);
+    } catch (error) {
+      throw translate(error, this.#file);
+    }
+  }
+
+  #commit(group: readonly PendingCommit[]): void {
+    const connection = this.#connection;
+    try {
+      connection.run('BEGIN IMMEDIATE');
+      for (const { commit } of group) connection.write(commit.tables);
+      connection.run('COMMIT');
+      for (const { resolve } of group) resolve();
+    } catch (error) {
+      if (connection.database.inTransaction) connection.run('ROLLBACK');
+      const failure = translate(error, this.#file);
+      // A fault of one member must not fail the others; a fault of the database fails all alike.
+      if (group.length > 1 && failure === error) for (const member of group) this.#commit([member]);
+      else for (const { reject } of group) reject(failure);
+    }
+  }
+}

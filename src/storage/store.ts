@@ -1,0 +1,86 @@
+import type { Row } from '../model/app.js';
+import type { Key, Relation } from './relation.js';
+import type { Select } from './select.js';
+
+/** The most rows in one batch of a stream. */
+export const BATCH_ROWS = 500;
+
+export interface Getter {
+  /** The row with this key. Callers must not change it. */
+  get<R extends Row>(relation: Relation<R>, key: Key): Promise<R | undefined>;
+}
+
+/** Stages writes. `get` sees them; nobody else does before they are committed. */
+export interface Transaction extends Getter {
+  /** Adds a row whose key is known to be free. */
+  insert<R extends Row>(relation: Relation<R>, row: R): void;
+  /** Adds a row, or replaces the one with its key. */
+  put<R extends Row>(relation: Relation<R>, row: R): void;
+  delete(relation: Relation, key: Key): void;
+  /** Tells the listeners of every node, once committed. At most 4000 bytes, without line breaks. */
+  notify(message: string): void;
+  /** Runs `work` so that its writes count only if it succeeds. */
+  attempt<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>;
+}
+
+export interface TransactionOptions {
+  /** The work waits for nothing but the store, so it may share a commit with work under other locks. */
+  readonly brief?: boolean;
+}
+
+export interface Listener {
+  message(message: string): void;
+  /** Messages may have been missed, because the connection to the database was lost for a while. */
+  gap?(): void;
+}
+
+/** How an app is stored. */
+export interface StoredApp {
+  readonly relations: readonly Relation[];
+  /** What the engine records about the app's schema, as JSON. */
+  readonly schema: string;
+}
+
+/** Old names by new ones. A column's key is its relation's new name, a slash, and its own new name. */
+export type Renames = ReadonlyMap<string, string>;
+
+/** One consistent view of the whole store. */
+export interface Snapshot extends Getter {
+  apps(): ReadonlyMap<string, StoredApp>;
+  /** A value that belongs to the store as a whole, such as the signing key. */
+  setting(name: string): Promise<string | undefined>;
+  /** Every row, in key order. */
+  scan<R extends Row>(relation: Relation<R>): AsyncIterable<R[]>;
+}
+
+/** A transaction that has the store to itself and may change its shape. */
+export interface Alteration extends Snapshot {
+  /** Creates, renames and drops tables, columns and indexes until the app has these relations. */
+  reshape(name: string, app: StoredApp, renames?: Renames): Promise<void>;
+  setSetting(name: string, value: string): Promise<void>;
+  put<R extends Row>(relation: Relation<R>, rows: readonly R[]): Promise<void>;
+  delete(relation: Relation, keys: readonly Key[]): Promise<void>;
+  clear(relation: Relation): Promise<void>;
+}
+
+/** The database. Reads see only what is committed. */
+export interface Store extends Getter {
+  /** All the rows at once; for selections that are known to be small. */
+  select<R extends Row>(select: Select<R>): Promise<R[]>;
+  /** The rows in batches, read only as fast as they are taken. Only the last batch has fewer than `BATCH_ROWS`. */
+  stream<R extends Row>(select: Select<R>): AsyncIterable<R[]>;
+  /**
+   * Runs `work` while no other work with this lock runs, on any node, and resolves once its writes are durable.
+   * If it throws, nothing of it is stored. It must not wait for another transaction.
+   */
+  transact<T>(lock: string, work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T>;
+  /** Returns the function that ends the listening. */
+  listen(listener: Listener): () => void;
+  snapshot<T>(work: (snapshot: Snapshot) => Promise<T>): Promise<T>;
+  alter<T>(work: (alteration: Alteration) => Promise<T>): Promise<T>;
+  /** Works with these apps from now on, in the shape that the last snapshot or alteration left them in. */
+  use(apps: readonly string[]): void;
+  /** Throws a 503 unless the store can take requests. */
+  check(): Promise<void>;
+  close(): Promise<void>;
+}
