@@ -1,0 +1,86 @@
+import type { Operation, QName, Rule, Structure } from '../../model/app.js';
+import type { Action, Name, RuleNode } from '../syntax/tree.js';
+import type { Entry, Program, Scope } from './program.js';
+import { resolve, unknownField } from './resolve.js';
+import { checkActions, type Matcher } from './resources.js';
+
+/** The `GRANT` and `REVOKE` statements of one block. */
+export interface BlockRules {
+  /** Grants first. */
+  readonly rules: readonly Rule[];
+  readonly inclusions: readonly { readonly holder: QName; readonly included: QName }[];
+}
+
+function resolveFields(program: Program, entry: Entry | undefined, action: Action): string[] | undefined {
+  const { report } = program;
+  const { at, operation, fields } = action;
+  if (!fields) return undefined;
+  const structure = entry && program.declarations.get(entry);
+  if (!entry || !structure || !('fields' in structure)) {
+    return report.error(at, 'A list of fields needs a single table or view');
+  }
+  const known = fields.filter((field) => isField(program, entry, structure, field));
+  if (operation === 'ACTIVATE' || operation === 'DEACTIVATE') {
+    return report.warn(at, `The list of fields is ignored: ${operation} applies to a whole record`);
+  }
+  return [...new Set(known.map(({ text }) => text))];
+}
+
+function isField(program: Program, entry: Entry, structure: Structure, field: Name): boolean {
+  if (structure.fields.has(field.text)) return true;
+  const container = structure.containers.get(field.text);
+  if (container) {
+    const hint = `The child table ${container.of} needs rules of its own.`;
+    program.report.warn(field, `Listing the container ${field.text} has no effect`, hint);
+  } else if (!program.damaged.has(entry)) {
+    const { message, hint } = unknownField(program, entry.name, field.text, structure.fields.keys());
+    program.report.missing(field.text, field, message, hint);
+  }
+  return false;
+}
+
+function compileRule(program: Program, match: Matcher, scope: Scope, node: RuleNode, role: QName): Rule[] {
+  if (!('target' in node.right)) return [];
+  const { actions, target } = node.right;
+  checkActions(program, actions, target);
+  const matched = match(scope, target, 'rule');
+  if (!matched) return [];
+  const byFields = new Map<string | undefined, Rule & { operations: Set<Operation> }>();
+  for (const action of actions) {
+    const fields = resolveFields(program, matched.entry, action);
+    const rule = byFields.get(fields?.join()) ?? {
+      effect: node.kind,
+      role,
+      operations: new Set(),
+      resources: matched.resources,
+      ...(fields && { fields }),
+    };
+    byFields.set(fields?.join(), rule);
+    rule.operations.add(action.operation);
+  }
+  return [...byFields.values()];
+}
+
+/** Compiles the rules of a workspace's body or of an `ALTER` block. */
+export function compileRules(program: Program, match: Matcher, scope: Scope): BlockRules {
+  const { report } = program;
+  const byEffect = { grant: [] as Rule[], revoke: [] as Rule[] };
+  const inclusions: BlockRules['inclusions'][number][] = [];
+  let revoked = false;
+  for (const node of scope.rules) {
+    if (node.kind === 'grant' && revoked && !scope.alters) {
+      report.error(node.at, 'A GRANT cannot follow a REVOKE in one workspace', 'Move it above the first REVOKE.');
+    }
+    revoked ||= node.kind === 'revoke';
+    const holder = resolve(program, scope, node.role, 'role')?.name ?? '';
+    if ('target' in node.right) {
+      for (const rule of compileRule(program, match, scope, node, holder)) byEffect[node.kind].push(rule);
+    } else if (node.kind === 'revoke') {
+      report.error(node.right, 'A role cannot be revoked', 'Remove the GRANT that gives it, or revoke single rights.');
+    } else {
+      const included = resolve(program, scope, node.right, 'role');
+      if (included) inclusions.push({ holder, included: included.name });
+    }
+  }
+  return { rules: [...byEffect.grant, ...byEffect.revoke], inclusions };
+}

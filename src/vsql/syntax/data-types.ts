@@ -1,0 +1,76 @@
+import type { FieldTypeName } from '../../model/app.js';
+import { didYouMean } from '../suggest.js';
+import type { Cursor } from './cursor.js';
+import { spell, type TypeNode } from './tree.js';
+
+const SPELLINGS: Readonly<Record<Exclude<FieldTypeName, 'ref'>, readonly string[]>> = {
+  varchar: ['varchar', 'text', 'character varying'],
+  bytes: ['bytes', 'varbinary', 'binary varying'],
+  int8: ['int8', 'tinyint'],
+  int16: ['int16', 'smallint'],
+  int32: ['int32', 'int', 'integer'],
+  int64: ['int64', 'bigint'],
+  float32: ['float32', 'float', 'real'],
+  float64: ['float64', 'double precision'],
+  timestamp: ['timestamp'],
+  currency: ['currency', 'money'],
+  bool: ['bool', 'boolean'],
+  blob: ['blob', 'binary large object'],
+  qname: ['qname', 'qualified name'],
+};
+
+const DATA_TYPES = Object.entries(SPELLINGS).flatMap(([type, spellings]) =>
+  spellings.map((spelling) => ({ type: type as FieldTypeName, words: spelling.split(' ') })),
+);
+
+const TYPE_WORDS = ['ref', ...Object.values(SPELLINGS).flat()];
+
+/** The types of other languages, and what to write for them. */
+const FOREIGN_TYPES = new Map(
+  Object.entries({
+    varchar: ['string', 'char', 'character', 'nvarchar', 'uuid', 'json', 'jsonb'],
+    timestamp: ['date', 'datetime', 'time', 'timestamptz'],
+    'currency or float64': ['decimal', 'numeric', 'number'],
+    float64: ['double'],
+    int64: ['long'],
+    bytes: ['binary', 'bytea'],
+  }).flatMap(([ours, theirs]) => theirs.map((word) => [word, ours] as const)),
+);
+
+/** What to say about a word that stands for a data type but is none. */
+export function explainDataType(word: string): { message: string; hint: string } | undefined {
+  const lower = word.toLowerCase();
+  if (lower !== word && TYPE_WORDS.includes(lower)) {
+    return { message: `"${word}" is in the wrong case: write ${lower}`, hint: 'Data types are lower case.' };
+  }
+  const ours = FOREIGN_TYPES.get(lower);
+  const hint = ours ? `Use ${ours}.` : didYouMean(word, TYPE_WORDS);
+  return hint === undefined ? undefined : { message: `Unknown data type ${word}`, hint };
+}
+
+/** Parses a data type, a `ref`, or the name of a table or type. */
+export function parseType(cursor: Cursor): TypeNode {
+  const at = cursor.token;
+  if (cursor.is('.', 1)) return { kind: 'named', name: cursor.name() };
+  // `Text` alone may name a table, but `Text(10)` can only be the data type.
+  const matches = (word: string, ahead: number, { length }: readonly string[]): boolean =>
+    length > 1 || cursor.is('(', 1) ? cursor.isLike(word, ahead) : cursor.is(word, ahead);
+  if (matches('ref', 0, [])) {
+    cursor.expect('ref');
+    return { kind: 'ref', at, targets: cursor.is('(') ? cursor.enclosed(() => cursor.name('a table')) : [] };
+  }
+  const found = DATA_TYPES.find(({ words }) => words.every(matches));
+  if (!found) {
+    const name = cursor.name('a data type');
+    if (!cursor.is('(')) return { kind: 'named', name };
+    cursor.abandon(`Unknown data type ${spell(name)}`, explainDataType(name.text)?.hint, name);
+  }
+  cursor.expect(...found.words);
+  if (!cursor.acceptExact('(')) return { kind: 'data', at, type: found.type };
+  if (found.type !== 'varchar' && found.type !== 'bytes') {
+    cursor.abandon(`${at.text} takes no length`, 'Only varchar and bytes do.', cursor.peek(-1));
+  }
+  const length = cursor.integer('a length');
+  cursor.expect(')');
+  return { kind: 'data', at, type: found.type, length };
+}

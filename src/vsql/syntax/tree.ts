@@ -1,0 +1,232 @@
+/** The syntax tree. It holds what was written and where; no name in it is resolved. */
+
+import type { ChangeKind, Expression, FieldTypeName, Operation } from '../../model/app.js';
+import type { Place } from '../diagnostics.js';
+
+/** An identifier, a keyword or the content of a string. */
+export interface Word<Text extends string = string> extends Place {
+  readonly text: Text;
+}
+
+/** A reference, `[qualifier.]text`. */
+export interface Name extends Word {
+  readonly qualifier?: string;
+}
+
+export interface Literal<Value = number | bigint | string | boolean | null> extends Place {
+  readonly value: Value;
+}
+
+export type Operator = Extract<Expression, { kind: 'binary' }>['operator'];
+
+export type Expr =
+  | { readonly kind: 'literal'; readonly value: Literal['value'] }
+  | { readonly kind: 'field'; readonly name: Name }
+  | { readonly kind: 'call'; readonly name: Name; readonly args: readonly Expr[] }
+  | { readonly kind: 'not' | 'isNull'; readonly operand: Expr }
+  | { readonly kind: 'in'; readonly operand: Expr; readonly list: readonly Expr[] }
+  | { readonly kind: 'binary'; readonly operator: Operator; readonly left: Expr; readonly right: Expr };
+
+export interface CheckNode {
+  readonly at: Place;
+  readonly text: string;
+  readonly expression: Expr;
+}
+
+export type TypeNode =
+  | { readonly kind: 'data'; readonly at: Place; readonly type: FieldTypeName; readonly length?: Literal<bigint> }
+  | { readonly kind: 'ref'; readonly at: Place; readonly targets: readonly Name[] }
+  | { readonly kind: 'named'; readonly name: Name };
+
+interface Declared<Kind extends string> {
+  readonly kind: Kind;
+  readonly id: Word;
+  readonly description?: string;
+}
+
+interface Tagged<Kind extends string> extends Declared<Kind> {
+  readonly tags: readonly Name[];
+}
+
+export interface FieldNode extends Declared<'field'> {
+  readonly type: TypeNode;
+  readonly notNull: boolean;
+  readonly verifiable?: boolean;
+  readonly defaults: readonly Literal[];
+  readonly pattern?: Word;
+  readonly check?: CheckNode;
+}
+
+export interface ConstraintNode {
+  readonly kind: 'UNIQUE' | 'UNIQUEFIELD' | 'INDEX';
+  readonly at: Place;
+  readonly id?: Word;
+  readonly fields: readonly Word[];
+}
+
+export type Item =
+  | FieldNode
+  | ConstraintNode
+  | (Declared<'inline'> & { readonly table: TableNode })
+  | { readonly kind: 'CHECK'; readonly id?: Word; readonly check: CheckNode }
+  | { readonly kind: 'fieldSet'; readonly name: Name };
+
+export interface TableNode extends Tagged<'table'> {
+  readonly abstract: boolean;
+  readonly descriptor?: boolean;
+  readonly base?: Name;
+  readonly items: readonly Item[];
+}
+
+export interface ObjectTypeNode extends Declared<'type'> {
+  readonly items: readonly Item[];
+}
+
+export interface KeyNode {
+  readonly kind: 'key';
+  readonly at: Place;
+  readonly partition: readonly Word[];
+  readonly clustering: readonly Word[];
+}
+
+export interface ViewNode extends Tagged<'view'> {
+  readonly items: readonly (FieldNode | KeyNode)[];
+  readonly producer: Name;
+}
+
+export interface StorageUseNode {
+  readonly storage: Name;
+  readonly entities: readonly Name[];
+}
+
+export interface Storages {
+  readonly state: readonly StorageUseNode[];
+  readonly intents: readonly StorageUseNode[];
+}
+
+export type Argument = Name | 'any' | 'void';
+
+export interface CallableNode<Kind extends string> extends Tagged<Kind>, Storages {
+  readonly param?: Argument;
+  readonly unloggedParam?: Argument;
+  readonly result?: Argument;
+}
+
+export interface TriggerNode {
+  readonly kind: 'execute' | 'param' | 'change' | 'cron';
+  readonly at: Place;
+  readonly changes: readonly ChangeKind[];
+  readonly targets: readonly Name[];
+}
+
+export interface ProjectorNode extends Declared<'projector'>, Storages {
+  readonly sync: boolean;
+  readonly triggers: readonly TriggerNode[];
+}
+
+export interface JobNode extends Declared<'job'>, Storages {
+  readonly schedule?: Word;
+}
+
+export interface FunctionNode extends Declared<'function'> {
+  readonly params: readonly { readonly name?: string; readonly type: TypeNode }[];
+  readonly result: TypeNode;
+}
+
+export type ExtensionKind = 'command' | 'query' | 'projector' | 'job';
+
+export interface StorageNode extends Declared<'storage'> {
+  readonly readers: readonly ExtensionKind[];
+  readonly writers: readonly ExtensionKind[];
+  readonly entity?: 'table' | 'view';
+}
+
+export interface RateNode extends Declared<'rate'> {
+  readonly count: Literal<bigint> | Name;
+  readonly units?: Literal<bigint>;
+  readonly unitSeconds: number;
+  readonly perWorkspace: boolean;
+  readonly per?: 'subject' | 'ip';
+}
+
+export type ResourceKind = 'command' | 'query' | 'table' | 'view';
+
+/** What a rule or a limit is on: one named resource, or all of a kind, perhaps only those with a tag. */
+export interface Target {
+  readonly kind: ResourceKind;
+  readonly at: Place;
+  readonly name?: Name;
+  readonly tag?: Name;
+}
+
+export interface Action {
+  readonly operation: Operation;
+  readonly at: Place;
+  readonly fields?: readonly Word[];
+}
+
+export interface LimitNode extends Declared<'limit'> {
+  readonly actions: readonly Action[];
+  readonly target: Target;
+  readonly each: boolean;
+  readonly rate: Name;
+}
+
+export interface RuleNode {
+  readonly kind: 'grant' | 'revoke';
+  readonly at: Place;
+  /** Operations on resources, or a role. */
+  readonly right: { readonly actions: readonly Action[]; readonly target: Target } | Name;
+  readonly role: Name;
+}
+
+export interface WorkspaceNode extends Declared<'workspace'> {
+  readonly abstract: boolean;
+  readonly alterable: boolean;
+  readonly bases: readonly Name[];
+  readonly statements: readonly Statement[];
+}
+
+export type DeclarationNode =
+  | WorkspaceNode
+  | TableNode
+  | ObjectTypeNode
+  | ViewNode
+  | CallableNode<'command'>
+  | CallableNode<'query'>
+  | ProjectorNode
+  | JobNode
+  | FunctionNode
+  | StorageNode
+  | RateNode
+  | LimitNode
+  | Declared<'template'>
+  | (Declared<'variable'> & { readonly value: Literal<bigint> })
+  | (Declared<'role'> & { readonly published: boolean })
+  | (Declared<'tag'> & { readonly feature?: string });
+
+export interface ImportNode {
+  readonly kind: 'import';
+  readonly path: Word;
+  readonly alias?: Word;
+}
+
+export interface ApplicationNode {
+  readonly kind: 'application';
+  readonly at: Place;
+  readonly uses: readonly Word[];
+}
+
+export type Statement =
+  | DeclarationNode
+  | RuleNode
+  | ImportNode
+  | ApplicationNode
+  | { readonly kind: 'descriptor'; readonly at: Place; readonly table: TableNode }
+  | { readonly kind: 'alter'; readonly name: Name; readonly statements: readonly Statement[] }
+  | { readonly kind: 'useWorkspace'; readonly name: Name };
+
+/** A name as it was written. */
+export function spell({ qualifier, text }: Name): string {
+  return qualifier === undefined ? text : `${qualifier}.${text}`;
+}
