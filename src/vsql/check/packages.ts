@@ -61,7 +61,7 @@ function linkImports(packages: readonly ParsedPackage[], main: ParsedPackage | u
       if (!importer.imports.has(local)) importer.imports.set(local, imported);
       if (!isIdentifier(local)) {
         report.error(at, `${quote(local)} cannot be the name of a package`, 'Give it another one with AS.');
-        report.skipped.add('IMPORT');
+        report.skipped.add('IMPORT').add('USE');
       } else if (local === importer.name || (local === SYS && segment !== SYS)) {
         report.error(at, `An import cannot be named ${local}: that is ${local === SYS ? 'built in' : 'this package'}`);
       } else if (earlierPath !== node.path.text) {

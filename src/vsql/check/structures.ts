@@ -48,9 +48,10 @@ export function compileStructures(program: Program, kinds: TableKinds): void {
   const { report } = program;
   const shapeOf: ItemContext['shapeOf'] = followOnce(report, 'includes', (owner: Owner) => {
     const shape = new Shape(owner.name, report);
-    const base = kinds.get(owner)?.base;
+    const kind = kinds.get(owner);
     const baseName = owner.kind === 'table' ? owner.node.base : undefined;
-    if (baseName) shape.include(base && shapeOf(base, baseName), baseName);
+    if (baseName && kind?.base) shape.include(shapeOf(kind.base, baseName), baseName);
+    else if (baseName && !kind) shape.incomplete = true;
     addItems({ program, kinds, owner, shape, inherited: new Set(shape.names), shapeOf });
     return shape;
   });

@@ -1,6 +1,6 @@
 import { quote } from '../../model/error.js';
 import type { Place, Report } from '../diagnostics.js';
-import { didYouMean, eitherOf } from '../suggest.js';
+import { closest, eitherOf } from '../suggest.js';
 import type { Token } from './lexer.js';
 import type { Literal, Name, Word } from './tree.js';
 
@@ -206,10 +206,12 @@ export class Cursor {
     const { token } = this;
     const tried = [...new Set(this.#expected)];
     const doubledQuote = token.kind === 'string' && this.peek(-1).kind === 'string';
-    const guess = token.kind === 'word' ? didYouMean(token.text, tried) : undefined;
+    const guess = token.kind === 'word' ? closest(token.text, tried) : undefined;
+    if (guess) this.report.skipped.add(guess);
+    const advice = guess ? `Did you mean ${guess}?` : hint;
     this.abandon(
       `Expected ${what ?? eitherOf(tried)}, found ${describe(token)}`,
-      doubledQuote ? "A quote inside a string is written \\'." : (guess ?? hint),
+      doubledQuote ? "A quote inside a string is written \\'." : advice,
     );
   }
 }

@@ -8,14 +8,15 @@ import type { CheckNode, FieldNode, Item, KeyNode, Literal, Name, TableNode, Vie
 export function parseWith(cursor: Cursor, comment: string | undefined): { description?: string; tags: Name[] } {
   let description = comment;
   if (!cursor.accept('WITH')) return { description, tags: [] };
-  const lists = cursor.list(() => {
+  const tags: Name[][] = [];
+  do {
     const key = cursor.oneOf(['Comment', 'Tags']);
     cursor.expect('=');
-    if (key === 'Tags') return cursor.enclosed(() => cursor.name('a tag'));
-    description = cursor.string().text;
-    return [];
-  });
-  return { description, tags: lists.flat() };
+    if (key === 'Tags') tags.push(cursor.enclosed(() => cursor.name('a tag')));
+    else description = cursor.string().text;
+    // After an inline table, a comma may also start the next item.
+  } while ((cursor.is('=', 2) || cursor.is(';', 1)) && cursor.acceptComma());
+  return { description, tags: tags.flat() };
 }
 
 function fieldNames(cursor: Cursor): Word[] {
