@@ -61,10 +61,10 @@ export function parseJson(input: string, place: string): unknown {
 }
 
 /** Writes JSON with every `bigint` digit for digit. */
-export function stringifyJson(value: unknown): string {
+export function stringifyJson(value: unknown, indent?: number): string {
   try {
-    return JSON.stringify(value);
+    return JSON.stringify(value, null, indent);
   } catch {
-    return stringify(value) as string;
+    return stringify(value, null, indent) as string;
   }
 }

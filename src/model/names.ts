@@ -1,4 +1,5 @@
-import type { App, Declaration, DeclarationOf, QName, Structure, Table, WorkspaceType } from './app.js';
+import type { App, Declaration, DeclarationOf, QName, Role, Structure, Table, WorkspaceType } from './app.js';
+import { quote, VerandaError } from './error.js';
 
 export function packageOf(name: QName): string {
   return name.slice(0, name.indexOf('.'));
@@ -44,4 +45,18 @@ export function tableOf(app: App, name: QName): Table {
   const found = structureOf(app, name);
   if (found.kind !== 'table') throw new Error(`${name} is not a table of ${app.name}`);
   return found;
+}
+
+/** The workspace type of this name, or a 404. */
+export function findWorkspace(app: App, name: string): WorkspaceType {
+  const workspace = app.workspaces.get(name);
+  if (!workspace) throw new VerandaError(404, `${app.name} has no workspace ${quote(name)}`);
+  return workspace;
+}
+
+/** The role of this name in a workspace, or a 404. */
+export function findRole(workspace: WorkspaceType, name: string): Role {
+  const role = findMember(workspace, 'role', name);
+  if (!role) throw new VerandaError(404, `${workspace.name} has no role ${quote(name)}`);
+  return role;
 }

@@ -1,0 +1,61 @@
+/** The commands that let someone in. They work while the server runs. */
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { systemClock } from '../engine/clock.js';
+import { createTokens, SYSTEM_TOKEN_SECONDS, signingKeyOf } from '../engine/tokens.js';
+import { compileApp } from '../host/apps.js';
+import { openHost } from '../host/host.js';
+import { openStore, type StoreOptions } from '../storage/open.js';
+import { createLogin } from '../sys/logins.js';
+import { integerOption, listOption, subcommand, withStoreOptions } from './options.js';
+import { quietLog, readPassword } from './terminal.js';
+
+const REGISTRY_APP = 'sys/registry';
+const MAX_TOKEN_SECONDS = 365 * 24 * 3600;
+
+async function printToken(app: string, options: StoreOptions & { ttl?: number }): Promise<void> {
+  const name = app === REGISTRY_APP && !existsSync(app) ? app : compileApp(app).app.name;
+  const store = await openStore(options, 'visit');
+  try {
+    const tokens = createTokens(await signingKeyOf(store), systemClock);
+    console.log(tokens.issue(name, { kind: 'system' }, options.ttl ?? SYSTEM_TOKEN_SECONDS));
+  } finally {
+    await store.close();
+  }
+}
+
+async function addUser(folder: string, login: string, options: StoreOptions & { role?: string[] }): Promise<void> {
+  const host = await openHost({ ...options, apps: [folder], allowUnimplemented: true }, quietLog, 'visit');
+  try {
+    const [runtime] = host.runtimes.values();
+    if (!runtime) return;
+    const created = await createLogin(runtime, { login, password: await readPassword(), globalRoles: options.role });
+    console.log(`Created ${created.login}, with the profile workspace ${created.profile}.`);
+  } finally {
+    await host.close();
+  }
+}
+
+export function addAccessCommands(program: Command): void {
+  const token = subcommand(program, 'token <app>', 'print a system token', 'veranda token ./shop --data ./data');
+  withStoreOptions(token)
+    .addOption(
+      integerOption('--ttl <seconds>', `its lifetime (default: ${SYSTEM_TOKEN_SECONDS})`, 1, MAX_TOKEN_SECONDS),
+    )
+    .action(printToken);
+
+  const examples = [
+    'veranda user add ./shop ada@example.com --role sys.Developer',
+    'echo "$PASSWORD" | veranda user add ./shop ada@example.com',
+  ];
+  const user = subcommand(program, 'user', 'manage logins', ...examples);
+  const add = subcommand(
+    user,
+    'add <app> <login>',
+    'create a user; the password comes from a prompt or standard input',
+    ...examples,
+  );
+  withStoreOptions(add)
+    .addOption(listOption('--role <pkg.Role>', 'a role that holds in every workspace; may be repeated'))
+    .action(addUser);
+}

@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { addAccessCommands } from './access-commands.js';
+import { addSchemaCommands } from './schema-commands.js';
+import { addServeCommand } from './serve.js';
+import { printError } from './terminal.js';
+
+const { version, description } = createRequire(import.meta.url)('veranda/package.json') as Record<string, string>;
+
+const program = new Command('veranda')
+  .description(`${description}.`)
+  .version(String(version))
+  .showHelpAfterError('(add --help to see how it is used)')
+  .addHelpText('after', '\nExample:\n  veranda serve ./shop');
+
+addServeCommand(program);
+addSchemaCommands(program);
+addAccessCommands(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  printError(error);
+  process.exitCode = 1;
+}
+// An extension may have left a timer or a socket open. Output to a pipe is asynchronous, so wait for it first.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

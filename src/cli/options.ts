@@ -1,0 +1,41 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_DATA_FOLDER } from '../storage/open.js';
+
+const SWITCHED_OFF = /^(|0|false|no|off)$/i;
+
+/** An option that can also be given as an environment variable: `--log-level` is `VERANDA_LOG_LEVEL`. */
+export function option(flags: string, description: string): Option {
+  const made = new Option(flags, description);
+  const variable = `VERANDA_${made.name().toUpperCase().replaceAll('-', '_')}`;
+  // Commander would take any value of a switch's variable as "on".
+  if (made.isBoolean() && SWITCHED_OFF.test(process.env[variable] ?? 'on')) delete process.env[variable];
+  return made.env(variable);
+}
+
+export function integerOption(flags: string, description: string, min: number, max: number): Option {
+  return option(flags, description).argParser((text: string) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  });
+}
+
+/** An option that may be given several times, or once with commas. */
+export function listOption(flags: string, description: string): Option {
+  return option(flags, description).argParser((text: string, earlier: string[] = []) => [
+    ...earlier,
+    ...text.split(',').map((item) => item.trim()),
+  ]);
+}
+
+export function withStoreOptions(command: Command): Command {
+  return command.addOption(option('--data <dir>', `folder of the SQLite database (default: ${DEFAULT_DATA_FOLDER})`));
+}
+
+/** Adds a subcommand whose help ends with examples. */
+export function subcommand(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+  const lines = examples.map((example) => `  ${example}`).join('\n');
+  return parent
+    .command(usage)
+    .description(description)
+    .addHelpText('after', `\n${examples.length > 1 ? 'Examples' : 'Example'}:\n${lines}`);
+}

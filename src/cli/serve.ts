@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { LOG_LEVELS } from '../host/log.js';
+import type { ServerOptions } from '../http/server.js';
+import { integerOption, option, subcommand, withStoreOptions } from './options.js';
+
+export function withServerOptions(command: Command): Command {
+  return withStoreOptions(command)
+    .addOption(integerOption('--port <n>', 'port to listen on; 0 picks a free one (default: 8080)', 0, 65535))
+    .addOption(option('--host <address>', 'address to listen on (default: 127.0.0.1)'))
+    .addOption(option('--allow-unimplemented', 'start even if a declared extension has no code'))
+    .addOption(option('--log-level <level>', 'what to log (default: info)').choices(LOG_LEVELS));
+}
+
+async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Promise<void> {
+  const [{ createServer }, { createLog }] = await Promise.all([import('../http/server.js'), import('../host/log.js')]);
+  const log = createLog(options.logLevel);
+  const server = await createServer({ ...options, apps, log });
+  // An extension that forgets to await a promise must not take the server down.
+  process.on('unhandledRejection', (err) => log.error({ err }, 'A promise failed, and nothing was waiting for it'));
+  log.info({ url: server.url, apps: server.apps }, `Listening on ${server.url}`);
+  await new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  log.info({}, 'Stopping');
+  await server.close();
+}
+
+export function addServeCommand(program: Command): void {
+  const example = 'veranda serve ./shop --data ./data --port 8080';
+  withServerOptions(subcommand(program, 'serve <app...>', 'serve apps over HTTP', example)).action(serve);
+}

@@ -1,0 +1,33 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import type { Log } from '../engine/runtime.js';
+import { badRequest, isVerandaError } from '../model/error.js';
+
+/** For commands that print their own results: only errors are logged, as plain text. */
+export const quietLog: Log = { info() {}, warn() {}, error: (_fields, message) => console.error(message) };
+
+/** A refusal is printed as its message. Anything else is a fault of ours, and gets its stack. */
+export function printError(error: unknown): void {
+  if (!isVerandaError(error)) console.error(error);
+  else console.error(error.cause instanceof Error ? `${error.message} (${error.cause.message})` : error.message);
+}
+
+async function askHidden(question: string): Promise<string> {
+  process.stderr.write(question);
+  const silent = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const reader = createInterface({ input: process.stdin, output: silent, terminal: true });
+  reader.on('SIGINT', () => process.exit(130));
+  const answer = await reader.question('');
+  reader.close();
+  process.stderr.write('\n');
+  return answer;
+}
+
+/** Asks at a terminal; otherwise takes the first line of standard input. */
+export async function readPassword(): Promise<string> {
+  if (!process.stdin.isTTY) return (await text(process.stdin)).split(/\r?\n/, 1)[0] ?? '';
+  const password = await askHidden('Password: ');
+  if (password !== (await askHidden('Once more: '))) throw badRequest('The two passwords differ');
+  return password;
+}

@@ -1,0 +1,74 @@
+import type { QName } from '../model/app.js';
+import { VerandaError } from '../model/error.js';
+import { tableOf } from '../model/names.js';
+import {
+  ANONYMOUS,
+  AUTHENTICATED_USER,
+  EVERYONE,
+  PROFILE_OWNER,
+  SYSTEM,
+  splitRoles,
+  WORKSPACE_OWNER,
+} from '../model/roles.js';
+import type { Runtime } from './runtime.js';
+import type { WorkspaceRow } from './system-relations.js';
+import type { PrincipalClaims, Signed } from './tokens.js';
+import { uniqueKey } from './writes/uniques.js';
+
+export const USER = 1;
+export const DEVICE = 2;
+
+/** The login under which a `sys.Subject` gives roles to callers without a token. */
+export const GUEST_LOGIN = 'sys.Guest';
+export const SUBJECT = 'sys.Subject';
+
+const CALLER_KINDS = ['principal', 'system'] as const;
+
+/** The claims of the token with which a request was made. */
+export type Caller = Signed<PrincipalClaims | { readonly kind: 'system' }>;
+
+/** Checks all about a token that needs no reading. */
+export function readCaller({ app, tokens }: Runtime, token: string): Caller {
+  return tokens.read(token, { app: app.name, kinds: CALLER_KINDS, status: 401, what: 'The token' });
+}
+
+/** Refuses a token that has been ended since it was issued. */
+export async function checkNotEnded({ store, layout }: Runtime, caller: Caller | undefined): Promise<void> {
+  if (caller?.kind !== 'principal') return;
+  if ((await store.get(layout.logins, [caller.login]))?.stamp !== caller.stamp) {
+    throw new VerandaError(401, 'The token has ended, because its login or password has changed. Sign in again');
+  }
+}
+
+/** Who holds this token, for routes outside any workspace. */
+export async function authenticate(runtime: Runtime, token: string | undefined): Promise<Caller> {
+  if (token === undefined) throw new VerandaError(401, 'This needs a token: send "Authorization: Bearer <token>"');
+  const caller = readCaller(runtime, token);
+  await checkNotEnded(runtime, caller);
+  return caller;
+}
+
+/** The roles that a caller has in every workspace. */
+export function globalRoles(caller: Caller | undefined): QName[] {
+  if (!caller) return [EVERYONE, ANONYMOUS];
+  return [EVERYONE, AUTHENTICATED_USER, ...(caller.kind === 'system' ? [SYSTEM] : caller.roles)];
+}
+
+/** The roles of the caller's active `sys.Subject` in a workspace. */
+export async function memberRoles(runtime: Runtime, wsid: number, caller: Caller | undefined): Promise<QName[]> {
+  if (caller && caller.kind !== 'principal') return [];
+  const { app, store, layout } = runtime;
+  const key = uniqueKey(wsid, tableOf(app, SUBJECT), ['Login'], { Login: caller?.login ?? GUEST_LOGIN });
+  const claim = await store.get(layout.uniques, key);
+  const subject = claim && (await store.get(layout.of(SUBJECT), [wsid, claim.id]));
+  // A login that was given up can be registered anew by someone else, who then has another profile.
+  const isSamePerson = !subject?.ProfileWSID || !caller || Number(subject.ProfileWSID) === caller.profile;
+  return subject && isSamePerson ? splitRoles(subject.Roles as string | undefined) : [];
+}
+
+/** The roles that come from owning a workspace. */
+export function ownerRoles(workspace: WorkspaceRow, caller: Caller | undefined): QName[] {
+  if (caller?.kind !== 'principal') return [];
+  if (workspace.wsid === caller.profile) return [PROFILE_OWNER];
+  return workspace.owner === caller.profile && caller.subjectKind === USER ? [WORKSPACE_OWNER] : [];
+}

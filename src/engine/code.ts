@@ -1,0 +1,62 @@
+import type { QName } from '../model/app.js';
+import { VerandaError } from '../model/error.js';
+import type { Transaction } from '../storage/store.js';
+import type { Change, Event } from './events.js';
+import type { Runtime } from './runtime.js';
+import type { Scope } from './scope.js';
+import type { WorkspaceRow } from './system-relations.js';
+import type { Tree } from './trees.js';
+import type { Outcome } from './writes/commit.js';
+import type { Draft } from './writes/draft.js';
+
+export interface CommandCall {
+  readonly scope: Scope;
+  /** An ODoc argument gets its stored IDs when `commit` starts. */
+  readonly args: Tree;
+  readonly unloggedArgs: Tree;
+  /** Runs `work` in the workspace's turn, and stores the event. What `work` returns is the command's result. */
+  commit(work: (draft: Draft) => Promise<unknown>): Promise<Outcome>;
+}
+
+export interface ProjectorCall {
+  readonly runtime: Runtime;
+  readonly transaction: Transaction;
+  readonly workspace: WorkspaceRow;
+  readonly event: Event;
+}
+
+/** A command calls `commit` once. Slow steps, such as hashing a password, go before it. */
+export type CommandCode = (call: CommandCall) => Promise<Outcome>;
+export type QueryCode = (scope: Scope, args: Tree) => AsyncIterable<unknown>;
+export type ProjectorCode = (call: ProjectorCall) => Promise<void>;
+export type FunctionCode = (...args: unknown[]) => unknown;
+/** Sees a change that a caller asked for through the document routes. It may adjust the record, or refuse. */
+export type WriteGuard = (scope: Scope, change: Change) => void;
+
+/** The code behind an app's declarations, built-in or the app's own, by qualified name. */
+export interface Code {
+  readonly commands: Readonly<Record<QName, CommandCode>>;
+  readonly queries: Readonly<Record<QName, QueryCode>>;
+  readonly projectors: Readonly<Record<QName, ProjectorCode>>;
+  readonly functions: Readonly<Record<QName, FunctionCode>>;
+  /** By table. */
+  readonly guards: Readonly<Record<QName, WriteGuard>>;
+}
+
+export function mergeCode(...parts: readonly Partial<Code>[]): Code {
+  const merged = <Kind extends keyof Code>(kind: Kind): Code[Kind] =>
+    Object.assign({}, ...parts.map((part) => part[kind]));
+  return {
+    commands: merged('commands'),
+    queries: merged('queries'),
+    projectors: merged('projectors'),
+    functions: merged('functions'),
+    guards: merged('guards'),
+  };
+}
+
+export function codeOf<T>(table: Readonly<Record<QName, T>>, name: QName): T {
+  const code = table[name];
+  if (!code) throw new VerandaError(501, `${name} is declared in the schema, but has no code yet`);
+  return code;
+}

@@ -1,0 +1,121 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { App, Declaration, Package, QName } from '../../model/app.js';
+import { isVerandaError, VerandaError } from '../../model/error.js';
+import { isJsonObject } from '../../model/json.js';
+import { localName, packageOf } from '../../model/names.js';
+import { type Code, mergeCode } from '../code.js';
+import { blame } from './calling.js';
+import { commandCode, projectorCode, queryCode } from './contexts.js';
+
+const FILES = ['extensions.ts', 'extensions.js', 'extensions.mjs'];
+
+/** The member of an extensions file in which each kind of declaration has its code. */
+const GROUPS = {
+  command: 'commands',
+  query: 'queries',
+  projector: 'projectors',
+  job: 'jobs',
+  function: 'functions',
+} as const;
+
+type Extension = Extract<Declaration, { kind: keyof typeof GROUPS }>;
+type Implementation = (...args: unknown[]) => unknown;
+
+export interface LoadedExtensions {
+  readonly code: Code;
+  /** Declared, and without code; as `command shop.Restock`. */
+  readonly missing: readonly string[];
+  /** Code that nothing declares, which is probably misspelt. */
+  readonly undeclared: readonly string[];
+}
+
+async function importFile(file: string): Promise<Record<string, unknown>> {
+  const { createJiti } = await import('jiti');
+  // An app need not have Veranda installed to import its error type.
+  const jiti = createJiti(import.meta.url, {
+    moduleCache: false,
+    virtualModules: { veranda: { VerandaError, isVerandaError } },
+  });
+  let exported: unknown;
+  try {
+    exported = await jiti.import(file, { default: true });
+  } catch (error) {
+    throw new VerandaError(400, `${file} could not be loaded: ${error instanceof Error ? error.message : error}`);
+  }
+  const groups: string[] = Object.values(GROUPS);
+  if (!isJsonObject(exported))
+    throw new VerandaError(400, `${file} must "export default" an object with ${groups.join(', ')}`);
+  const unknown = Object.keys(exported).find((key) => !groups.includes(key));
+  if (unknown) throw new VerandaError(400, `${file} exports "${unknown}", which is none of ${groups.join(', ')}`);
+  return exported;
+}
+
+/** The functions of a package, by their group and qualified name, as in `commands.shop.Restock`. */
+async function implementationsOf({ name, folder }: Package): Promise<[string, Implementation][]> {
+  const file = folder && FILES.map((candidate) => join(folder, candidate)).find((path) => existsSync(path));
+  if (!file) return [];
+  return Object.entries(await importFile(file)).flatMap(([group, members]) =>
+    Object.entries(members ?? {})
+      .filter(([, member]) => typeof member === 'function')
+      .map(([local, member]): [string, Implementation] => [`${group}.${name}.${local}`, member.bind(members)]),
+  );
+}
+
+function functionCode(name: QName, types: readonly (string | undefined)[], run: Implementation): Implementation {
+  // Inside a CHECK every integer is a bigint; the function gets the kind that its parameter has everywhere else.
+  const isBig = (index: number): boolean => types[index] === 'int64' || types[index] === 'currency';
+  return (...args) => {
+    try {
+      const result = run(
+        ...args.map((value, index) => (typeof value === 'bigint' && !isBig(index) ? Number(value) : value)),
+      );
+      if (result instanceof Promise) throw new VerandaError(500, `${name} is called by a CHECK and cannot be async`);
+      return result;
+    } catch (error) {
+      throw blame(name, error);
+    }
+  };
+}
+
+function codeFor(extension: Extension, run: Implementation): Partial<Code> {
+  const { name } = extension;
+  switch (extension.kind) {
+    case 'command':
+      return { commands: { [name]: commandCode(extension, run) } };
+    case 'query':
+      return { queries: { [name]: queryCode(extension, run) } };
+    case 'projector':
+      return { projectors: { [name]: projectorCode(extension, run) } };
+    case 'job':
+      return {};
+    case 'function':
+      return {
+        functions: {
+          [name]: functionCode(
+            name,
+            extension.params.map((param) => param.type),
+            run,
+          ),
+        },
+      };
+  }
+}
+
+/** Imports the `extensions.ts` of each of an app's own packages and matches it with the declarations. */
+export async function loadExtensions(app: App): Promise<LoadedExtensions> {
+  const own = app.packages.filter((pkg) => pkg.folder !== undefined);
+  const unused = new Map((await Promise.all(own.map(implementationsOf))).flat());
+  const parts: Partial<Code>[] = [];
+  const missing: string[] = [];
+  for (const declaration of app.declarations.values()) {
+    if (!(declaration.kind in GROUPS) || !own.some((pkg) => pkg.name === packageOf(declaration.name))) continue;
+    const extension = declaration as Extension;
+    const key = `${GROUPS[extension.kind]}.${extension.name}`;
+    const run = unused.get(key);
+    unused.delete(key);
+    if (run) parts.push(codeFor(extension, run));
+    else missing.push(`${extension.kind} ${extension.name} (${GROUPS[extension.kind]}.${localName(extension.name)})`);
+  }
+  return { code: mergeCode(...parts), missing, undeclared: [...unused.keys()] };
+}

@@ -1,0 +1,111 @@
+/** The `views` of an extension. */
+import type { Field, Row, Value, View } from '../../model/app.js';
+import { isJsonObject } from '../../model/json.js';
+import { QNAME } from '../../model/system-fields.js';
+import { checkValue, compareValues, decodeValue } from '../../model/values.js';
+import { type Key, keyOf, keyText } from '../../storage/relation.js';
+import { underKey } from '../../storage/select.js';
+import type { Transaction } from '../../storage/store.js';
+import { WSID } from '../layout.js';
+import { decodeMember, exportTree, requireValues, unknownField } from '../trees.js';
+import type { Fields, ViewRangeReader, ViewReader, ViewWriter } from './api.js';
+import { memberAt, misuse, type Site } from './site.js';
+
+/** What both databases can keep in an index, with room for the rest of the key. */
+export const MAX_KEY_TEXT_BYTES = 2000;
+
+const keyFieldsOf = (view: View): string[] => [...view.partitionKey, ...view.clusteringColumns];
+
+const exportRow = (view: View, row: Row): Fields => ({ [QNAME]: view.name, ...exportTree(row) });
+
+/** The leading key values that `given` has, of which there must be at least `required`. Empty text is a value here. */
+function keyPrefix(site: Site, view: View, given: Fields, required: number): Value[] {
+  if (!isJsonObject(given)) throw misuse(site, `must give the key of ${view.name} as an object`);
+  const unknown = Object.keys(given).find((name) => !view.fields.has(name));
+  if (unknown) throw unknownField(view, unknown, site.name, 500);
+  const names = keyFieldsOf(view);
+  const isGiven = (name: string): boolean =>
+    Object.hasOwn(given, name) && given[name] !== undefined && given[name] !== null;
+  const missing = names.findIndex((name) => !isGiven(name));
+  if (missing >= 0 && (missing < required || names.slice(missing).some(isGiven))) {
+    throw misuse(site, `gives no value for ${names[missing]}, which is in the key of ${view.name}`);
+  }
+  return names
+    .filter(isGiven)
+    .map((name) => decodeValue((view.fields.get(name) as Field).type, given[name], `${view.name}.${name}`));
+}
+
+function decodeRow(site: Site, view: View, given: Fields): Row {
+  const names = keyFieldsOf(view);
+  const row: Row = { [WSID]: site.wsid };
+  keyPrefix(site, view, given, names.length).forEach((value, index) => {
+    const field = view.fields.get(names[index] as string) as Field;
+    checkValue(
+      { ...field, maxLength: Math.min(field.maxLength ?? 255, MAX_KEY_TEXT_BYTES) },
+      value,
+      `${view.name}.${field.name}`,
+    );
+    row[field.name] = value;
+  });
+  const values = [...view.fields.values()].filter((field) => !names.includes(field.name));
+  for (const field of values) {
+    row[field.name] = decodeMember(
+      view,
+      field,
+      Object.hasOwn(given, field.name) ? given[field.name] : null,
+      view.name,
+      {},
+    );
+  }
+  requireValues(values, row, view.name);
+  return row;
+}
+
+export function viewReader(site: Site): ViewReader {
+  return {
+    async get(name, key) {
+      const view = memberAt(site, 'view', name);
+      const values = keyPrefix(site, view, key, keyFieldsOf(view).length);
+      const row = await site.reader.get(site.runtime.layout.of(name), [site.wsid, ...values]);
+      return row && exportRow(view, row);
+    },
+  };
+}
+
+function compareKeys(left: Key, right: Key): number {
+  return left.reduce<number>((sign, value, index) => sign || compareValues(value, right[index]), 0);
+}
+
+/** `staged` has the rows of a view that the caller has written and the store does not show yet. */
+export function viewRangeReader(site: Site, staged: (view: string) => Iterable<Row> = () => []): ViewRangeReader {
+  const { layout, store } = site.runtime;
+  return {
+    ...viewReader(site),
+    async *read(name, key) {
+      const view = memberAt(site, 'view', name);
+      const relation = layout.of(name);
+      const prefix = [site.wsid, ...keyPrefix(site, view, key, view.partitionKey.length)];
+      const order = (left: Row, right: Row): number => compareKeys(keyOf(relation, left), keyOf(relation, right));
+      const own = [...staged(name)].filter((row) => compareKeys(prefix, keyOf(relation, row)) === 0).sort(order);
+      const replaced = new Set(own.map((row) => keyText(keyOf(relation, row))));
+      for await (const batch of store.stream(underKey(relation, prefix))) {
+        for (const row of batch) {
+          while (own[0] && order(own[0], row) <= 0) yield exportRow(view, own.shift() as Row);
+          if (replaced.size === 0 || !replaced.has(keyText(keyOf(relation, row)))) yield exportRow(view, row);
+        }
+      }
+      for (const row of own) yield exportRow(view, row);
+    },
+  };
+}
+
+export function viewWriter(site: Site, transaction: Transaction, countIntent: () => void): ViewWriter {
+  return {
+    ...viewReader(site),
+    put(name, given) {
+      countIntent();
+      const view = memberAt(site, 'view', name);
+      transaction.put(site.runtime.layout.of(name), decodeRow(site, view, given));
+    },
+  };
+}

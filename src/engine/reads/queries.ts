@@ -1,0 +1,84 @@
+/** Reads of query functions: run the code, then apply the constraints to what it yields. */
+import { ANY, type Query, type Structure, type Value } from '../../model/app.js';
+import { badRequest, quote } from '../../model/error.js';
+import type { JsonObject } from '../../model/json.js';
+import { structureOf } from '../../model/names.js';
+import { CONTAINER } from '../../model/system-fields.js';
+import { decodeArgument, decodeResult } from '../arguments.js';
+import { codeOf } from '../code.js';
+import { ECHO, type Scope } from '../scope.js';
+import type { Tree } from '../trees.js';
+import { encodeUntyped } from '../untyped.js';
+import { inBatches } from './batches.js';
+import { planFilter, type Resolve } from './conditions.js';
+import { constrain } from './in-memory.js';
+import { planOrder, resolverFor } from './plan.js';
+import { present } from './present.js';
+import type { Path, ReadRequest } from './request.js';
+import { planShape } from './shape.js';
+import type { Listing } from './stored.js';
+
+/** How the rows of one query are checked, filtered and shown. */
+interface Result {
+  readonly resolve: Resolve;
+  decode(row: unknown): Tree;
+  show(rows: Tree[]): Promise<JsonObject[]>;
+}
+
+function typedResult(scope: Scope, query: Query, type: string, request: ReadRequest): Result {
+  const declared = structureOf(scope.runtime.app, type);
+  // The API's specification has the rows of this one query repeat their text in a field that no schema can declare.
+  const isEcho = query.name === ECHO;
+  const structure: Structure = isEcho
+    ? { ...declared, fields: new Map(declared.fields).set(CONTAINER, { name: CONTAINER, type: 'varchar' }) }
+    : declared;
+  const shape = planShape(scope, structure, request);
+  return {
+    resolve: resolverFor(scope, structure),
+    decode(row) {
+      const tree = decodeResult(scope.runtime, query, type, row);
+      return isEcho ? { ...tree, [CONTAINER]: tree.Res } : tree;
+    },
+    show: (rows) => present(scope, shape, rows),
+  };
+}
+
+/** Without a declared type, constraints go by the top-level names that the rows happen to have. */
+function untypedResult(query: Query, { include, keys }: ReadRequest): Result {
+  const nameOf = (path: Path, parameter: string): string => {
+    if (query.result === ANY && path.length === 1 && parameter !== 'include') return path[0] as string;
+    throw badRequest(`${parameter} cannot use ${quote(path.join('.'))}: ${query.name} declares no result type`);
+  };
+  for (const path of include ?? []) nameOf(path, 'include');
+  const names = keys && new Set(keys.map((path) => nameOf(path, 'keys')));
+  const decode = (input: unknown): Value => {
+    if (typeof input === 'object') throw badRequest('where must compare with a number, a string, true or false');
+    return input as Value;
+  };
+  return {
+    resolve: (path, parameter) => ({
+      operand: { kind: 'column', name: nameOf(path, parameter), type: 'text' },
+      decode,
+    }),
+    decode: (row) => encodeUntyped(query.name, row) as Tree,
+    show: async (rows) =>
+      names ? rows.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => names.has(name)))) : rows,
+  };
+}
+
+/** Runs a query that the caller has been admitted to. */
+export async function* runQuery(scope: Scope, query: Query, input: unknown, request: ReadRequest): Listing {
+  const args = decodeArgument(scope, query, query.param, input, 'args') ?? {};
+  const isTyped = query.result !== undefined && query.result !== ANY;
+  const result = isTyped ? typedResult(scope, query, query.result, request) : untypedResult(query, request);
+  const constraints = {
+    ...request,
+    where: planFilter(request.where, result.resolve),
+    order: planOrder(request, result.resolve),
+  };
+
+  const source = codeOf(scope.runtime.code.queries, query.name)(scope, args);
+  for await (const rows of constrain(scope, inBatches(source, result.decode), constraints)) {
+    if (query.result !== undefined) yield { rows: await result.show(rows) };
+  }
+}

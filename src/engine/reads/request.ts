@@ -1,0 +1,133 @@
+/** The first stage of a read: the text of the constraints becomes a request, still without any schema. */
+import { badRequest, quote } from '../../model/error.js';
+import { isJsonObject, parseJson } from '../../model/json.js';
+
+export const MAX_PATH_STEPS = 8;
+export const MAX_WHERE_DEPTH = 8;
+export const MAX_CONDITIONS = 100;
+export const MAX_WHERE_VALUES = 1000;
+const MAX_PATHS = { order: 8, include: 32, keys: 2000 };
+
+/** The names of the refs or containers to go through, then a last name. */
+export type Path = readonly string[];
+
+const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$exists'] as const;
+
+export type Operator = (typeof OPERATORS)[number];
+
+export interface Test {
+  readonly kind: 'test';
+  readonly path: Path;
+  readonly operator: Operator;
+  /** Still in its JSON form. A list for `$in` and `$nin`. */
+  readonly value: unknown;
+}
+
+export type Filter = Test | { readonly kind: 'and' | 'or'; readonly of: readonly Filter[] };
+
+export interface ReadRequest {
+  readonly where?: Filter | undefined;
+  readonly order?: readonly { readonly path: Path; readonly descending: boolean }[] | undefined;
+  readonly skip?: number | undefined;
+  /** Absent means all. */
+  readonly limit?: number | undefined;
+  readonly include?: readonly Path[] | undefined;
+  readonly keys?: readonly Path[] | undefined;
+}
+
+export interface Constraints {
+  readonly where?: string;
+  readonly order?: string;
+  readonly skip?: number;
+  readonly limit?: number;
+  readonly include?: string;
+  readonly keys?: string;
+}
+
+const STEP = /"([^"]+)"|(sys\.(?:ID|QName|IsActive|ParentID|Container)(?![^.])|[^."]+)/y;
+
+export function parsePath(text: string, parameter: string): Path {
+  const steps: string[] = [];
+  for (let position = 0; position <= text.length; position = STEP.lastIndex + 1) {
+    STEP.lastIndex = position;
+    const match = STEP.exec(text);
+    if (!match || (text[STEP.lastIndex] ?? '.') !== '.') {
+      throw badRequest(`${parameter} has the malformed path ${quote(text)}; join names with dots`);
+    }
+    if (steps.push((match[1] ?? match[2]) as string) > MAX_PATH_STEPS) {
+      throw badRequest(`${parameter} has a path that nests deeper than ${MAX_PATH_STEPS} steps`);
+    }
+  }
+  return steps;
+}
+
+function splitList(text: string | undefined, parameter: keyof typeof MAX_PATHS): string[] | undefined {
+  if (!text) return undefined;
+  const items = text.split(',');
+  if (items.length > MAX_PATHS[parameter])
+    throw badRequest(`${parameter} has more than ${MAX_PATHS[parameter]} entries`);
+  return items.map((item) => item.trim());
+}
+
+function parseTests(name: string, condition: unknown): Test[] {
+  const path = parsePath(name, 'where');
+  if (!isJsonObject(condition)) return [{ kind: 'test', path, operator: '$eq', value: condition }];
+  const entries = Object.entries(condition);
+  if (entries.length === 0) throw badRequest(`where gives ${quote(name)} neither a value nor an operator`);
+  return entries.map(([key, value]) => {
+    const operator = OPERATORS.find((known) => known === key);
+    if (!operator) throw badRequest(`where has the unknown operator ${quote(key)}; use ${OPERATORS.join(', ')}`);
+    const takesList = operator === '$in' || operator === '$nin';
+    if (takesList && !Array.isArray(value)) throw badRequest(`${operator} of ${quote(name)} in where must be an array`);
+    if (operator === '$exists' && typeof value !== 'boolean') {
+      throw badRequest(`$exists of ${quote(name)} in where must be true or false`);
+    }
+    return { kind: 'test', path, operator, value };
+  });
+}
+
+function parseFilter(json: unknown, depth: number): Filter {
+  if (!isJsonObject(json)) throw badRequest('where, and each entry of its $and and $or, must be a JSON object');
+  if (depth > MAX_WHERE_DEPTH) throw badRequest(`where nests $and and $or deeper than ${MAX_WHERE_DEPTH} levels`);
+  const of = Object.entries(json).flatMap(([name, value]): Filter[] => {
+    if (!name.startsWith('$')) return parseTests(name, value);
+    if (name !== '$and' && name !== '$or') {
+      throw badRequest(`where has the unknown operator ${quote(name)} in place of a field; use $and or $or`);
+    }
+    if (!Array.isArray(value) || value.length === 0 || value.length > MAX_CONDITIONS) {
+      throw badRequest(`${name} in where must be an array of 1 to ${MAX_CONDITIONS} filters`);
+    }
+    return [{ kind: name === '$and' ? 'and' : 'or', of: value.map((item) => parseFilter(item, depth + 1)) }];
+  });
+  return { kind: 'and', of };
+}
+
+function leavesOf(filter: Filter): Filter[] {
+  return filter.kind === 'test' || filter.of.length === 0 ? [filter] : filter.of.flatMap(leavesOf);
+}
+
+/** Refuses a filter that is larger than the limits allow. */
+export function checkFilterSize(filter: Filter): Filter {
+  const leaves = leavesOf(filter);
+  if (leaves.length > MAX_CONDITIONS) throw badRequest(`where has more than ${MAX_CONDITIONS} conditions`);
+  const values = leaves.reduce(
+    (sum, leaf) => sum + ('value' in leaf && Array.isArray(leaf.value) ? leaf.value.length : 0),
+    0,
+  );
+  if (values > MAX_WHERE_VALUES) throw badRequest(`The lists in where have more than ${MAX_WHERE_VALUES} values`);
+  return filter;
+}
+
+export function parseConstraints({ where, order, skip, limit, include, keys }: Constraints): ReadRequest {
+  return {
+    where: where === undefined ? undefined : checkFilterSize(parseFilter(parseJson(where, 'where'), 0)),
+    order: splitList(order, 'order')?.map((item) => {
+      const descending = item.startsWith('-');
+      return { path: parsePath(descending ? item.slice(1) : item, 'order'), descending };
+    }),
+    skip,
+    limit: limit || undefined,
+    include: splitList(include, 'include')?.map((item) => parsePath(item, 'include')),
+    keys: splitList(keys, 'keys')?.map((item) => parsePath(item, 'keys')),
+  };
+}

@@ -1,0 +1,192 @@
+/** Plans what each row of an answer holds, from `include`, `keys` and the caller's grants. */
+import type { Access } from '../../model/access.js';
+import type { Field, QName, Structure, Table } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { structureOf } from '../../model/names.js';
+import { ID, isSystemField } from '../../model/system-fields.js';
+import { encodeZero } from '../../model/values.js';
+import type { Scope } from '../scope.js';
+import { unknownField } from '../trees.js';
+import { fieldNamed, ID_ALIAS, isFollowable, mayRead, requireRead, targetsOf } from './names.js';
+import type { ReadRequest } from './request.js';
+
+export interface Shape {
+  readonly structure: Structure;
+  /** `zero` is shown for an unset field; without it the field is left out. */
+  readonly fields: readonly { readonly name: string; readonly as: string; readonly zero?: unknown }[];
+  /** A target without a shape is one that the caller may not read. */
+  readonly refs: readonly { readonly name: string; readonly targets: ReadonlyMap<QName, Shape | undefined> }[];
+  readonly containers: readonly { readonly name: string; readonly shape: Shape }[];
+}
+
+/** The paths of `include` and `keys`, merged into one tree. */
+interface Node {
+  readonly children: Map<string, Node>;
+  included?: boolean;
+  /** A path of `keys` goes through here or ends here. */
+  mentioned?: boolean;
+  /** A path of `keys` ends here. */
+  named?: boolean;
+}
+
+/** All readable fields; those that `keys` names; or the ID and the ordinary fields. */
+type Selection = 'whole' | 'picked' | 'own';
+
+interface Planning {
+  readonly scope: Scope;
+  readonly idSpelling: string;
+}
+
+function treeOf({ include = [], keys = [] }: ReadRequest): Node {
+  const root: Node = { children: new Map() };
+  const walk = (path: readonly string[], mark: 'included' | 'mentioned'): Node =>
+    path.reduce((parent, name) => {
+      const node: Node = parent.children.get(name) ?? { children: new Map() };
+      parent.children.set(name, node);
+      node[mark] = true;
+      return node;
+    }, root);
+  for (const path of include) walk(path, 'included');
+  for (const path of keys) walk(path, 'mentioned').named = true;
+  return root;
+}
+
+/** Where a name leads from one structure, or `undefined` if it is neither a ref nor a container there. */
+function stepsFrom(scope: Scope, structure: Structure, name: string): Structure[] | undefined {
+  const container = structure.containers.get(name);
+  if (container) return [structureOf(scope.runtime.app, container.of)];
+  const field = structure.fields.get(name);
+  return field && isFollowable(field) ? targetsOf(scope, structure, field) : undefined;
+}
+
+/** A ref may have several targets, and a name need exist in only one of them. */
+function checkName({ scope }: Planning, structures: readonly Structure[], name: string, node: Node): void {
+  const parameter = node.included ? 'include' : 'keys';
+  const having = structures.filter((structure) => fieldNamed(structure, name) || structure.containers.has(name));
+  const [first] = having;
+  if (!first) throw unknownField(structures[0] as Structure, name, parameter);
+  for (const structure of having) {
+    const field = fieldNamed(structure, name);
+    if (field) requireRead(scope, structure, field.name);
+  }
+  const needsExpansion = node.included || node.children.size > 0 || first.containers.has(name);
+  if (!needsExpansion) return;
+  if (!having.some((structure) => stepsFrom(scope, structure, name))) {
+    throw badRequest(`${parameter} cannot expand ${name} of ${first.name}: it is neither a ref nor a container`);
+  }
+  if (!node.included && !(first.kind === 'type' && first.containers.has(name))) {
+    throw badRequest(`keys reaches into ${name} of ${first.name}, so include must name it too`);
+  }
+}
+
+function selectFields(planning: Planning, structure: Structure, node: Node, selection: Selection): Shape['fields'] {
+  const entry = (field: Field, as = field.name): Shape['fields'][number] => ({
+    name: field.name,
+    as,
+    zero: structure.kind === 'table' ? undefined : encodeZero(field),
+  });
+  if (selection === 'picked') {
+    return [...node.children.keys()].flatMap((name) => {
+      const field = fieldNamed(structure, name);
+      return field ? [entry(field, name)] : [];
+    });
+  }
+  const readable = [...structure.fields.values()].filter((field) => mayRead(planning.scope, structure, field.name));
+  if (selection === 'whole') return readable.map((field) => entry(field));
+  const idName = fieldNamed(structure, planning.idSpelling)?.name === ID ? planning.idSpelling : ID;
+  return readable
+    .filter(({ name }) => name === ID || !isSystemField(name) || node.children.has(name))
+    .map((field) => entry(field, field.name === ID ? idName : field.name));
+}
+
+function planExpansion(
+  planning: Planning,
+  from: readonly Structure[],
+  name: string,
+  node: Node,
+  parent: Selection,
+): Map<QName, Shape> {
+  const { scope } = planning;
+  const reached = [...new Set(from.flatMap((structure) => stepsFrom(scope, structure, name) ?? []))];
+  const readable = reached.filter((structure) => mayRead(scope, structure));
+  if (readable.length === 0) {
+    if (reached[0]) requireRead(scope, reached[0]);
+    return new Map();
+  }
+  const selection = parent === 'whole' || node.named ? 'whole' : node.mentioned ? 'picked' : 'own';
+  return planLevel(planning, readable, node, selection);
+}
+
+/** The containers of a query's result are part of it, so they need no `include`. Types may contain themselves. */
+function wholeObject(planning: Planning, structure: Structure, known: Map<Structure, Shape>): Shape {
+  let shape = known.get(structure);
+  if (shape) return shape;
+  const containers: { name: string; shape: Shape }[] = [];
+  shape = {
+    structure,
+    fields: selectFields(planning, structure, { children: new Map() }, 'whole'),
+    refs: [],
+    containers,
+  };
+  known.set(structure, shape);
+  for (const { name, of } of structure.containers.values()) {
+    containers.push({ name, shape: wholeObject(planning, structureOf(planning.scope.runtime.app, of), known) });
+  }
+  return shape;
+}
+
+function planLevel(
+  planning: Planning,
+  structures: readonly Structure[],
+  node: Node,
+  selection: Selection,
+): Map<QName, Shape> {
+  const expansions = new Map<string, Map<QName, Shape>>();
+  for (const [name, child] of node.children) {
+    checkName(planning, structures, name, child);
+    const expands = child.included || structures.some((structure) => structure.containers.has(name));
+    if (expands) expansions.set(name, planExpansion(planning, structures, name, child, selection));
+  }
+
+  const shapeOf = (structure: Structure): Shape => {
+    const refs: Shape['refs'][number][] = [];
+    const containers: Shape['containers'][number][] = [];
+    for (const [name, shapes] of expansions) {
+      const targets = stepsFrom(planning.scope, structure, name) as Table[] | undefined;
+      if (!targets) continue;
+      if (structure.containers.has(name)) {
+        requireRead(planning.scope, targets[0] as Structure);
+        containers.push({ name, shape: shapes.get(targets[0]?.name as QName) as Shape });
+      } else refs.push({ name, targets: new Map(targets.map((target) => [target.name, shapes.get(target.name)])) });
+    }
+    if (structure.kind === 'type' && selection !== 'picked') {
+      containers.push(
+        ...wholeObject(planning, structure, new Map()).containers.filter(({ name }) => !expansions.has(name)),
+      );
+    }
+    return { structure, fields: selectFields(planning, structure, node, selection), refs, containers };
+  };
+  return new Map(structures.map((structure) => [structure.name, shapeOf(structure)]));
+}
+
+const MAX_REMEMBERED = 200;
+const remembered = new WeakMap<Access, Map<string, Shape>>();
+
+/** A shape depends on nothing but the names and the grants, so it is planned once for each set of roles. */
+export function planShape(scope: Scope, structure: Structure, request: ReadRequest): Shape {
+  let known = remembered.get(scope.access);
+  if (!known || known.size >= MAX_REMEMBERED) {
+    known = new Map();
+    remembered.set(scope.access, known);
+  }
+  const { include, keys } = request;
+  const signature = include || keys ? JSON.stringify([structure.name, include, keys]) : structure.name;
+  let shape = known.get(signature);
+  if (!shape) {
+    const idSpelling = keys?.some((path) => path.at(-1) === ID_ALIAS) ? ID_ALIAS : ID;
+    const shapes = planLevel({ scope, idSpelling }, [structure], treeOf(request), keys ? 'picked' : 'whole');
+    shape = shapes.get(structure.name) as Shape;
+    known.set(signature, shape);
+  }
+  return shape;
+}

@@ -1,0 +1,105 @@
+import { type Access, accessOf, isAnonymousOnly } from '../model/access.js';
+import type { DeclarationOf, Operation, QName, WorkspaceType } from '../model/app.js';
+import { quote, VerandaError } from '../model/error.js';
+import { resolveWsid } from '../model/ids.js';
+import { findMember } from '../model/names.js';
+import { type Caller, checkNotEnded, globalRoles, memberRoles, ownerRoles, readCaller } from './callers.js';
+import { type Runtime, workspaceTypeOf } from './runtime.js';
+import type { WorkspaceRow } from './system-relations.js';
+
+/** The one query that answers under any WSID, so that a client can try its connection. */
+export const ECHO = 'sys.Echo';
+
+/** Who is asking. */
+export interface Credentials {
+  readonly token?: string | undefined;
+  readonly address: string;
+}
+
+/** One caller in one workspace. */
+export interface Scope {
+  readonly runtime: Runtime;
+  readonly wsid: number;
+  readonly workspace: WorkspaceRow;
+  readonly type: WorkspaceType;
+  readonly caller: Caller | undefined;
+  readonly credentials: Credentials;
+  readonly access: Access;
+}
+
+/** A 403, or a 401 for a caller who has no token and might get further with one. */
+export function refusal(scope: Pick<Scope, 'caller'>, message: string): VerandaError {
+  return scope.caller ? new VerandaError(403, message) : new VerandaError(401, `${message}; the request has no token`);
+}
+
+export function checkActive(workspace: WorkspaceRow, caller: Caller | undefined): void {
+  if (!workspace.active && caller?.kind !== 'system') {
+    throw new VerandaError(410, `The workspace ${workspace.wsid} has been deactivated`);
+  }
+}
+
+async function ignoresToken(runtime: Runtime, wsid: number, functionName: QName): Promise<boolean> {
+  const workspace = await runtime.store.get(runtime.layout.workspaces, [wsid]);
+  return workspace !== undefined && isAnonymousOnly(workspaceTypeOf(runtime, workspace.kind), functionName);
+}
+
+/** Finds out who is asking, and which roles they hold in the workspace. Name the function, if one is being called. */
+export async function enter(
+  runtime: Runtime,
+  requested: number | bigint,
+  credentials: Credentials,
+  functionName?: QName,
+): Promise<Scope> {
+  const wsid = resolveWsid(requested, runtime.app.appWorkspaces);
+  const { token } = credentials;
+  const isAnonymous =
+    token === undefined ||
+    (functionName !== undefined &&
+      runtime.anonymousFunctions.has(functionName) &&
+      (await ignoresToken(runtime, wsid, functionName)));
+  const caller = isAnonymous ? undefined : readCaller(runtime, token);
+  const [, stored, assigned] = await Promise.all([
+    checkNotEnded(runtime, caller),
+    runtime.store.get(runtime.layout.workspaces, [wsid]),
+    memberRoles(runtime, wsid, caller),
+  ]);
+
+  const isEcho = functionName === ECHO;
+  const workspace =
+    stored ?? (isEcho ? { wsid, kind: 'sys.AppWorkspace', active: true, offset: 0, nextId: 0 } : stored);
+  if (!workspace) throw refusal({ caller }, `The workspace ${requested} does not exist`);
+  if (!isEcho) checkActive(workspace, caller);
+  const type = workspaceTypeOf(runtime, workspace.kind);
+  const access = accessOf(type, [...globalRoles(caller), ...ownerRoles(workspace, caller), ...assigned]);
+  return { runtime, wsid, workspace, type, caller, credentials, access };
+}
+
+type Resource = 'table' | 'view' | 'command' | 'query';
+
+/** The table, view or function of this name; `status` is for a name that the workspace does not know. */
+export function memberOf<Kind extends Resource>(
+  scope: Scope,
+  kind: Kind,
+  name: QName,
+  status = 404,
+): DeclarationOf<Kind> {
+  const member = findMember(scope.type, kind, name);
+  if (!member) throw new VerandaError(status, `A ${scope.type.name} workspace has no ${kind} ${quote(name)}`);
+  return member;
+}
+
+/** Refuses the call unless one of the operations is granted on the resource. */
+export async function admit(scope: Scope, resource: QName, ...operations: Operation[]): Promise<void> {
+  if (!operations.some((operation) => scope.access.allowed(operation, resource))) {
+    throw refusal(scope, `${operations[0]} on ${resource} is not granted`);
+  }
+}
+
+/** Refuses the call unless the operation is granted on the resource and on each of the fields. */
+export function requireGrant(scope: Scope, operation: Operation, resource: QName, fields: Iterable<string> = []): void {
+  const allowed = scope.access.allowed(operation, resource);
+  if (!allowed) throw refusal(scope, `${operation} on ${resource} is not granted`);
+  for (const field of fields) {
+    if (!allowed.has(field)) throw refusal(scope, `${operation} on the field ${field} of ${resource} is not granted`);
+  }
+}

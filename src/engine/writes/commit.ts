@@ -1,0 +1,86 @@
+import type { Projector, QName, WorkspaceType } from '../../model/app.js';
+import type { JsonObject } from '../../model/json.js';
+import { allOf } from '../../model/names.js';
+import type { Transaction } from '../../storage/store.js';
+import { type Change, type Event, encodeEvent, isTriggered } from '../events.js';
+import type { Runtime } from '../runtime.js';
+import { checkActive, refusal, type Scope } from '../scope.js';
+import type { WorkspaceRow } from '../system-relations.js';
+import type { Tree } from '../trees.js';
+import { Draft } from './draft.js';
+import { storeChanges } from './records.js';
+
+export interface Outcome {
+  readonly offset: number;
+  readonly newIds: Readonly<Record<string, number>>;
+  readonly result?: JsonObject | undefined;
+}
+
+/** One event in the making. */
+export interface Step {
+  readonly command: QName;
+  readonly args?: Tree | undefined;
+  /** Whether `args` is JSON of any form, as opposed to a checked tree. */
+  readonly untyped?: boolean;
+  /** Stages the changes, and returns the command's result. */
+  readonly work: (draft: Draft) => Promise<JsonObject | undefined>;
+  /** Sees each change before it is checked and stored. */
+  readonly review?: (change: Change) => void;
+  /** Whether `work` waits for nothing but the store. */
+  readonly brief?: boolean;
+}
+
+const projectorsByType = new WeakMap<WorkspaceType, Projector[]>();
+
+export function projectorsOf(type: WorkspaceType): Projector[] {
+  const projectors = projectorsByType.get(type) ?? allOf(type.members, 'projector');
+  projectorsByType.set(type, projectors);
+  return projectors;
+}
+
+export function workspaceLock(runtime: Runtime, wsid: number): string {
+  return `${runtime.app.name} ${wsid}`;
+}
+
+/** The way of every write: stage the changes, check and store them, log the event, run the sync projectors. */
+export async function appendEvent(
+  runtime: Runtime,
+  transaction: Transaction,
+  workspace: WorkspaceRow,
+  step: Step,
+): Promise<Outcome> {
+  const { layout, code } = runtime;
+  const offset = workspace.offset + 1;
+  const draft = new Draft(runtime, transaction, workspace);
+  const result = await step.work(draft);
+  const changes = await draft.changes();
+  if (step.review) changes.forEach(step.review);
+  await storeChanges(draft, changes, offset);
+
+  const { command, args, untyped = false } = step;
+  const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, changes };
+  transaction.insert(layout.events, encodeEvent(event, untyped));
+  transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
+
+  for (const projector of projectorsOf(draft.type)) {
+    if (projector.sync && isTriggered(projector, event)) {
+      await code.projectors[projector.name]?.({ runtime, transaction, workspace, event });
+    }
+  }
+  return { offset, newIds: draft.newIds, result };
+}
+
+/** Runs a caller's command in its workspace's turn. It resolves once the event is durable. */
+export function commit(scope: Scope, step: Step): Promise<Outcome> {
+  const { runtime, wsid } = scope;
+  return runtime.store.transact(
+    workspaceLock(runtime, wsid),
+    async (transaction) => {
+      const workspace = (await transaction.get(runtime.layout.workspaces, [wsid])) as WorkspaceRow;
+      checkActive(workspace, scope.caller);
+      if (workspace.error) throw refusal(scope, `The workspace ${wsid} was not initialised: ${workspace.error}`);
+      return appendEvent(runtime, transaction, workspace, step);
+    },
+    step,
+  );
+}

@@ -1,0 +1,116 @@
+/** Record changes that callers ask for directly. They are all logged as `sys.CUD`, and grants decide field by field. */
+import type { Operation, Table } from '../../model/app.js';
+import { insertableFields, isWritable } from '../../model/capabilities.js';
+import { badRequest, VerandaError } from '../../model/error.js';
+import type { JsonObject } from '../../model/json.js';
+import { tableOf } from '../../model/names.js';
+import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { admit, memberOf, refusal, requireGrant, type Scope } from '../scope.js';
+import { decodeTree, type InputRules } from '../trees.js';
+import { callerRules } from './caller-input.js';
+import { commit, type Outcome } from './commit.js';
+import { type Draft, noSuchRecord } from './draft.js';
+import { decodeUpdate } from './updates.js';
+
+export const CUD = 'sys.CUD';
+export const MAX_CHANGES = 100;
+
+export type DocumentChange =
+  | { readonly kind: 'create'; readonly table: Table; readonly fields: JsonObject; readonly place?: string }
+  | {
+      readonly kind: 'update';
+      /** Without it, the ID alone finds the record. */
+      readonly table?: Table;
+      readonly id: number | bigint;
+      readonly fields: JsonObject;
+      /** Whether `null` counts as not sent, as opposed to unsetting the field. */
+      readonly ignoreNull?: boolean;
+    };
+
+function checkWritable(scope: Scope, table: Table, status: number): void {
+  if (isWritable(table)) return;
+  if (table.family !== 'O') throw refusal(scope, `${table.name} is written only by the server itself`);
+  throw new VerandaError(status, `${table.name} cannot be written directly: it arises only as a command's argument`);
+}
+
+/** The table of a write route, if the caller may do one of the operations on it. */
+export async function admitWrite(scope: Scope, name: string, ...operations: Operation[]): Promise<Table> {
+  const table = memberOf(scope, 'table', name);
+  checkWritable(scope, table, 405);
+  await admit(scope, name, ...operations);
+  return table;
+}
+
+function authorizeCreate(scope: Scope, table: Table, fields: readonly string[]): void {
+  checkWritable(scope, table, 400);
+  requireGrant(scope, 'INSERT', table.name, fields);
+  if (!insertableFields(scope.access, table)) {
+    const required = [...table.fields.values()].filter((field) => field.notNull && field.default === undefined);
+    requireGrant(
+      scope,
+      'INSERT',
+      table.name,
+      required.map((field) => field.name),
+    );
+  }
+}
+
+function authorizeUpdate(scope: Scope, table: Table, names: readonly string[], input: JsonObject): void {
+  checkWritable(scope, table, 400);
+  const ordinary = names.filter((name) => !isSystemField(name));
+  if (!names.includes(IS_ACTIVE)) requireGrant(scope, 'UPDATE', table.name, ordinary);
+  else if (ordinary.length > 0)
+    throw new VerandaError(403, `${IS_ACTIVE} cannot be changed together with other fields`);
+  else requireGrant(scope, input[IS_ACTIVE] === false ? 'DEACTIVATE' : 'ACTIVATE', table.name);
+}
+
+async function tableOfRecord(draft: Draft, id: number | bigint, expected: Table | undefined): Promise<Table> {
+  const { app, layout } = draft.runtime;
+  const entry = typeof id === 'number' && (await draft.transaction.get(layout.directory, [draft.workspace.wsid, id]));
+  if (!entry) throw expected ? noSuchRecord(expected, id) : new VerandaError(404, `This workspace has no record ${id}`);
+  if (expected && entry.table !== expected.name) throw badRequest(`The record ${id} is not a ${expected.name}`);
+  return tableOf(app, entry.table);
+}
+
+async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promise<void> {
+  if (change.kind === 'create') {
+    const rules: InputRules = {
+      ...callerRules(scope),
+      authorize: (table, fields) => authorizeCreate(scope, table as Table, fields),
+    };
+    draft.create(change.table, decodeTree(scope.runtime.app, change.table, change.fields, change.place ?? '', rules));
+    return;
+  }
+  const decode = (table: Table): ReturnType<typeof decodeUpdate> =>
+    decodeUpdate(table, change.fields, {
+      ...callerRules(scope),
+      ignoreNull: change.ignoreNull,
+      authorize: (_, names) => authorizeUpdate(scope, table, names, change.fields),
+    });
+  // With the table known, grants are checked first, so that a refusal does not tell whether the record exists.
+  const fields = change.table && decode(change.table);
+  const table = await tableOfRecord(draft, change.id, change.table);
+  draft.update(table, change.id as number, fields ?? decode(table));
+}
+
+/** Makes all the changes as one event, or none. */
+export function writeDocuments(scope: Scope, changes: readonly DocumentChange[]): Promise<Outcome> {
+  return commit(scope, {
+    command: CUD,
+    brief: true,
+    async work(draft) {
+      for (const change of changes) {
+        await stage(scope, draft, change);
+        if (draft.size > MAX_CHANGES) throw badRequest(`One request may change at most ${MAX_CHANGES} records`);
+      }
+      return undefined;
+    },
+    review: (change) => scope.runtime.code.guards[change.table.name]?.(scope, change),
+  });
+}
+
+/** The change that a PATCH asks for. */
+export function patchOf(table: Table, id: number | bigint, fields: JsonObject): DocumentChange {
+  if (Object.hasOwn(fields, ID)) throw badRequest(`${ID} cannot be among the changed fields`);
+  return { kind: 'update', table, id, fields };
+}

@@ -1,0 +1,152 @@
+import type { Row, Structure, Table, WorkspaceType } from '../../model/app.js';
+import { badRequest, VerandaError } from '../../model/error.js';
+import { isRawId, MAX_RAW_ID } from '../../model/ids.js';
+import { tableOf } from '../../model/names.js';
+import { CONTAINER, ID, IS_ACTIVE, PARENT_ID, QNAME } from '../../model/system-fields.js';
+import type { Transaction } from '../../storage/store.js';
+import type { Change } from '../events.js';
+import { type Runtime, workspaceTypeOf } from '../runtime.js';
+import type { WorkspaceRow } from '../system-relations.js';
+import { rowOf, type Tree } from '../trees.js';
+import { referencesOf } from './integrity.js';
+
+interface Staged {
+  readonly table: Table;
+  /** The whole of a new record; the fields to be written of an existing one. */
+  readonly fields: Row;
+  readonly isNew: boolean;
+}
+
+const FIXED_FIELDS = [ID, QNAME, PARENT_ID, CONTAINER];
+
+export function noSuchRecord(table: Table, id: number | bigint): VerandaError {
+  const what = table.singleton && id === 0 ? 'has not been created' : `has no record ${id}`;
+  return new VerandaError(404, `${table.name} ${what} in this workspace`);
+}
+
+/** The record changes of one command, while they are being collected. */
+export class Draft {
+  readonly type: WorkspaceType;
+  /** The stored ID of each new record but singletons, by raw ID. */
+  readonly newIds: Record<string, number> = {};
+  nextId: number;
+  readonly #staged = new Map<number, Staged>();
+  readonly #storedIds = new Map<number, number>();
+  #lastNumbered = 0;
+
+  constructor(
+    readonly runtime: Runtime,
+    readonly transaction: Transaction,
+    readonly workspace: WorkspaceRow,
+  ) {
+    this.type = workspaceTypeOf(runtime, workspace.kind);
+    this.nextId = workspace.nextId;
+  }
+
+  get size(): number {
+    return this.#staged.size;
+  }
+
+  /** The raw IDs that come from now on lie above those given so far. */
+  continueNumbering(): void {
+    for (const raw of this.#storedIds.keys()) this.#lastNumbered = Math.max(this.#lastNumbered, raw);
+  }
+
+  /** Stages a new record and those in its containers, and writes their stored IDs into `tree`. */
+  create(table: Table, tree: Tree): number {
+    const raw = (tree[ID] as number | undefined) ?? ++this.#lastNumbered;
+    if (tree[ID] !== undefined && !isRawId(raw)) {
+      throw badRequest(`${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`);
+    }
+    if (this.#storedIds.has(raw)) throw new VerandaError(409, `The raw ID ${raw} is used for two records`);
+    if (tree[IS_ACTIVE] === false) throw new VerandaError(403, `A new ${table.name} cannot have ${IS_ACTIVE} false`);
+    const id = table.singleton ? (this.runtime.singletonIds.get(table.name) as number) : this.nextId++;
+    if (this.#staged.has(id)) throw new VerandaError(409, `The singleton ${table.name} already exists`);
+    this.#storedIds.set(raw, id);
+    if (!table.singleton) this.newIds[raw] = id;
+    tree[ID] = id;
+    if (table.fields.has(IS_ACTIVE)) tree[IS_ACTIVE] = true;
+    this.#staged.set(id, { table, fields: rowOf(table, tree), isNew: true });
+
+    for (const name in tree) {
+      const container = table.containers.get(name);
+      if (!container) continue;
+      for (const child of tree[name] as Tree[]) {
+        if ((child[PARENT_ID] ?? raw) !== raw || (child[CONTAINER] ?? name) !== name) {
+          throw badRequest(`A record in ${name} of ${table.name} names another ${PARENT_ID} or ${CONTAINER}`);
+        }
+        this.create(
+          tableOf(this.runtime.app, container.of),
+          Object.assign(child, { [PARENT_ID]: id, [CONTAINER]: name }),
+        );
+      }
+    }
+    return id;
+  }
+
+  /** Stages new values for a record. Whether it exists is found out later. */
+  update(table: Table, id: number, fields: Row): void {
+    const staged = this.#staged.get(id);
+    if (!staged) this.#staged.set(id, { table, fields: { ...fields }, isNew: false });
+    else if (staged.table !== table) throw noSuchRecord(table, id);
+    else Object.assign(staged.fields, staged.isNew ? withoutFixed(table, staged.fields, fields) : fields);
+  }
+
+  /** The record as it would be if the command ended now. */
+  async read(table: Table, id: number): Promise<Row | undefined> {
+    const staged = this.#staged.get(id);
+    if (staged?.isNew) return staged.table === table ? staged.fields : undefined;
+    const stored = await this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
+    return stored && { ...stored, ...staged?.fields };
+  }
+
+  /** Whether this is the ID of a record that the command creates. */
+  creates(id: number): boolean {
+    return this.#staged.get(id)?.isNew === true;
+  }
+
+  /** The IDs of the records of a table that have staged changes. */
+  stagedIds(table: Table): number[] {
+    return [...this.#staged].filter(([, staged]) => staged.table === table).map(([id]) => id);
+  }
+
+  /** Replaces the raw IDs in a row's references by stored ones. */
+  resolveRawIds(structure: Structure, row: Tree): void {
+    const resolve = (name: string): void => {
+      const raw = row[name];
+      if (typeof raw !== 'number' || !isRawId(raw)) return;
+      row[name] = this.#storedIds.get(raw);
+      if (row[name]) return;
+      throw badRequest(`${structure.name}.${name} refers to the raw ID ${raw}, which no record of this request has`);
+    };
+    for (const field of referencesOf(structure)) resolve(field.name);
+    resolve(PARENT_ID);
+  }
+
+  /** All the changes, with raw IDs resolved and updates merged into their records. */
+  changes(): Promise<Change[]> {
+    return Promise.all([...this.#staged].map(([id, staged]) => this.#change(id, staged)));
+  }
+
+  async #change(id: number, { table, fields, isNew }: Staged): Promise<Change> {
+    this.resolveRawIds(table, fields);
+    if (isNew && !table.singleton) return { table, record: fields };
+    const stored = await this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
+    if (isNew) {
+      if (stored) throw new VerandaError(409, `The singleton ${table.name} already exists`);
+      return { table, record: fields };
+    }
+    if (!stored) throw noSuchRecord(table, id);
+    const before: Row = { ...rowOf(table, stored), [QNAME]: table.name };
+    const written = withoutFixed(table, before, fields);
+    const replaced = Object.fromEntries(Object.keys(written).map((name) => [name, before[name]]));
+    return { table, record: { ...before, ...written }, replaced };
+  }
+}
+
+/** The fields that address a record may be repeated in an update, but not changed. */
+function withoutFixed(table: Table, record: Row, fields: Row): Row {
+  const changed = FIXED_FIELDS.find((name) => name in fields && fields[name] !== record[name]);
+  if (changed) throw badRequest(`${changed} of a ${table.name} cannot be changed`);
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !FIXED_FIELDS.includes(name)));
+}

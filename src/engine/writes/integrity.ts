@@ -1,0 +1,61 @@
+import type { Field, Structure } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { tableOf } from '../../model/names.js';
+import { CONTAINER, isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import type { Getter } from '../../storage/store.js';
+import type { Change } from '../events.js';
+import type { Runtime } from '../runtime.js';
+import type { Tree } from '../trees.js';
+
+const BLOB_TARGETS = ['sys.BLOB'];
+
+const referenceFields = new WeakMap<Structure, Field[]>();
+
+/** The `ref` and `blob` fields of a structure. */
+export function referencesOf(structure: Structure): Field[] {
+  let fields = referenceFields.get(structure);
+  if (!fields) {
+    fields = [...structure.fields.values()].filter(
+      ({ name, type }) => (type === 'ref' || type === 'blob') && !isSystemField(name),
+    );
+    referenceFields.set(structure, fields);
+  }
+  return fields;
+}
+
+/** Refuses a reference that does not lead to a record of this workspace and of a table that the field allows. */
+export async function checkReference(
+  { layout }: Runtime,
+  reader: Getter,
+  wsid: number,
+  structure: Structure,
+  field: Field,
+  row: Tree,
+): Promise<void> {
+  const id = row[field.name] as number | undefined;
+  if (!id) return;
+  const target = await reader.get(layout.directory, [wsid, id]);
+  const place = `${structure.name}.${field.name}`;
+  if (!target) throw badRequest(`${place} refers to ${id}, but this workspace has no such record`);
+  const allowed = field.type === 'blob' ? BLOB_TARGETS : field.targets;
+  if (allowed && !allowed.includes(target.table)) {
+    throw badRequest(`${place} must refer to ${allowed.join(' or ')}, but ${id} is a record of another table`);
+  }
+}
+
+/** Refuses a new nested record unless its parent exists and has a container for it. */
+export async function checkParent(
+  { app, layout }: Runtime,
+  reader: Getter,
+  wsid: number,
+  change: Change,
+): Promise<void> {
+  const { table, record } = change;
+  const [parentId, name] = [record[PARENT_ID] as number | undefined, record[CONTAINER] as string | undefined];
+  if (!parentId || !name) throw badRequest(`${table.name} is a nested table and needs ${PARENT_ID} and ${CONTAINER}`);
+  const parent = await reader.get(layout.directory, [wsid, parentId]);
+  if (!parent) throw badRequest(`${PARENT_ID} refers to ${parentId}, but this workspace has no such record`);
+  if (tableOf(app, parent.table).containers.get(name)?.of !== table.name) {
+    throw badRequest(`The record ${parentId} has no container ${name} for ${table.name}`);
+  }
+}

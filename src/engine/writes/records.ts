@@ -1,0 +1,37 @@
+import type { Field } from '../../model/app.js';
+import { ID, isSystemField } from '../../model/system-fields.js';
+import type { Change } from '../events.js';
+import { WSID } from '../layout.js';
+import { requireValues } from '../trees.js';
+import { runChecks } from './checks.js';
+import type { Draft } from './draft.js';
+import { checkParent, checkReference, referencesOf } from './integrity.js';
+import { claimUniques } from './uniques.js';
+
+/** Checks a command's changes against the schema's rules and stages their rows. */
+export async function storeChanges(draft: Draft, changes: readonly Change[], offset: number): Promise<void> {
+  const { runtime, transaction } = draft;
+  const { layout } = runtime;
+  const { wsid } = draft.workspace;
+
+  for (const { table, record, replaced } of changes) {
+    const written = replaced && Object.keys(replaced).filter((name) => !isSystemField(name));
+    requireValues(written?.map((name) => table.fields.get(name) as Field) ?? table.fields.values(), record, '');
+    if (written?.length !== 0) runChecks(table, record, runtime.code.functions);
+    const write = replaced ? 'put' : 'insert';
+    transaction[write](layout.of(table.name), { ...record, [WSID]: wsid });
+    transaction[write](layout.directory, { wsid, id: record[ID] as number, table: table.name, offset });
+  }
+
+  const links: Promise<void>[] = [];
+  for (const change of changes) {
+    const { table, record, replaced } = change;
+    if (table.nested && !replaced) links.push(checkParent(runtime, transaction, wsid, change));
+    for (const field of referencesOf(table)) {
+      if (!record[field.name] || (replaced && !Object.hasOwn(replaced, field.name))) continue;
+      links.push(checkReference(runtime, transaction, wsid, table, field, record));
+    }
+  }
+  await Promise.all(links);
+  await claimUniques(transaction, layout, wsid, changes);
+}

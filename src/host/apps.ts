@@ -1,0 +1,48 @@
+import { type Code, mergeCode } from '../engine/code.js';
+import { loadExtensions } from '../engine/extensions/load.js';
+import type { App } from '../model/app.js';
+import { badRequest } from '../model/error.js';
+import { sysCode } from '../sys/code.js';
+import { builtInPackage } from '../sys/packages.js';
+import { compileFolder, formatDiagnostic } from '../vsql/index.js';
+
+export interface CompiledApp {
+  readonly app: App;
+  /** Ready to print. */
+  readonly warnings: readonly string[];
+}
+
+export interface LoadedApp extends CompiledApp {
+  readonly code: Code;
+}
+
+/** Compiles an app's schema. If it has errors, the one that is thrown lists them all. */
+export function compileApp(folder: string): CompiledApp {
+  const { app, diagnostics } = compileFolder(folder, [builtInPackage('sys')]);
+  const messages = diagnostics.map(formatDiagnostic);
+  if (app) return { app, warnings: messages };
+  const errors = diagnostics.filter((diagnostic) => diagnostic.severity === 'error').length;
+  throw badRequest(`${messages.join('\n\n')}\n\n${folder} has ${errors} ${errors === 1 ? 'error' : 'errors'}.`);
+}
+
+/** Compiles an app and imports its extensions. */
+export async function loadApp(folder: string, allowUnimplemented: boolean): Promise<LoadedApp> {
+  const { app, warnings } = compileApp(folder);
+  const { code, missing, undeclared } = await loadExtensions(app);
+  const strays = undeclared.map((name) => `${name} has code, but the schema does not declare it`);
+  if (missing.length > 0 && !allowUnimplemented) {
+    throw badRequest(
+      [
+        `${app.name} declares extensions that have no code in their package's extensions.ts:`,
+        ...missing.map((name) => `  ${name}`),
+        ...strays,
+        'Write them, or start with --allow-unimplemented.',
+      ].join('\n'),
+    );
+  }
+  return {
+    app,
+    code: mergeCode(sysCode, code),
+    warnings: [...warnings, ...missing.map((name) => `The ${name} has no code yet`), ...strays],
+  };
+}

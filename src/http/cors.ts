@@ -1,0 +1,17 @@
+import { Answer } from './answer.js';
+
+const USUAL_HEADERS = 'Accept, Content-Type, Content-Length, Accept-Encoding, Authorization';
+
+/** On every response. Tokens travel in headers, so any origin may call. */
+export const CORS_HEADERS = {
+  'Access-Control-Allow-Origin': '*',
+  'Access-Control-Allow-Headers': USUAL_HEADERS,
+} as const;
+
+export function preflightAnswer(methods: readonly string[], extraHeaders: readonly string[] = []): Answer {
+  return new Answer(200, {
+    'Access-Control-Allow-Methods': [...methods, 'OPTIONS'].join(', '),
+    'Access-Control-Allow-Headers': [USUAL_HEADERS, ...extraHeaders].join(', '),
+    'Access-Control-Max-Age': '86400',
+  });
+}

@@ -1,0 +1,85 @@
+import {
+  type Context,
+  type Document,
+  OpenAPIBackend,
+  OpenAPIRouter,
+  type Operation,
+  type ParsedRequest,
+  type Request,
+} from 'openapi-backend';
+import type { VerandaError } from '../model/error.js';
+import { Answer, jsonAnswer } from './answer.js';
+import type { Call, Route } from './call.js';
+import { tokenReaders } from './credentials.js';
+
+/** One spec with its generated route table, its handlers, and its way of spelling an error. */
+export interface Api {
+  readonly spec: Record<string, unknown>;
+  readonly routes: Readonly<Record<string, Route>>;
+  readonly handlers: Readonly<Record<string, (call: never) => Promise<unknown>>>;
+  renderError(error: VerandaError, url: string): Answer;
+  /** Request headers that a browser may send to these routes, beyond the usual ones. */
+  readonly extraRequestHeaders?: readonly string[];
+}
+
+interface MatchedRequest extends Request {
+  readonly operation: Operation;
+}
+
+/** Fastify has matched the route by now. openapi-backend's own matching would be 20 times slower than the request. */
+class MatchedRouter extends OpenAPIRouter {
+  override matchOperation(request: Request): Operation {
+    return (request as MatchedRequest).operation;
+  }
+
+  override parseRequest(request: Request): ParsedRequest {
+    return request as ParsedRequest;
+  }
+}
+
+/** The first token that a security handler found. A scheme that failed refuses the request. */
+function takeToken({ security }: Context, call: Call): void {
+  for (const scheme in tokenReaders) {
+    const found = security[scheme] as { token?: string; error?: unknown } | undefined;
+    if (found?.error) throw found.error;
+    call.token ??= found?.token;
+  }
+}
+
+/** Returns, for each `operationId`, the function that takes a call through openapi-backend to its handler. */
+export async function createDispatchers(api: Api): Promise<Map<string, (call: Call) => Promise<Answer>>> {
+  // The generated validators check the requests, and the spec is linted before it gets here.
+  const backend = new OpenAPIBackend({
+    definition: structuredClone(api.spec) as unknown as Document,
+    quick: true,
+    validate: false,
+  });
+  await backend.init();
+  backend.router = new MatchedRouter({ definition: backend.definition });
+
+  for (const scheme of Object.keys(backend.definition.components?.securitySchemes ?? {})) {
+    const read = tokenReaders[scheme];
+    if (!read) throw new Error(`No security handler for the scheme ${scheme}`);
+    backend.registerSecurityHandler(scheme, (_context, call: Call) => {
+      const token = read(call.request.headers);
+      return token === undefined ? false : { token };
+    });
+  }
+
+  const handle = async (context: Context, call: Call): Promise<Answer> => {
+    takeToken(context, call);
+    const result = await api.handlers[context.operation.operationId as string]?.(call as never);
+    return result instanceof Answer ? result : jsonAnswer(call.route.status, result);
+  };
+  // A route that needs a token says so itself, after it has looked for the app.
+  backend.register('unauthorizedHandler', handle);
+
+  return new Map(
+    backend.router.getOperations().map((operation) => {
+      const id = operation.operationId as string;
+      backend.register(id, handle);
+      const matched: MatchedRequest = { operation, method: operation.method, path: operation.path, headers: {} };
+      return [id, (call) => backend.handleRequest(matched, call)];
+    }),
+  );
+}

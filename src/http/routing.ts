@@ -1,0 +1,100 @@
+import { STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import type { Host } from '../host/host.js';
+import { quote, VerandaError } from '../model/error.js';
+import { Answer, JSON_TYPE } from './answer.js';
+import { Call } from './call.js';
+import { CORS_HEADERS, preflightAnswer } from './cors.js';
+import { type Api, createDispatchers } from './dispatch.js';
+import { errorJson } from './errors.js';
+import type { Exchanges } from './exchange.js';
+
+/** The request line counts too, and `args` may be long. */
+export const MAX_HEADER_BYTES = 256 * 1024;
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+
+/** Answers what Node.js could not even parse as a request. */
+function refuseConnection(error: Error & { code?: string }, socket: Socket): void {
+  if (!socket.writable || error.code === 'ECONNRESET') return void socket.destroy();
+  const refusal =
+    error.code === 'HPE_HEADER_OVERFLOW'
+      ? new VerandaError(431, `The URL and headers are larger than ${MAX_HEADER_BYTES} bytes`)
+      : error.code === 'ERR_HTTP_REQUEST_TIMEOUT'
+        ? new VerandaError(408, 'The request did not arrive in time')
+        : new VerandaError(
+            400,
+            'The request is not valid HTTP; a space or other special character in a URL must be escaped',
+          );
+  const body = JSON.stringify(errorJson(refusal));
+  const headers = { ...CORS_HEADERS, 'Content-Type': JSON_TYPE, 'Content-Length': body.length, Connection: 'close' };
+  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+  socket.write(`HTTP/1.1 ${refusal.status} ${STATUS_CODES[refusal.status]}\r\n${lines.join('')}\r\n${body}`);
+  socket.destroySoon();
+}
+
+async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchanges, api: Api): Promise<void> {
+  const dispatchers = await createDispatchers(api);
+  const methodsByUrl = new Map<string, string[]>();
+  for (const [id, route] of Object.entries(api.routes)) {
+    const dispatch = dispatchers.get(id) as (call: Call) => Promise<Answer>;
+    methodsByUrl.set(route.url, [...(methodsByUrl.get(route.url) ?? []), route.method]);
+    fastify.route({
+      method: route.method,
+      url: route.url,
+      handler(request, reply) {
+        void exchanges.run(request, reply, api, (report) =>
+          dispatch(new Call(host, route, request, reply.raw, report)),
+        );
+      },
+    });
+  }
+
+  for (const [url, methods] of methodsByUrl) {
+    fastify.route({
+      method: ['OPTIONS', ...METHODS.filter((method) => !methods.includes(method))],
+      url,
+      handler(request, reply) {
+        void exchanges.run(request, reply, api, () => {
+          if (request.method === 'OPTIONS') return preflightAnswer(methods, api.extraRequestHeaders);
+          const refusal = new VerandaError(405, `This route takes ${methods.join(', ')}, not ${request.method}`);
+          const { status, headers, body } = api.renderError(refusal, request.url);
+          return new Answer(status, { ...headers, Allow: methods.join(', ') }, body);
+        });
+      },
+    });
+  }
+}
+
+/** A Fastify instance with the routes of the specs. `apiFor` says whose spelling an error gets where no route matches. */
+export async function createRouter(
+  host: Host,
+  exchanges: Exchanges,
+  apis: readonly Api[],
+  apiFor: (url: string) => Api,
+): Promise<FastifyInstance> {
+  const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
+    void exchanges.run(request, reply, apiFor(request.url), () =>
+      request.method === 'OPTIONS'
+        ? preflightAnswer(METHODS, apiFor(request.url).extraRequestHeaders)
+        : Promise.reject(error),
+    );
+  const fastify = Fastify({
+    http: { maxHeaderSize: MAX_HEADER_BYTES },
+    routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
+    return503OnClosing: false,
+    frameworkErrors: fail,
+    clientErrorHandler: refuseConnection,
+  });
+  // Handlers read their bodies themselves, once the caller has been admitted.
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', (_request, _payload, done) => done(null));
+  fastify.setErrorHandler(fail);
+  fastify.setNotFoundHandler((request, reply) => {
+    const [path = ''] = request.url.split('?', 1);
+    fail(new VerandaError(404, `There is no route ${request.method} ${quote(path)}`), request, reply);
+  });
+  for (const api of apis) await addRoutes(fastify, host, exchanges, api);
+  return fastify;
+}

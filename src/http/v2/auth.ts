@@ -1,0 +1,19 @@
+import { authenticate } from '../../engine/callers.js';
+import { checkPassword, issuePrincipalToken, refreshToken } from '../../sys/sign-in.js';
+import { appOf } from '../entry.js';
+import type { Handlers } from './forms.js';
+
+export const authHandlers = {
+  async login(call) {
+    const runtime = appOf(call);
+    const { login, password } = (await call.input()).body;
+    return issuePrincipalToken(runtime, await checkPassword(runtime, login, password));
+  },
+
+  async refreshToken(call) {
+    const runtime = appOf(call);
+    const caller = await authenticate(runtime, call.token);
+    await call.input();
+    return refreshToken(runtime, caller);
+  },
+} satisfies Partial<Handlers>;

@@ -1,0 +1,20 @@
+/** How API v2 spells what the engine returns. */
+import type { HandlerMap, Routes } from '../../../generated/v2/routes.gen.js';
+import type { CommandResponse } from '../../../generated/v2/sdk/types.gen.js';
+import type { Outcome } from '../../engine/writes/commit.js';
+import type { Answer } from '../answer.js';
+import type { CallsOf } from '../call.js';
+import { errorJson } from '../errors.js';
+import type { ListFormat } from '../lists.js';
+
+export type Handlers = HandlerMap<CallsOf<Routes>, Answer>;
+
+export function commandResponse({ offset, newIds, result }: Outcome): CommandResponse {
+  return { currentWLogOffset: offset, newIDs: Object.keys(newIds).length > 0 ? newIds : undefined, result };
+}
+
+export const RESULTS: ListFormat = {
+  empty: () => '{"results":[]}',
+  opening: '{"results":[',
+  closing: (_last, error) => (error ? `],"error":${JSON.stringify(errorJson(error))}}` : ']}'),
+};

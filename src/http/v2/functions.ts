@@ -1,0 +1,31 @@
+import { RAW } from '../../engine/arguments.js';
+import { executeCommand } from '../../engine/commands.js';
+import { runQuery } from '../../engine/reads/queries.js';
+import { parseConstraints } from '../../engine/reads/request.js';
+import { admit, memberOf } from '../../engine/scope.js';
+import { parseJson } from '../../model/json.js';
+import { scopeOf } from '../entry.js';
+import { listAnswer } from '../lists.js';
+import { commandResponse, type Handlers, RESULTS } from './forms.js';
+
+export const functionHandlers = {
+  async executeCommand(call) {
+    const scope = await scopeOf(call, call.path.command);
+    const command = memberOf(scope, 'command', call.path.command);
+    await admit(scope, command.name, 'EXECUTE');
+    const { body } =
+      command.param === RAW
+        ? { ...call.parameters(), body: { args: { Body: await call.text() } } }
+        : await call.input();
+    return commandResponse(await executeCommand(scope, command, body));
+  },
+
+  async runQuery(call) {
+    const scope = await scopeOf(call, call.path.query);
+    const query = memberOf(scope, 'query', call.path.query);
+    await admit(scope, query.name, 'EXECUTE');
+    const { args: text, ...constraints } = (await call.input()).query;
+    const args = query.param === RAW ? { Body: text } : text ? parseJson(text, 'args') : undefined;
+    return listAnswer(call, runQuery(scope, query, args, parseConstraints(constraints)), RESULTS);
+  },
+} satisfies Partial<Handlers>;

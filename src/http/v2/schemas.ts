@@ -1,0 +1,56 @@
+import { authenticate, globalRoles } from '../../engine/callers.js';
+import type { Runtime } from '../../engine/runtime.js';
+import type { App, WorkspaceType } from '../../model/app.js';
+import { VerandaError } from '../../model/error.js';
+import { findRole, findWorkspace } from '../../model/names.js';
+import { DEVELOPER, expandRoles, SYSTEM } from '../../model/roles.js';
+import { rolePage, rolesPage, workspacesPage } from '../../publish/pages.js';
+import { roleDocument } from '../../publish/role-document.js';
+import { visibleRoles, visibleWorkspaces } from '../../publish/visibility.js';
+import { jsonAnswer } from '../answer.js';
+import { appOf } from '../entry.js';
+import { pageAnswer, VARY } from '../pages.js';
+import type { Handlers } from './forms.js';
+
+/** Whether the caller's global roles make them a developer in a type of workspace. */
+async function developerTest(runtime: Runtime, token: string | undefined): Promise<(type: WorkspaceType) => boolean> {
+  const held = globalRoles(token === undefined ? undefined : await authenticate(runtime, token));
+  return (type) => held.includes(SYSTEM) || expandRoles(type, held).has(DEVELOPER);
+}
+
+function workspacesFor(app: App, isDeveloper: (type: WorkspaceType) => boolean): WorkspaceType[] {
+  const open = new Set(visibleWorkspaces(app, false));
+  return visibleWorkspaces(app, true).filter((type) => open.has(type) || isDeveloper(type));
+}
+
+export const schemaHandlers = {
+  async listWorkspaceSchemas(call) {
+    const runtime = appOf(call);
+    const isDeveloper = await developerTest(runtime, call.token);
+    await call.input();
+    return pageAnswer(workspacesPage(runtime.app, workspacesFor(runtime.app, isDeveloper)));
+  },
+
+  async listRoleSchemas(call) {
+    const runtime = appOf(call);
+    const isDeveloper = await developerTest(runtime, call.token);
+    const workspace = findWorkspace(runtime.app, call.path.workspace);
+    await call.input();
+    return pageAnswer(rolesPage(runtime.app, workspace, visibleRoles(workspace, isDeveloper(workspace))));
+  },
+
+  async readRoleSchema(call) {
+    const runtime = appOf(call);
+    const isDeveloper = await developerTest(runtime, call.token);
+    const workspace = findWorkspace(runtime.app, call.path.workspace);
+    const role = findRole(workspace, call.path.role);
+    const developer = isDeveloper(workspace);
+    if (!role.published && !developer) {
+      throw new VerandaError(403, `${role.name} is not a PUBLISHED role; its document needs a token with ${DEVELOPER}`);
+    }
+    await call.input();
+    const document = roleDocument(runtime.app, workspace, role, { developer });
+    const wantsPage = call.request.headers.accept?.includes('text/html');
+    return wantsPage ? pageAnswer(rolePage(runtime.app, workspace, role, document)) : jsonAnswer(200, document, VARY);
+  },
+} satisfies Partial<Handlers>;

@@ -1,0 +1,35 @@
+import { GUEST_LOGIN, SUBJECT } from '../engine/callers.js';
+import type { Code, WriteGuard } from '../engine/code.js';
+import type { Scope } from '../engine/scope.js';
+import { badRequest, quote } from '../model/error.js';
+import { findMember, packageOf } from '../model/names.js';
+import { ANONYMOUS, expandRoles, SYSTEM, splitRoles } from '../model/roles.js';
+import { IS_ACTIVE } from '../model/system-fields.js';
+import { checkLogin } from './logins.js';
+
+/** The normal form of a list of roles that the caller wants to give someone in this workspace. */
+export function checkGivenRoles({ type, access }: Scope, list: string | undefined): string {
+  const roles = splitRoles(list);
+  if (roles.length === 0) throw badRequest('Roles must name at least one role');
+  for (const [index, role] of roles.entries()) {
+    if (!findMember(type, 'role', role))
+      throw badRequest(`Roles names ${quote(role)}, which a ${type.name} workspace lacks`);
+    if (roles.indexOf(role) !== index) throw badRequest(`Roles names ${role} twice`);
+  }
+  const outranking = [...expandRoles(type, roles)].find(
+    (role) => packageOf(role) === 'sys' && role !== ANONYMOUS && !access.roles.has(role),
+  );
+  if (outranking && !access.roles.has(SYSTEM)) {
+    throw badRequest(`Roles would give ${outranking}, and only someone who holds that role here can give it`);
+  }
+  return roles.join();
+}
+
+/** Judges the record as it ends up: handing an existing membership to another login gives its roles too. */
+const guardSubject: WriteGuard = (scope, { record }) => {
+  if (record[IS_ACTIVE] === false) return;
+  if (typeof record.Login === 'string' && record.Login !== GUEST_LOGIN) record.Login = checkLogin(record.Login);
+  record.Roles = checkGivenRoles(scope, record.Roles as string | undefined);
+};
+
+export const memberRolesCode: Partial<Code> = { guards: { [SUBJECT]: guardSubject } };
