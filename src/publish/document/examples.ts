@@ -1,0 +1,75 @@
+/** The requests that Swagger UI fills in. They work as they are, unless they need an ID or a token from the user. */
+import { RE2JS } from 're2js';
+import type { Field, FieldTypeName, Structure, Table, View } from '../../model/app.js';
+import { maxLengthOf } from '../../model/field-types.js';
+import type { JsonObject } from '../../model/json.js';
+import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { encodeValue } from '../../model/values.js';
+import { type Audience, activeStates, containersIn, type Form, fieldsIn, mustBeSent } from './rights.js';
+
+/** Any other number is 1, which passes most checks. A 0 is no reference, so the server asks for a real one. */
+const VALUES: Partial<Record<FieldTypeName, unknown>> = {
+  timestamp: Date.UTC(2026, 0, 1),
+  currency: 10000,
+  bool: true,
+  bytes: 'AQ==',
+  ref: 0,
+  blob: 0,
+};
+
+const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '123456', '+15550100', 'ada@example.com'];
+
+function textFor(field: Field): string | undefined {
+  const pattern = field.pattern === undefined ? undefined : RE2JS.compile(field.pattern);
+  return TEXTS.find((text) => text.length <= (maxLengthOf(field) as number) && (pattern?.matcher(text).find() ?? true));
+}
+
+function valueFor(structure: Structure, field: Field): unknown {
+  if (field.verifiable) return 'verified-value token';
+  const preset = field.default === undefined ? undefined : encodeValue(field.default);
+  if (preset !== undefined && typeof preset !== 'bigint') return preset;
+  if (field.type === 'varchar') return textFor(field);
+  return field.type === 'qname' ? structure.name : (VALUES[field.type] ?? 1);
+}
+
+function isGuessable(structure: Structure, field: Field): boolean {
+  return field.type !== 'ref' && field.type !== 'blob' && !field.verifiable && valueFor(structure, field) !== undefined;
+}
+
+/** Whether a record or argument can be made up without anything from the user. */
+export function isSelfContained(structure: Structure): boolean {
+  return [...structure.fields.values()].every(
+    (field) => isSystemField(field.name) || !mustBeSent(field) || isGuessable(structure, field),
+  );
+}
+
+/** A new record or an argument, with one child in each container that can have one. */
+export function exampleOf(audience: Audience, root: Structure, form: Form): JsonObject {
+  let lastRawId = 0;
+  const build = (structure: Structure, ancestors: readonly Structure[]): JsonObject => {
+    const example: JsonObject = form === 'Args' && structure.kind === 'table' ? { [ID]: ++lastRawId } : {};
+    for (const field of fieldsIn(audience, structure, form)) {
+      if (isSystemField(field.name) || !(mustBeSent(field) || isGuessable(structure, field))) continue;
+      example[field.name] = valueFor(structure, field) ?? '?';
+    }
+    const path = [...ancestors, structure];
+    for (const [container, child] of containersIn(audience, structure, form)) {
+      const spoilsIt = container.min === 0 && !isSelfContained(child) && path.every(isSelfContained);
+      if (!spoilsIt && !path.includes(child)) example[container.name] = [build(child, path)];
+    }
+    return example;
+  };
+  return build(root, []);
+}
+
+/** One field only, so that trying it overwrites little. */
+export function updateExample(audience: Audience, table: Table): JsonObject {
+  const field = fieldsIn(audience, table, 'Update').find((candidate) => isGuessable(table, candidate));
+  if (field) return { [field.name]: valueFor(table, field) };
+  const [active] = activeStates(audience, table);
+  return active === undefined ? {} : { [IS_ACTIVE]: active };
+}
+
+export function partitionExample(view: View): JsonObject {
+  return Object.fromEntries(view.partitionKey.map((name) => [name, valueFor(view, view.fields.get(name) as Field)]));
+}

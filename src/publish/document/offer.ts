@@ -1,0 +1,60 @@
+/** An offer says which operation of API v2 a grant opens, and how it looks for one table, view or function. */
+import type { Command, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
+import { isSystemField } from '../../model/system-fields.js';
+import type { BaseOperation, Parameter, Payload, Schema } from './base-spec.js';
+import { type Audience, containersIn, type Form, fieldsIn, readableTargets } from './rights.js';
+import type { Describing } from './structure-schema.js';
+
+export type Resource = Table | View | Command | Query;
+
+/** Changes to a parameter. `note` is added to its description. */
+export type ParameterChange = Partial<Parameter> & { readonly note?: string };
+
+/** What differs from the operation as the spec declares it. */
+export interface Details {
+  /** By name; `null` removes one. */
+  readonly parameters?: Readonly<Record<string, ParameterChange | null>>;
+  /** `null` for none. */
+  readonly requestBody?: Payload | null;
+  /** The record, row or result in a successful answer. */
+  readonly answer?: Schema | undefined;
+}
+
+export interface Offer<Target extends Resource = Resource> {
+  /** The `operationId` in the spec. */
+  readonly operation: string;
+  /** The path parameter that takes the resource's name. */
+  readonly parameter: string;
+  /** Everything that the operation can work on, whatever is granted. */
+  resources(workspace: WorkspaceType): Target[];
+  isGranted(audience: Audience, resource: Target): boolean;
+  /** The `operationId` in the role's document, from the resource's name in PascalCase. */
+  id(name: string): string;
+  summary(name: string): string;
+  details(describing: Describing, resource: Target, base: BaseOperation): Details;
+}
+
+export function jsonBody(schema: Schema, example: unknown, description?: string): Payload {
+  return { description, required: true, content: { 'application/json': { schema, example } } };
+}
+
+export function codeList(names: readonly string[]): string {
+  return names.map((name) => `\`${name}\``).join(', ');
+}
+
+/** The notes on `include` and `keys` for rows of one structure. */
+export function shapeParameters(audience: Audience, structure: Structure, form: Form): Record<string, ParameterChange> {
+  const refs = fieldsIn(audience, structure, form).filter(
+    (field) => !isSystemField(field.name) && readableTargets(audience, structure, field).length > 0,
+  );
+  const containers = containersIn(audience, structure, form).map(([container]) => container);
+  const names = [...refs, ...containers].map(({ name }) => name);
+  return {
+    include: { note: names.length > 0 ? `Here a path can start with ${codeList(names)}.` : undefined },
+    keys: {
+      note:
+        'The answer then has only what is named here or in `include`, even where its schema requires more. ' +
+        '`id` stands for `sys.ID` and comes back as `id`.',
+    },
+  };
+}

@@ -1,0 +1,169 @@
+/** The HTML pages of the schema routes. They load nothing but the server's own assets. */
+import type { App, QName, Role, WorkspaceType } from '../model/app.js';
+import type { JsonObject } from '../model/json.js';
+import { localName, packageOf } from '../model/names.js';
+import { base } from './document/base-spec.js';
+import { embeddedJson, type Html, html } from './site/html.js';
+
+/** The `Content-Security-Policy` to send with every page. */
+export const PAGE_POLICY: string = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self' data:",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+interface Link {
+  readonly label: string;
+  readonly href: string;
+}
+
+interface Page {
+  readonly title: string;
+  /** From the outermost page to this one. */
+  readonly trail: readonly Link[];
+  readonly main: Html;
+  readonly head?: Html;
+  /** At the far end of the bar. */
+  readonly actions?: Html;
+}
+
+function appLink(app: App): Link {
+  return { label: app.name, href: `${base.servers[0].url}/apps/${app.name}/schemas` };
+}
+
+function workspaceLink(app: App, workspace: WorkspaceType): Link {
+  return { label: workspace.name, href: `${appLink(app).href}/${workspace.name}/roles` };
+}
+
+function roleLink(app: App, workspace: WorkspaceType, role: Role): Link {
+  return { label: role.name, href: `${workspaceLink(app, workspace).href}/${role.name}` };
+}
+
+function layout({ title, trail, main, head, actions }: Page): string {
+  const steps = trail.map(({ label, href }, index) =>
+    index === trail.length - 1
+      ? html`<li aria-current="page">${label}</li>`
+      : html`<li><a href="${href}">${label}</a></li>`,
+  );
+  return html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<link rel="icon" href="/assets/icon.svg">
+${head}
+<link rel="stylesheet" href="/assets/pages.css">
+</head>
+<body>
+<header class="bar"><div class="bar-content">
+<img src="/assets/icon.svg" alt="Veranda" width="26" height="26">
+<nav aria-label="Breadcrumb"><ol>${steps}</ol></nav>
+${actions}
+</div></header>
+${main}
+</body>
+</html>
+`.markup;
+}
+
+function badge(role: Role): Html {
+  return role.published
+    ? html`<span class="badge published">Published</span>`
+    : html`<span class="badge" title="Only sys.Developer sees this role">Private</span>`;
+}
+
+interface Entry {
+  readonly name: QName;
+  readonly description?: string | undefined;
+  readonly href: string;
+  readonly mark?: Html | undefined;
+}
+
+function card({ name, description, href, mark }: Entry): Html {
+  return html`<li class="card">
+<div class="card-title"><a href="${href}">${name}</a>${mark}</div>
+${description === undefined ? undefined : html`<p>${description}</p>`}
+</li>
+`;
+}
+
+/** One section for each package, in the order of the entries. */
+function directory(entries: readonly Entry[], whenEmpty: Html): Html {
+  if (entries.length === 0) return html`<p class="empty">${whenEmpty}</p>`;
+  const sections = [...new Set(entries.map(({ name }) => packageOf(name)))].map((pkg) => {
+    const cards = entries.filter(({ name }) => packageOf(name) === pkg).map(card);
+    return html`<section><h2>Package <span>${pkg}</span></h2><ul class="cards">${cards}</ul></section>`;
+  });
+  return html`${sections}`;
+}
+
+const NOTHING_PUBLISHED = html`No role is published here. Declare one as <code>PUBLISHED ROLE</code>, or ask with the
+token of a <code>sys.Developer</code> to see them all.`;
+
+/** The page that links to the role list of each workspace. */
+export function workspacesPage(app: App, workspaces: readonly WorkspaceType[]): string {
+  const entries = workspaces.map((workspace) => ({
+    ...workspace,
+    href: workspaceLink(app, workspace).href,
+    mark: workspace.abstract ? html`<span class="badge">Abstract</span>` : undefined,
+  }));
+  return layout({
+    title: `${app.name}: workspaces`,
+    trail: [appLink(app)],
+    main: html`<main class="index">
+<p class="eyebrow">API reference</p>
+<h1>${app.name}</h1>
+<p class="lead">Each role has its own API in each type of workspace. Choose a workspace to see its roles.</p>
+${directory(entries, NOTHING_PUBLISHED)}
+</main>`,
+  });
+}
+
+/** The page that links to the document of each role. */
+export function rolesPage(app: App, workspace: WorkspaceType, roles: readonly Role[]): string {
+  const entries = roles.map((role) => ({ ...role, href: roleLink(app, workspace, role).href, mark: badge(role) }));
+  const hint = html`<p class="hint">A role's page lists exactly what that role can do, and lets you try it. Its address
+gives the OpenAPI document as JSON to any client that does not ask for HTML.</p>`;
+  return layout({
+    title: `${app.name}: roles of ${workspace.name}`,
+    trail: [appLink(app), workspaceLink(app, workspace)],
+    main: html`<main class="index">
+<p class="eyebrow">Workspace roles</p>
+<h1>${localName(workspace.name)}</h1>
+<p class="lead">${workspace.description ?? 'Choose a role to see its API.'}</p>
+${directory(entries, NOTHING_PUBLISHED)}
+${entries.length > 0 ? hint : undefined}
+</main>`,
+  });
+}
+
+/** Swagger UI showing a document, which travels in the page. `trail` ends with the page itself. */
+export function swaggerPage(page: { title: string; document: JsonObject; trail: Link[]; mark?: Html }): string {
+  return layout({
+    title: page.title,
+    trail: page.trail,
+    head: html`<link rel="stylesheet" href="/assets/swagger-ui.css">
+<script defer src="/assets/swagger-ui-bundle.js"></script>
+<script defer src="/assets/swagger-page.js"></script>`,
+    actions: html`${page.mark}<span id="session" role="status"></span>
+<a id="download" class="action" download="openapi.json">OpenAPI JSON</a>`,
+    main: html`<main id="swagger-ui"><noscript><p class="empty">This page needs JavaScript.</p></noscript></main>
+<script id="document" type="application/json">${embeddedJson(page.document)}</script>`,
+  });
+}
+
+/** Swagger UI showing a role's document. */
+export function rolePage(app: App, workspace: WorkspaceType, role: Role, document: JsonObject): string {
+  return swaggerPage({
+    title: `${app.name}: ${role.name} in ${workspace.name}`,
+    document,
+    trail: [appLink(app), workspaceLink(app, workspace), roleLink(app, workspace, role)],
+    mark: badge(role),
+  });
+}

@@ -1,0 +1,56 @@
+/** The browser script that starts Swagger UI on the document in the page. */
+export const SWAGGER_SCRIPT: string = String.raw`'use strict';
+(() => {
+  const spec = JSON.parse(document.getElementById('document').textContent);
+  const session = document.getElementById('session');
+  let lastWsid;
+
+  // A plain link would ask for HTML again, and would not carry a developer's token.
+  const file = new Blob([JSON.stringify(spec, null, 2)], { type: 'application/json' });
+  document.getElementById('download').href = URL.createObjectURL(file);
+
+  const dark = matchMedia('(prefers-color-scheme: dark)');
+  const followScheme = () => document.documentElement.classList.toggle('dark-mode', dark.matches);
+  dark.addEventListener('change', followScheme);
+  followScheme();
+
+  // Descriptions come from comments in the schema, so they are shown as text. Only code spans are marked up.
+  const plainDescriptions = ({ React }) => {
+    const spans = (text) =>
+      text.split(/\x60([^\x60\n]+)\x60/).map((part, key) => (key % 2 ? React.createElement('code', { key }, part) : part));
+    const Text = ({ source, className = '' }) => {
+      if (typeof source !== 'string' || source === '') return null;
+      const paragraphs = source.split('\n\n').map((text, key) => React.createElement('p', { key }, spans(text)));
+      return React.createElement('div', { className: className + ' renderedMarkdown' }, paragraphs);
+    };
+    return { wrapComponents: { Markdown: () => Text } };
+  };
+
+  const showing = (status) => (original) => (payload) => {
+    session.textContent = status;
+    return original(payload);
+  };
+  const sessionStatus = () => ({
+    statePlugins: { auth: { wrapActions: { authorize: showing('Signed in'), logout: showing('') } } },
+  });
+
+  const ui = SwaggerUIBundle({
+    spec,
+    dom_id: '#swagger-ui',
+    plugins: [plainDescriptions, sessionStatus],
+    validatorUrl: null,
+    deepLinking: true,
+    displayRequestDuration: true,
+    // An operation that is opened later starts with the workspace that last answered.
+    parameterMacro: (_operation, parameter) => (parameter.name === 'wsid' ? lastWsid : undefined),
+    responseInterceptor(response) {
+      if (!response.ok) return response;
+      const { pathname } = new URL(response.url, location.href);
+      lastWsid = /\/workspaces\/(\d+)\//.exec(pathname)?.[1] ?? lastWsid;
+      const token = /\/auth\/(login|refresh)$/.test(pathname) && response.body?.principalToken;
+      if (token) ui.preauthorizeApiKey('BearerAuth', token);
+      return response;
+    },
+  });
+})();
+`;
