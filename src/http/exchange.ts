@@ -15,8 +15,23 @@ export type Respond = (report: (error: unknown) => VerandaError) => Answer | Pro
 export class Exchanges {
   readonly #prefix = randomBytes(4).toString('hex');
   #count = 0;
+  #running = 0;
+  #onIdle: (() => void) | undefined;
 
   constructor(private readonly log: Log) {}
+
+  /** Resolves when every response has gone out, or after this long. From now on, a response closes its connection. */
+  drain(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, milliseconds);
+      this.#onIdle = () => resolve(clearTimeout(timer));
+      if (this.#running === 0) this.#onIdle();
+    });
+  }
+
+  readonly #finished = (): void => {
+    if (--this.#running === 0) this.#onIdle?.();
+  };
 
   async run(
     request: FastifyRequest,
@@ -25,6 +40,8 @@ export class Exchanges {
     respond: Respond,
   ): Promise<void> {
     reply.hijack();
+    this.#running++;
+    reply.raw.once('close', this.#finished);
     const started = performance.now();
     const given = request.headers['x-request-id'] as string | undefined;
     const requestId =
@@ -41,6 +58,7 @@ export class Exchanges {
     } catch (error) {
       answer = api.renderError(report(error), request.url);
     }
+    if (this.#onIdle) reply.raw.shouldKeepAlive = false;
     try {
       await send(reply.raw, answer, { ...CORS_HEADERS, 'X-Request-Id': requestId });
     } catch (error) {

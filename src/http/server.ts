@@ -13,6 +13,9 @@ import { v2Api } from './v2/api.js';
 export const DEFAULT_PORT = 8080;
 export const DEFAULT_HOST = '127.0.0.1';
 
+/** How long a stopping server waits for running requests. */
+const STOP_MILLISECONDS = 15_000;
+
 export interface ServerOptions extends HostOptions {
   /** 0 picks a free one. */
   readonly port?: number;
@@ -55,9 +58,13 @@ function explainListenError(error: unknown, host: string, port: number): unknown
 export async function createServer(options: ServerOptions): Promise<Server> {
   const { host: address = DEFAULT_HOST, port = DEFAULT_PORT, log = createLog(options.logLevel) } = options;
   const host = await openHost(options, log);
-  const fastify = await createRouter(host, new Exchanges(log), [serverApi, v2Api], () => v2Api);
+  const exchanges = new Exchanges(log);
+  const fastify = await createRouter(host, exchanges, [serverApi, v2Api], () => v2Api);
   const close = async (): Promise<void> => {
-    await fastify.close();
+    const closed = fastify.close();
+    await exchanges.drain(STOP_MILLISECONDS);
+    fastify.server.closeAllConnections();
+    await closed;
     await host.close();
   };
   try {

@@ -46,8 +46,8 @@ function treeOf({ include = [], keys = [] }: ReadRequest): Node {
       node[mark] = true;
       return node;
     }, root);
-  for (const path of include) walk(path, 'included');
   for (const path of keys) walk(path, 'mentioned').named = true;
+  for (const path of include) walk(path, 'included');
   return root;
 }
 
