@@ -42,9 +42,11 @@ export const RAW_ID: Schema = {
   description: 'A raw ID: a number that stands for the new record in this request, and is its key in `newIDs`.',
 };
 
-function noteOn(field: Field): string | undefined {
-  if (field.targets && field.type === 'ref') return `The ID of a ${field.targets.join(' or ')} record.`;
-  return SYSTEM_NOTES[field.name] ?? TYPE_NOTES[field.type];
+/** Tables that the role cannot read go unnamed. */
+function noteOn({ access }: Audience, { name, type, targets }: Field): string | undefined {
+  if (type !== 'ref' || isSystemField(name)) return SYSTEM_NOTES[name] ?? TYPE_NOTES[type];
+  const areKnown = targets?.every((target) => access.allowed('SELECT', target));
+  return targets && areKnown ? `The ID of a ${targets.join(' or ')} record.` : 'The ID of a record.';
 }
 
 function described(schema: Schema, ...paragraphs: (string | undefined)[]): Schema {
@@ -60,23 +62,23 @@ function isPortable(pattern: string): boolean {
   }
 }
 
-function valueSchema(structure: Structure, field: Field): Schema {
+function valueSchema(audience: Audience, structure: Structure, field: Field): Schema {
   const schema: Schema = fieldSchema(field);
   if (field.name === QNAME) return { type: 'string', enum: [structure.name] };
   // Without an example, Swagger UI shows hundreds of random characters that fit the pattern.
   if (field.type === 'qname') schema.example = structure.name;
   if (field.notNull && schema.type === 'string' && structure.kind !== 'view') schema.minLength = 1;
-  return described(schema, field.description, noteOn(field));
+  return described(schema, field.description, noteOn(audience, field));
 }
 
-function inputField(structure: Structure, field: Field, form: Form): Schema {
+function inputField(audience: Audience, structure: Structure, field: Field, form: Form): Schema {
   if (field.name === ID) return RAW_ID;
   if (field.name === IS_ACTIVE) return { type: 'boolean', enum: [true], description: 'A new record is active.' };
   const nullable = form === 'Update' && !field.notNull ? true : undefined;
   if (field.verifiable) {
     return described({ type: 'string', nullable }, field.description, 'Takes a verified-value token, not the value.');
   }
-  const schema: Schema = { ...valueSchema(structure, field), nullable };
+  const schema: Schema = { ...valueSchema(audience, structure, field), nullable };
   const preset = form === 'Update' || field.default === undefined ? undefined : encodeValue(field.default);
   if (typeof preset !== 'bigint') schema.default = preset;
   if (field.pattern === undefined || isPortable(field.pattern))
@@ -91,7 +93,7 @@ function showsZeroValues(structure: Structure, form: Form): boolean {
 function outputField(describing: Describing, structure: Structure, field: Field, form: Form): Schema {
   const readOnly = isSystemField(field.name) ? true : undefined;
   const nullable = field.type === 'bytes' && showsZeroValues(structure, form) ? true : undefined;
-  const { description, ...value }: Schema = { ...valueSchema(structure, field), nullable };
+  const { description, ...value }: Schema = { ...valueSchema(describing, structure, field), nullable };
   const targets = form === 'Result' ? [] : readableTargets(describing, structure, field);
   if (targets.length === 0) return { ...value, description, readOnly };
   // Only `sys.QName` is sure to tell the records of two tables apart.
@@ -128,7 +130,7 @@ export function structureSchema(describing: Describing, structure: Structure, fo
   const required: string[] = [];
   for (const field of fieldsIn(describing, structure, form)) {
     properties[field.name] = isInput(form)
-      ? inputField(structure, field, form)
+      ? inputField(describing, structure, field, form)
       : outputField(describing, structure, field, form);
     if (isRequired(field, form)) required.push(field.name);
   }

@@ -63,6 +63,7 @@ body { margin: 0; background: var(--page); color: var(--text); font-family: var(
 #swagger-ui .scheme-container { margin: 0 0 8px; padding: 8px 0; background: none; box-shadow: none; }
 #swagger-ui .opblock-tag { font-size: 20px; }
 #swagger-ui .opblock { border-radius: 8px; box-shadow: none; }
+#swagger-ui .parameters-col_name { padding-right: 16px; }
 #swagger-ui .opblock-summary-path { font-size: 14px; }
 #swagger-ui .renderedMarkdown code { padding: 1px 5px; background: var(--neutral-soft); color: var(--text); font: 13px var(--mono); }
 `;

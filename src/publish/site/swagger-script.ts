@@ -41,6 +41,7 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
     validatorUrl: null,
     deepLinking: true,
     displayRequestDuration: true,
+    defaultModelsExpandDepth: 0,
     // An operation that is opened later starts with the workspace that last answered.
     parameterMacro: (_operation, parameter) => (parameter.name === 'wsid' ? lastWsid : undefined),
     responseInterceptor(response) {
@@ -48,7 +49,8 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
       const { pathname } = new URL(response.url, location.href);
       lastWsid = /\/workspaces\/(\d+)\//.exec(pathname)?.[1] ?? lastWsid;
       const token = /\/auth\/(login|refresh)$/.test(pathname) && response.body?.principalToken;
-      if (token) ui.preauthorizeApiKey('BearerAuth', token);
+      const schema = spec.components.securitySchemes.BearerAuth;
+      if (token) ui.authActions.authorize({ BearerAuth: { name: 'BearerAuth', schema, value: token } });
       return response;
     },
   });

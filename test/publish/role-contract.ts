@@ -1,0 +1,254 @@
+/** Holds a role's served document against the server: what it lists works as described, and the rest is refused. */
+import { expect } from 'vitest';
+import { compileApp } from '../../src/host/apps.js';
+import { allOf, concreteTables } from '../../src/model/names.js';
+import { ok } from '../support/client.js';
+import { PASSWORD } from '../support/server.js';
+import { componentOf, jsonSchemaOf, operationsOf, servedDocument, validatorOf } from './documents.js';
+import { sampleData } from './sample-data.js';
+
+const ABSENT_ID = 999999;
+const isOrdinary = (name) => !name.startsWith('sys.');
+
+/** The app's own roles in a workspace, and the built-in ones that callers commonly hold. */
+export function rolesToCheck(folder, workspace) {
+  const roles = allOf(compileApp(folder).app.workspaces.get(workspace).members, 'role').map(({ name }) => name);
+  return [...roles.filter(isOrdinary), 'sys.Anonymous', 'sys.AuthenticatedUser', 'sys.WorkspaceOwner'];
+}
+
+async function holderOf(app, workspace, role) {
+  if (role === 'sys.WorkspaceOwner') return workspace;
+  if (role === 'sys.Anonymous') return workspace.as(undefined);
+  return role === 'sys.AuthenticatedUser' ? workspace.as((await app.user()).token) : app.member(workspace, role);
+}
+
+/** Every request that could be made to a workspace, whatever any document says. Writes come first. */
+function everyRoute({ members }) {
+  const tables = concreteTables(members).sort((left, right) => right.singleton - left.singleton);
+  const routes = (resources, method, route) =>
+    resources.map((resource) => ({ resource, method, route: route.replace('*', resource.name) }));
+  return [
+    ...routes(tables, 'POST', 'docs/*'),
+    ...routes(allOf(members, 'command'), 'POST', 'commands/*'),
+    ...routes(tables, 'PATCH', 'docs/*/{id}'),
+    ...routes(tables, 'GET', 'docs/*/{id}'),
+    ...routes(tables, 'GET', 'cdocs/*'),
+    ...routes(allOf(members, 'view'), 'GET', 'views/*'),
+    ...routes(allOf(members, 'query'), 'GET', 'queries/*'),
+    ...routes(tables, 'DELETE', 'docs/*/{id}'),
+  ];
+}
+
+function builtInInputs(type, data) {
+  const child = (serial) => ({
+    WSName: `child ${serial}`,
+    WSKind: type.descriptor,
+    WSKindInitializationData: data && JSON.stringify(data),
+    TemplateName: undefined,
+    TemplateParams: undefined,
+  });
+  return {
+    'sys.Subject': () => ({ Roles: 'sys.WorkspaceOwner' }),
+    'sys.InitChildWorkspaceParams': ({ serial }) => child(serial),
+    async 'sys.QueryChildWorkspaceByNameParams'({ system, serial }) {
+      await system.command('sys.InitChildWorkspace', child(serial));
+      return { WSName: child(serial).WSName };
+    },
+  };
+}
+
+/** Sends a listed operation. The request and the answer must both match the document. */
+async function succeed(check, operation, { id, query, body } = {}) {
+  const what = `${operation.method} ${operation.route ?? operation.path} ${JSON.stringify({ query, body })}`;
+  const bodySchema = jsonSchemaOf(operation.requestBody);
+  if (bodySchema) expect(check.requestErrors(bodySchema, JSON.parse(JSON.stringify(body))), what).toBeNull();
+  const client = operation.route ? check.holder : check.api;
+  const path = operation.route?.replace('{id}', id) ?? operation.path.replace(`/apps/${check.app.name}/`, '');
+  const response = await client.send(operation.method, path, { query, body });
+  const [status] = Object.keys(operation.responses);
+  expect(String(response.status), `${what}: ${response.text}`).toBe(status);
+  expect(response.body.error, what).toBeUndefined();
+  const errors = check.responseErrors(jsonSchemaOf(operation.responses[status]), JSON.parse(response.text));
+  expect(errors, `${what}: ${response.text}`).toBeNull();
+  check.report.listed.add(operation.operationId);
+  if (response.body.results?.length === 0) check.report.empty.add(operation.operationId);
+  return response.body;
+}
+
+/** Sends a request that must be refused, and shows that it logged no event. */
+async function refuse(check, method, path, options, statuses = [check.holder.token ? 403 : 401]) {
+  const before = method === 'GET' ? undefined : await check.offset();
+  const { status, text } = await check.holder.send(method, path, options);
+  expect(statuses, `${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`).toContain(status);
+  if (before) expect(await check.offset()).toBe(before + 1);
+  check.report.refused++;
+}
+
+/** The members that a schema lists for each structure that it reaches through containers. */
+function offeredBy(check, name, schema, offered = new Map()) {
+  const { properties } = componentOf(check.document, schema);
+  offered.set(name, new Set(Object.keys(properties)));
+  for (const container of check.model.declarations.get(name).containers.values()) {
+    const items = properties[container.name]?.items;
+    if (items && !offered.has(container.of)) offeredBy(check, container.of, items, offered);
+  }
+  return offered;
+}
+
+async function checkCreate(check, operation, table) {
+  const offered = offeredBy(check, table.name, jsonSchemaOf(operation.requestBody));
+  const newRecord = () => check.samples.newRecord(table.name, (name, member) => offered.get(name).has(member));
+  for (const [member, value] of Object.entries(await check.samples.tree(table.name))) {
+    if (offered.get(table.name).has(member)) continue;
+    await refuse(check, 'POST', operation.route, { body: { ...(await newRecord()), [member]: value } });
+  }
+  await succeed(check, operation, { body: await newRecord() });
+}
+
+async function checkUpdate(check, operation, table, id) {
+  const schema = jsonSchemaOf(operation.requestBody);
+  const values = Object.entries(await check.samples.values(table.name));
+  for (const [name, value] of [...values, ['sys.IsActive', false], ['sys.IsActive', true]]) {
+    const body = { [name]: value };
+    if (check.requestErrors(schema, body)) await refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body });
+    else await succeed(check, operation, { id, body });
+  }
+}
+
+async function checkRead(check, operation, resource, id) {
+  const parameter = (name) => operation.parameters.find((found) => found.name === name);
+  const { param } = resource;
+  const isTyped = param && param !== 'sys.ANY' && param !== 'sys.Raw';
+  const query = {
+    args: isTyped ? await check.samples.tree(param) : parameter('args')?.example,
+    where: resource.kind === 'view' ? (check.filters[resource.name] ?? parameter('where').example) : undefined,
+  };
+  if (isTyped) expect(check.requestErrors(parameter('args')['x-json-schema'], query.args)).toBeNull();
+  await succeed(check, operation, { id, query });
+
+  const answer = jsonSchemaOf(operation.responses[200]);
+  const { properties = {} } = componentOf(check.document, answer.properties?.results.items ?? answer);
+  const expandable = Object.entries(properties).filter(([, schema]) => schema.oneOf || schema.anyOf || schema.items);
+  const path = operation.route.replace('{id}', id);
+  for (const [include, schema] of expandable) {
+    const { type, targets } = resource.fields?.get(include) ?? {};
+    // A ref with other targets too may lead to a record that the role cannot read.
+    const mayBeHidden = type === 'ref' && (schema.oneOf ?? schema.anyOf).length - 1 !== targets?.length;
+    if (mayBeHidden && (await check.holder.get(path, { ...query, include })).status === 403) continue;
+    await succeed(check, operation, { id, query: { ...query, include } });
+    check.report.included++;
+  }
+  for (const name of resource.fields?.keys() ?? []) {
+    if (name in properties) await ok(check.holder.get(path, { ...query, keys: name }));
+    else await refuse(check, 'GET', path, { query: { ...query, keys: name } });
+  }
+  for (const name of resource.containers?.keys() ?? []) {
+    if (!(name in properties)) await refuse(check, 'GET', path, { query: { ...query, include: name } });
+  }
+}
+
+async function checkListed(check, operation, resource) {
+  const { method, route } = operation;
+  if (method === 'POST' && resource.kind === 'table') return checkCreate(check, operation, resource);
+  if (method === 'POST') {
+    const { example } = operation.requestBody?.content['application/json'] ?? {};
+    const body = resource.name === 'sys.CUD' ? example : await check.samples.commandBody(resource);
+    return succeed(check, operation, { body: operation.requestBody && body });
+  }
+  const id = resource.kind === 'table' ? await check.samples.record(resource.name) : undefined;
+  if (route.endsWith('{id}') && id === undefined) {
+    // Nothing can create a record of this table, so being admitted is all that can be shown.
+    const { example } = operation.requestBody?.content['application/json'] ?? {};
+    return refuse(check, method, route.replace('{id}', ABSENT_ID), { body: example }, [404]);
+  }
+  if (method === 'PATCH') return checkUpdate(check, operation, resource, id);
+  if (method === 'DELETE') return succeed(check, operation, { id });
+  return checkRead(
+    check,
+    operation,
+    resource,
+    operation.parameters.find(({ name }) => name === 'id')?.schema.enum?.[0] ?? id,
+  );
+}
+
+/** The request is a valid one where the app declares the resource, so that only the missing grant can stop it. */
+async function checkUnlisted(check, { resource, method, route }) {
+  const { samples, type } = check;
+  const { name, kind } = resource;
+  const isOwnTable = kind === 'table' && isOrdinary(name);
+  const id =
+    method === 'GET' && resource.singleton ? 0 : isOwnTable && route.endsWith('{id}') && (await samples.record(name));
+  const path = route.replace('{id}', id === 0 ? 0 : id || ABSENT_ID);
+  const statuses = [check.holder.token ? 403 : 401];
+  if (resource.family === 'O' && method !== 'GET') statuses.push(405);
+  if (route.startsWith('cdocs') && (resource.family !== 'C' || resource.nested)) statuses.push(400);
+
+  if (method === 'PATCH') {
+    const values = isOwnTable ? Object.entries(await samples.values(name)) : [];
+    for (const entry of [...values.slice(0, 1), ['sys.IsActive', true], ['sys.IsActive', false]]) {
+      await refuse(check, method, path, { body: Object.fromEntries([entry]) }, statuses);
+    }
+  } else if (method === 'POST' && isOwnTable) {
+    const body = await samples.newRecord(name);
+    if (name === type.descriptor) statuses.push(409);
+    if (resource.nested && !body['sys.ParentID']) statuses.push(400);
+    await refuse(check, method, path, { body }, statuses);
+  } else {
+    const where =
+      kind === 'view' ? Object.fromEntries(resource.partitionKey.map((key) => [key, { $in: [] }])) : undefined;
+    await refuse(check, method, path, { body: method === 'POST' ? {} : undefined, query: { where } }, statuses);
+  }
+}
+
+/**
+ * Checks one role of a started app, in a new workspace.
+ *
+ * - `data` fills the workspace's descriptor.
+ * - `inputs` has, by table or type, `({ record, system, serial }) => values` for what cannot be guessed, such as
+ *   values that a CHECK or a command insists on. `record(table)` gives the ID of a stored record.
+ * - `filters` has, by view, the `where` under which it has rows.
+ *
+ * Returns the `document`, the operation IDs that were `listed` and those whose list was `empty`, and how many requests
+ * were `refused` and `included` something.
+ */
+export async function checkRoleContract(app, { workspace, role, data = undefined, inputs = {}, filters = {} }) {
+  const model = compileApp(app.folder).app;
+  const type = model.workspaces.get(workspace);
+  const document = await servedDocument(app, workspace, role);
+  const owned = await app.newWorkspace(type.descriptor, data);
+  const system = owned.as(app.systemToken());
+  const samples = sampleData(model, type, system, { ...builtInInputs(type, data), ...inputs });
+  const descriptor = `docs/${type.descriptor}/${await samples.record(type.descriptor)}`;
+  const check = {
+    ...{ app, model, type, document, samples, filters },
+    holder: await holderOf(app, owned, role),
+    api: app.api(owned.token),
+    requestErrors: validatorOf(document, 'request'),
+    responseErrors: validatorOf(document, 'response'),
+    offset: async () => (await ok(system.patch(descriptor, { 'sys.IsActive': true }))).currentWLogOffset,
+    report: { document, listed: new Set(), empty: new Set(), refused: 0, included: 0 },
+  };
+
+  const pending = new Set(operationsOf(document));
+  const take = (matches) => [...pending].find((operation) => matches(operation) && pending.delete(operation));
+  const body = { login: owned.owner.login, password: PASSWORD };
+  await succeed(
+    check,
+    take(({ operationId }) => operationId === 'login'),
+    { body },
+  );
+  await succeed(
+    check,
+    take(({ operationId }) => operationId === 'refreshToken'),
+  );
+  for (const request of everyRoute(type)) {
+    const operation = take(({ method, route }) => method === request.method && route === request.route);
+    if (operation) await checkListed(check, operation, request.resource);
+    else await checkUnlisted(check, request);
+  }
+  expect(
+    [...pending].map(({ operationId }) => operationId),
+    'listed, but not tried',
+  ).toEqual([]);
+  return check.report;
+}

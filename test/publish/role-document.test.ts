@@ -1,0 +1,166 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { spec } from '../../generated/v2/spec.gen.js';
+import { ok } from '../support/client.js';
+import { writeApp } from '../support/folders.js';
+import { startApp } from '../support/server.js';
+import { writeBistro } from './bistro.js';
+import { jsonSchemaOf, operationsOf, servedDocument } from './documents.js';
+
+let app;
+
+beforeAll(async () => {
+  app = await startApp(writeBistro());
+});
+afterAll(() => app.close());
+
+const documentOf = (role) => servedDocument(app, 'shop.Store', role);
+const schemasOf = async (role) => (await documentOf(role)).components.schemas;
+const operationOf = async (role, id) => operationsOf(await documentOf(role)).find((found) => found.operationId === id);
+const idsOf = (document) => operationsOf(document).map(({ operationId }) => operationId);
+const ref = (name) => ({ $ref: `#/components/schemas/${name}` });
+const ordinary = ({ properties }) => Object.keys(properties).filter((name) => !name.startsWith('sys.'));
+
+test('a document names its app, role and owner, and groups operations by feature', async () => {
+  const document = await documentOf('shop.Waiter');
+  expect(document).toMatchObject({ openapi: '3.0.0', servers: [{ url: '/api/v2' }] });
+  expect(document.info).toEqual({
+    title: 'store: Waiter OpenAPI 3.0',
+    version: '1.0.0',
+    description: 'Takes orders and keeps the tables.',
+    contact: { name: 'acme' },
+  });
+  expect(document.tags.map(({ name }) => name)).toEqual(['Authentication', 'Menu', 'Sales', 'shop', 'Diagnostics']);
+  expect(document.paths['/apps/acme/store/workspaces/{wsid}/docs/shop.Article/{id}'].get).toMatchObject({
+    operationId: 'getArticle',
+    tags: ['Menu'],
+    description: 'Something that can be ordered.',
+    security: [{ BearerAuth: [] }],
+    'x-veranda': { operation: 'readDocument', resource: 'shop.Article' },
+  });
+  expect(Object.keys(document.components.schemas)).toEqual(
+    expect.arrayContaining(['Error', 'PrincipalToken', 'CreateDeviceResult', 'BlobCreateResult', 'sys.ANY']),
+  );
+});
+
+test('a role has what it inherits and what anonymous callers have, less what is revoked', async () => {
+  const waiter = idsOf(await documentOf('shop.Waiter'));
+  const trainee = idsOf(await documentOf('shop.Trainee'));
+  expect(waiter).toEqual(expect.arrayContaining(['listCategories', 'placeOrder', 'readSales', 'getOrder', 'hours']));
+  expect(waiter.filter((id) => !trainee.includes(id))).toEqual(['salesOfYear', 'deactivateSeat']);
+});
+
+test('a document says nothing of the tables and fields that the role cannot use', async () => {
+  const text = JSON.stringify(await documentOf('shop.Guest'));
+  expect(text.match(/Cost|Stock|Supplier|Seat|VariantNote/g)).toBeNull();
+});
+
+describe('components', () => {
+  test('hold only the granted fields', async () => {
+    const schemas = await schemasOf('shop.Trainee');
+    expect(ordinary(schemas['shop.Article_Select'])).toEqual(['Name', 'Price', 'Category', 'Source', 'Variants']);
+    expect(ordinary(schemas['shop.Article_Update'])).toEqual(['Stock']);
+    expect(schemas['shop.Article']).toBeUndefined();
+    expect(schemas['shop.Article_Select'].properties.Source.oneOf.slice(1)).toEqual([ref('shop.Category')]);
+  });
+
+  test('go by the bare name, for reading and creating alike where one schema fits both', async () => {
+    const bodyOf = async (id) => jsonSchemaOf((await operationOf('shop.Manager', id)).requestBody);
+    expect(await bodyOf('createSettings')).toEqual(ref('shop.Settings'));
+    expect(await bodyOf('createArticle')).toEqual(ref('shop.Article_Insert'));
+    expect(await bodyOf('updateSettings')).toEqual(ref('shop.Settings_Update'));
+    expect((await bodyOf('placeOrder')).properties).toEqual({ args: ref('shop.Order') });
+    expect((await bodyOf('mirror')).properties).toEqual({ args: ref('shop.Both') });
+  });
+
+  test('tell input from output', async () => {
+    const schemas = await schemasOf('shop.Manager');
+    expect(schemas['shop.Article'].required).toEqual(expect.arrayContaining(['sys.ID', 'Name', 'Price', 'Stock']));
+    expect(schemas['shop.Article_Insert']).toMatchObject({
+      required: ['Name', 'Price'],
+      properties: { Stock: { default: 5 }, Code: { maxLength: 8, pattern: '^[A-Z]+$' }, Photo: { format: 'byte' } },
+    });
+    const { required, properties } = schemas['shop.Article_Update'];
+    expect([required, properties.Name.nullable, properties.Cost.nullable]).toEqual([undefined, undefined, true]);
+    expect(schemas['shop.Supplier'].properties.Email.maxLength).toBe(255);
+    expect(schemas['shop.Supplier_Insert'].properties.Email.maxLength).toBeUndefined();
+    expect(schemas['shop.OrderLine'].required).toEqual(['sys.ID', 'Article', 'Qty']);
+  });
+});
+
+test('the examples work as they are, unless they need the ID of a record', async () => {
+  const store = await app.newWorkspace();
+  const manager = await app.member(store, 'shop.Manager');
+  const operations = operationsOf(await documentOf('shop.Manager')).filter(
+    ({ route }) => route && !route.endsWith('{id}'),
+  );
+  const refused = {};
+  for (const { operationId, method, route, parameters, requestBody } of operations) {
+    const query = Object.fromEntries(parameters.map(({ name, example }) => [name, example]));
+    const body = Object.values(requestBody?.content ?? {})[0]?.example;
+    const response = await manager.send(method, route, { query, body });
+    if (response.status >= 300) refused[operationId] = response.status;
+  }
+  expect(refused).toEqual({ restock: 400, createSeat: 400, createVariant: 400, createVariantNote: 400 });
+});
+
+test('a command that takes raw text is described so', async () => {
+  const { requestBody } = await operationOf('shop.Manager', 'import');
+  expect(requestBody.content['text/plain'].schema).toEqual({ type: 'string', maxLength: 65535 });
+  const manager = await app.member(await app.newWorkspace(), 'shop.Manager');
+  const headers = { 'Content-Type': 'text/plain' };
+  expect((await ok(manager.send('POST', 'commands/shop.Import', { body: '{no', headers }))).result).toEqual({
+    length: 3,
+  });
+});
+
+test("what is added to the API's spec shows up in the documents", async () => {
+  const { parameters } = spec.paths['/apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}'].get;
+  const { properties } = spec.components.schemas.List;
+  const header = { name: 'X-Added', in: 'header', description: 'Added.', schema: { type: 'string' } };
+  parameters.push(header);
+  properties.added = { type: 'integer' };
+  try {
+    const list = await operationOf('shop.Guest', 'listArticles');
+    expect(list.parameters).toContainEqual(header);
+    expect(jsonSchemaOf(list.responses[200]).properties.added).toEqual({ type: 'integer' });
+  } finally {
+    parameters.pop();
+    delete properties.added;
+  }
+});
+
+test('names that clash are told apart, and the same for every role', async () => {
+  const workspace = `
+    ROLE Few;
+    TABLE Box INHERITS sys.CDoc (Size int32);
+    TABLE Boxes INHERITS sys.CDoc (Size int32);
+    TABLE Box_Update INHERITS sys.CDoc (Other int32);
+    TABLE Invite INHERITS sys.CDoc (Size int32);
+    TABLE price_entry INHERITS sys.CDoc (Size int32);
+    EXTENSION ENGINE BUILTIN (COMMAND CreateBox; COMMAND Login; COMMAND URLCheck);
+    GRANT EXECUTE ON COMMAND CreateBox TO Few;`;
+  const clashing = await startApp(writeApp({ workspace }), { allowUnimplemented: true });
+  try {
+    const document = await servedDocument(clashing, 'shop.Store', 'sys.System');
+    const ids = idsOf(document);
+    expect(new Set(ids).size).toBe(ids.length);
+    expect(ids).toEqual(
+      expect.arrayContaining([
+        'login',
+        'shopLogin',
+        'createShopBox',
+        'shopCreateBox',
+        'listShopBoxes',
+        'listShopBoxes2',
+      ]),
+    );
+    expect(ids).toEqual(
+      expect.arrayContaining(['listInvites', 'listSysInvites', 'listPriceEntries', 'urlCheck', 'cud']),
+    );
+    expect(idsOf(await servedDocument(clashing, 'shop.Store', 'shop.Few'))).toContain('shopCreateBox');
+    expect(ordinary(document.components.schemas['shop.Box_Update'])).toEqual(['Other']);
+    expect(ordinary(document.components.schemas['shop.Box_Update_'])).toEqual(['Size']);
+  } finally {
+    await clashing.close();
+  }
+});

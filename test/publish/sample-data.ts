@@ -1,0 +1,104 @@
+import { accessOf } from '../../src/model/access.js';
+import { allOf, concreteTables } from '../../src/model/names.js';
+import { exampleOf } from '../../src/publish/document/examples.js';
+import { holdersOf } from '../../src/publish/document/rights.js';
+import { ok } from '../support/client.js';
+
+let serial = 1;
+
+/**
+ * Makes up valid input for any schema, and stores the records that it refers to.
+ * `inputs` has, by table or type, a function that gives the values which cannot be guessed.
+ */
+export function sampleData(model, type, system, inputs) {
+  const audience = { app: model, workspace: type, access: accessOf(type, ['sys.System']) };
+  const stored = new Map();
+  const underWay = new Set();
+  const structure = (name) => model.declarations.get(name);
+
+  async function refFor(field) {
+    const own = concreteTables(type.members).filter((table) => table.family === 'C' && !table.name.startsWith('sys.'));
+    const targets = field.targets?.map(structure) ?? own.filter((table) => !table.nested);
+    const target = targets.find((table) => !underWay.has(table.name) && (field.notNull || !table.singleton));
+    return target && (await record(target.name));
+  }
+
+  /** A value for each ordinary field but BLOBs and verifiable ones. */
+  async function values(name) {
+    const { fields, uniques = [] } = structure(name);
+    const made = exampleOf(audience, { ...structure(name), containers: new Map() }, 'Args');
+    delete made['sys.ID'];
+    for (const field of uniques.flatMap((unique) => unique.fields)) {
+      if (field in made) made[field] = typeof made[field] === 'string' ? `n${++serial}` : ++serial;
+    }
+    const wasUnderWay = underWay.has(name);
+    underWay.add(name);
+    for (const field of fields.values()) {
+      if (field.type === 'ref' && !field.name.startsWith('sys.')) made[field.name] = await refFor(field);
+    }
+    if (!wasUnderWay) underWay.delete(name);
+    Object.assign(made, await inputs[name]?.({ record, system, serial: ++serial }));
+    return Object.fromEntries(Object.entries(made).filter(([, value]) => value !== undefined));
+  }
+
+  /** Values and one child in each container, as far as `offers(structureName, member)` allows. */
+  async function tree(name, offers = () => true, rawIds = { last: 0, tables: new Map() }, ancestors = []) {
+    const made = Object.fromEntries(Object.entries(await values(name)).filter(([field]) => offers(name, field)));
+    if (structure(name).family === 'O') {
+      made['sys.ID'] = ++rawIds.last;
+      rawIds.tables.set(name, rawIds.last);
+    }
+    for (const container of structure(name).containers.values()) {
+      if (!offers(name, container.name) || container.name in made || [...ancestors, name].includes(container.of))
+        continue;
+      made[container.name] = [await tree(container.of, offers, rawIds, [...ancestors, name])];
+    }
+    return made;
+  }
+
+  /** The body of a POST to a table. */
+  async function newRecord(name, offers = undefined) {
+    const [parent, container] = holdersOf(type, structure(name)).find(([table]) => table.name !== name) ?? [];
+    const address = parent && { 'sys.ParentID': await record(parent.name), 'sys.Container': container.name };
+    return { ...(await tree(name, offers)), ...address };
+  }
+
+  async function commandBody({ param, unloggedParam }, rawIds = undefined) {
+    const argument = (name) => name && (name === 'sys.ANY' ? {} : tree(name, undefined, rawIds));
+    return param === 'sys.Raw'
+      ? 'some text'
+      : { args: await argument(param), unloggedArgs: await argument(unloggedParam) };
+  }
+
+  async function storeByCommand(name) {
+    const brings = (from, seen = []) =>
+      from === name ||
+      (!seen.includes(from) &&
+        [...(structure(from)?.containers.values() ?? [])].some(({ of }) => brings(of, [...seen, from])));
+    const param = name === 'sys.ChildWorkspace' ? 'sys.InitChildWorkspaceParams' : undefined;
+    const command = allOf(type.members, 'command').find((found) =>
+      param ? found.param === param : brings(found.param),
+    );
+    if (!command) return undefined;
+    const rawIds = { last: 0, tables: new Map() };
+    const { newIDs } = await ok(system.post(`commands/${command.name}`, await commandBody(command, rawIds)));
+    return newIDs[rawIds.tables.get(name) ?? 1];
+  }
+
+  async function store(name) {
+    const table = structure(name);
+    if (table.nested && holdersOf(type, table).length === 0) return undefined;
+    if (table.family === 'O' || name === 'sys.ChildWorkspace') return storeByCommand(name);
+    if (!table.singleton) return system.create(name, await newRecord(name));
+    if ((await system.get(`docs/${name}/0`)).status === 404) await system.create(name, await newRecord(name));
+    return (await system.read(name, 0))['sys.ID'];
+  }
+
+  /** The ID of a record of this table, stored at the first call; `undefined` if the table can have none. */
+  async function record(name) {
+    if (!stored.has(name)) stored.set(name, await store(name));
+    return stored.get(name);
+  }
+
+  return { values, tree, newRecord, commandBody, record };
+}
