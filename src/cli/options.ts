@@ -1,14 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_DATA_FOLDER } from '../storage/open.js';
 
-const SWITCHED_OFF = /^(|0|false|no|off)$/i;
+const SWITCHED_OFF = /^(0|false|no|off)$/i;
 
 /** An option that can also be given as an environment variable: `--log-level` is `VERANDA_LOG_LEVEL`. */
 export function option(flags: string, description: string): Option {
   const made = new Option(flags, description);
   const variable = `VERANDA_${made.name().toUpperCase().replaceAll('-', '_')}`;
-  // Commander would take any value of a switch's variable as "on".
-  if (made.isBoolean() && SWITCHED_OFF.test(process.env[variable] ?? 'on')) delete process.env[variable];
+  const value = process.env[variable];
+  // Commander would take an empty variable as a value, and any value of a switch's variable as "on".
+  if (value === '' || (made.isBoolean() && SWITCHED_OFF.test(value ?? 'on'))) delete process.env[variable];
   return made.env(variable);
 }
 

@@ -11,7 +11,8 @@ import { subcommand } from './options.js';
 function check(folder: string): void {
   const { app, warnings } = compileApp(folder);
   for (const warning of warnings) console.error(`${warning}\n`);
-  console.log(`${app.name} compiles${warnings.length > 0 ? `, with ${warnings.length} warning(s)` : ''}.`);
+  const count = warnings.length;
+  console.log(`${app.name} compiles${count > 0 ? `, with ${count} ${count === 1 ? 'warning' : 'warnings'}` : ''}.`);
 }
 
 async function printDocument(folder: string, workspaceName: string, roleName: string): Promise<void> {

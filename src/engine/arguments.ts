@@ -1,4 +1,4 @@
-import { ANY, type Command, type QName, type Query } from '../model/app.js';
+import { ANY, type Command, type QName, type Query, type Structure } from '../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../model/error.js';
 import { isJsonObject } from '../model/json.js';
 import { structureOf } from '../model/names.js';
@@ -32,18 +32,29 @@ export function decodeArgument(
   const tree = decodeTree(app, structureOf(app, param), sent, place, { ...callerRules(scope), bounded: true });
   walkTree(tree, (node) => {
     const structure = structureOf(app, node[QNAME] as QName);
-    if (structure.kind === 'type') runChecks(structure, node, code.functions);
-    else if (node[ID] === undefined && place === 'args') {
+    // The records of a logged ODoc are checked when they are stored.
+    if (structure.kind === 'type' || place !== 'args') runChecks(structure, node, code.functions);
+    else if (node[ID] === undefined) {
       throw badRequest(`Each ${structure.name} in ${place} needs a raw ${ID}: a number from 1 that no other has`);
     }
   });
   return tree;
 }
 
+/** A record, view row or argument that is passed on as another type gives the fields that this type declares. */
+function asResult(structure: Structure, result: unknown): unknown {
+  if (structure.kind !== 'type' || !isJsonObject(result) || (result[QNAME] ?? structure.name) === structure.name) {
+    return result;
+  }
+  const isDeclared = (name: string): boolean => structure.fields.has(name) || structure.containers.has(name);
+  return Object.fromEntries(Object.entries(result).filter(([name]) => name !== QNAME && isDeclared(name)));
+}
+
 /** Checks what a function returned against its declared type. A mismatch is the function's fault, not the caller's. */
 export function decodeResult({ app }: Runtime, callee: Command | Query, type: QName, result: unknown): Tree {
+  const structure = structureOf(app, type);
   try {
-    return decodeTree(app, structureOf(app, type), result, 'result', {});
+    return decodeTree(app, structure, asResult(structure, result), 'result', {});
   } catch (error) {
     if (!isVerandaError(error)) throw error;
     throw new VerandaError(500, `${callee.name} built an invalid result: ${error.message}`, { cause: error });

@@ -40,6 +40,7 @@ async function stageArguments(draft: Draft, command: Command, args?: Tree, unlog
     const structure = structureOf(draft.runtime.app, command.param as QName);
     if (structure.kind === 'table') draft.create(structure, args);
     await linkArgument(draft, args);
+    draft.resolveStagedRawIds();
   }
   if (unloggedArgs && command.unloggedParam !== ANY) await linkArgument(draft, unloggedArgs);
   draft.continueNumbering();

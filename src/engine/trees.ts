@@ -131,13 +131,17 @@ export function walkTree(tree: Tree, visit: (node: Tree) => void): void {
   }
 }
 
-function copyTree(tree: Tree, convert: (value: Value) => unknown, keepEmpty: boolean): JsonObject {
+function copyTree(tree: Tree, convert: (value: Value) => unknown, forExtension: boolean): JsonObject {
   const copy: JsonObject = {};
   for (const name in tree) {
     const value = tree[name];
+    // Otherwise an unset field named `toString` would read as the inherited function.
+    if (value === undefined && forExtension && name in copy) copy[name] = undefined;
     if (value === undefined || name === 'sys.WSID') continue;
     if (!Array.isArray(value)) copy[name] = convert(value);
-    else if (keepEmpty || value.length > 0) copy[name] = value.map((child) => copyTree(child, convert, keepEmpty));
+    else if (forExtension || value.length > 0) {
+      copy[name] = value.map((child) => copyTree(child, convert, forExtension));
+    }
   }
   return copy;
 }

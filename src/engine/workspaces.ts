@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { QName } from '../model/app.js';
 import { badRequest, isVerandaError, quote } from '../model/error.js';
+import { isStorableText } from '../model/field-types.js';
 import { appWorkspaceId, CLUSTER_OFFSET, FIRST_RECORD_ID, FIRST_USER_WORKSPACE_BASE } from '../model/ids.js';
 import { parseJson } from '../model/json.js';
 import { tableOf } from '../model/names.js';
@@ -95,7 +96,9 @@ export async function createWorkspaceOrRecordError(
     return undefined;
   } catch (error) {
     if (!isVerandaError(error) || error.status >= 500) throw error;
-    const reason = [...error.message].slice(0, MAX_ERROR_LENGTH).join('');
+    // The message may quote half a character of the data, or be whatever an extension threw.
+    const characters = [...error.message].slice(0, MAX_ERROR_LENGTH).filter(isStorableText);
+    const reason = characters.join('') || `It was refused with the status ${error.status}`;
     await writeFirstEvent(runtime, transaction, wanted, reason);
     return reason;
   }

@@ -4,7 +4,7 @@ import type { Scope } from '../engine/scope.js';
 import { badRequest, quote } from '../model/error.js';
 import { findMember, packageOf } from '../model/names.js';
 import { ANONYMOUS, expandRoles, SYSTEM, splitRoles } from '../model/roles.js';
-import { IS_ACTIVE } from '../model/system-fields.js';
+import { IS_ACTIVE, isSystemField } from '../model/system-fields.js';
 import { checkLogin } from './logins.js';
 
 /** The normal form of a list of roles that the caller wants to give someone in this workspace. */
@@ -26,8 +26,9 @@ export function checkGivenRoles({ type, access }: Scope, list: string | undefine
 }
 
 /** Judges the record as it ends up: handing an existing membership to another login gives its roles too. */
-const guardSubject: WriteGuard = (scope, { record }) => {
-  if (record[IS_ACTIVE] === false) return;
+const guardSubject: WriteGuard = (scope, { record, replaced = {} }) => {
+  const onlyDeactivates = record[IS_ACTIVE] === false && Object.keys(replaced).every(isSystemField);
+  if (onlyDeactivates) return;
   if (typeof record.Login === 'string' && record.Login !== GUEST_LOGIN) record.Login = checkLogin(record.Login);
   record.Roles = checkGivenRoles(scope, record.Roles as string | undefined);
 };

@@ -1,6 +1,7 @@
 import type { QName } from '../../model/app.js';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import type { Runtime } from '../runtime.js';
+import type { Site } from './site.js';
 
 /** An extension's refusal goes to the caller. Any other failure is logged, and the caller learns only whose it was. */
 export function blame(name: QName, error: unknown): VerandaError {
@@ -22,10 +23,30 @@ export function callExtension<T>(runtime: Runtime, name: QName, code: () => T | 
   });
 }
 
-/** Counts what one call stages. */
-export function intentCounter(name: QName, most: number): () => void {
+/** Keeps watch over the writes of one call. */
+export interface Intents {
+  /** Counts a write, and says whether to stage it. One that comes after the call has ended is logged and dropped. */
+  admit(): boolean;
+  end(): void;
+}
+
+export function watchIntents({ runtime, name, wsid }: Site, most: number): Intents {
   let count = 0;
-  return () => {
-    if (++count > most) throw new VerandaError(500, `${name} staged more than ${most} writes in one call`);
+  let ended = false;
+  let reported = false;
+  return {
+    admit() {
+      if (!ended && ++count > most) throw new VerandaError(500, `${name} staged more than ${most} writes in one call`);
+      // Nothing would catch an error thrown at code that has been left behind.
+      if (ended && !reported) {
+        reported = true;
+        const message = `${name} wrote after it had ended, which has no effect. It lacks an await, or ran out of time`;
+        runtime.log.error({ app: runtime.app.name, wsid, extension: name }, message);
+      }
+      return !ended;
+    },
+    end() {
+      ended = true;
+    },
   };
 }

@@ -1,6 +1,5 @@
 /** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
-import { ANY, type Command, type Projector, type Query } from '../../model/app.js';
-import { QNAME } from '../../model/system-fields.js';
+import { ANY, type App, type Command, type Projector, type Query } from '../../model/app.js';
 import { DEVICE } from '../callers.js';
 import type { CommandCode, ProjectorCode, QueryCode } from '../code.js';
 import type { Event } from '../events.js';
@@ -9,7 +8,7 @@ import type { Scope } from '../scope.js';
 import { exportTree, type Tree } from '../trees.js';
 import type { Draft } from '../writes/draft.js';
 import type * as api from './api.js';
-import { callExtension, intentCounter } from './calling.js';
+import { callExtension, watchIntents } from './calling.js';
 import { recordReader, recordWriter, uniqueReader } from './records.js';
 import { misuse, type Site } from './site.js';
 import { viewRangeReader, viewReader, viewWriter } from './views.js';
@@ -43,12 +42,13 @@ function exportArgument(argument: Tree, isUntyped: boolean): api.Fields {
   return isUntyped ? structuredClone(argument) : exportTree(argument);
 }
 
-function exportEvent({ offset, time, command, args = {}, changes }: Event): api.Event {
+function exportEvent(app: App, { offset, time, command, args = {}, changes }: Event): api.Event {
+  const declared = app.declarations.get(command);
   return {
     offset,
     time,
     command,
-    args: exportArgument(args, args[QNAME] === undefined),
+    args: exportArgument(args, declared?.kind !== 'command' || declared.param === ANY),
     changes: changes.map(({ table, record, replaced }) => ({
       table: table.name,
       isNew: !replaced,
@@ -69,14 +69,15 @@ export function commandCode(command: Command, run: (context: api.CommandContext)
         type: scope.type,
         reader: draft.transaction,
       };
+      const intents = watchIntents(site, MAX_INTENTS);
       const context: api.CommandContext = {
         ...baseContext(site, draft),
         args: exportArgument(args, command.param === ANY),
         unloggedArgs: exportArgument(unloggedArgs, command.unloggedParam === ANY),
         caller: callerInfo(scope),
-        records: recordWriter(site, draft, intentCounter(name, MAX_INTENTS)),
+        records: recordWriter(site, draft, intents),
       };
-      return callExtension(scope.runtime, name, () => run(context));
+      return callExtension(scope.runtime, name, () => run(context)).finally(intents.end);
     });
 }
 
@@ -122,11 +123,12 @@ export function projectorCode(
       type: workspaceTypeOf(runtime, workspace.kind),
       reader: transaction,
     };
+    const intents = watchIntents(site, MAX_INTENTS);
     const context: api.SyncProjectorContext = {
       ...baseContext(site),
-      event: exportEvent(event),
-      views: viewWriter(site, transaction, intentCounter(name, MAX_INTENTS)),
+      event: exportEvent(runtime.app, event),
+      views: viewWriter(site, transaction, intents),
     };
-    await callExtension(runtime, name, () => run(context));
+    await callExtension(runtime, name, () => run(context)).finally(intents.end);
   };
 }

@@ -44,10 +44,10 @@ async function importFile(file: string): Promise<Record<string, unknown>> {
     throw new VerandaError(400, `${file} could not be loaded: ${error instanceof Error ? error.message : error}`);
   }
   const groups: string[] = Object.values(GROUPS);
-  if (!isJsonObject(exported))
-    throw new VerandaError(400, `${file} must "export default" an object with ${groups.join(', ')}`);
+  const expected = `It must "export default" an object with any of ${groups.join(', ')}`;
+  if (!isJsonObject(exported)) throw new VerandaError(400, `${file} exports no object. ${expected}`);
   const unknown = Object.keys(exported).find((key) => !groups.includes(key));
-  if (unknown) throw new VerandaError(400, `${file} exports "${unknown}", which is none of ${groups.join(', ')}`);
+  if (unknown) throw new VerandaError(400, `${file} exports "${unknown}". ${expected}`);
   return exported;
 }
 
@@ -70,8 +70,10 @@ function functionCode(name: QName, types: readonly (string | undefined)[], run: 
       const result = run(
         ...args.map((value, index) => (typeof value === 'bigint' && !isBig(index) ? Number(value) : value)),
       );
-      if (result instanceof Promise) throw new VerandaError(500, `${name} is called by a CHECK and cannot be async`);
-      return result;
+      if (!(result instanceof Promise)) return result;
+      // Nothing waits for it, so its failure would end the process.
+      result.catch(() => {});
+      throw new VerandaError(500, `${name} is called by a CHECK and cannot be async`);
     } catch (error) {
       throw blame(name, error);
     }

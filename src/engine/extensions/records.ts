@@ -8,6 +8,7 @@ import { type Draft, noSuchRecord } from '../writes/draft.js';
 import { holdsClaims, uniqueKey } from '../writes/uniques.js';
 import { decodeUpdate } from '../writes/updates.js';
 import type { Fields, RecordReader, RecordWriter, UniqueReader } from './api.js';
+import type { Intents } from './calling.js';
 import { memberAt, misuse, type Site } from './site.js';
 
 const EXTENSION_RULES = { unknownNameStatus: 500 };
@@ -42,9 +43,8 @@ export function recordReader(site: Site, draft?: Draft): RecordReader {
   };
 }
 
-export function recordWriter(site: Site, draft: Draft, countIntent: () => void): RecordWriter {
+export function recordWriter(site: Site, draft: Draft, intents: Intents): RecordWriter {
   function writable(name: string): Table {
-    countIntent();
     const table = memberAt(site, 'table', name);
     if (!isWritable(table)) throw misuse(site, `writes ${name}, which no extension may write`);
     return table;
@@ -52,10 +52,12 @@ export function recordWriter(site: Site, draft: Draft, countIntent: () => void):
   return {
     ...recordReader(site, draft),
     create(name, fields) {
+      if (!intents.admit()) return 0;
       const table = writable(name);
       return draft.create(table, decodeTree(site.runtime.app, table, fields, name, EXTENSION_RULES));
     },
     update(name, id, fields) {
+      if (!intents.admit()) return;
       const table = writable(name);
       draft.update(table, idOf(site, table, id), decodeUpdate(table, fields, EXTENSION_RULES));
     },

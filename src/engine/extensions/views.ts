@@ -9,6 +9,7 @@ import type { Transaction } from '../../storage/store.js';
 import { WSID } from '../layout.js';
 import { decodeMember, exportTree, requireValues, unknownField } from '../trees.js';
 import type { Fields, ViewRangeReader, ViewReader, ViewWriter } from './api.js';
+import type { Intents } from './calling.js';
 import { memberAt, misuse, type Site } from './site.js';
 
 /** What both databases can keep in an index, with room for the rest of the key. */
@@ -99,11 +100,11 @@ export function viewRangeReader(site: Site, staged: (view: string) => Iterable<R
   };
 }
 
-export function viewWriter(site: Site, transaction: Transaction, countIntent: () => void): ViewWriter {
+export function viewWriter(site: Site, transaction: Transaction, intents: Intents): ViewWriter {
   return {
     ...viewReader(site),
     put(name, given) {
-      countIntent();
+      if (!intents.admit()) return;
       const view = memberAt(site, 'view', name);
       transaction.put(site.runtime.layout.of(name), decodeRow(site, view, given));
     },

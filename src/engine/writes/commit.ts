@@ -62,8 +62,10 @@ export async function appendEvent(
   transaction.insert(layout.events, encodeEvent(event, untyped));
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
+  // An `any` argument has no type, whatever `sys.QName` its sender put in it.
+  const trigger = untyped ? { ...event, args: undefined } : event;
   for (const projector of projectorsOf(draft.type)) {
-    if (projector.sync && isTriggered(projector, event)) {
+    if (projector.sync && isTriggered(projector, trigger)) {
       await code.projectors[projector.name]?.({ runtime, transaction, workspace, event });
     }
   }

@@ -112,5 +112,8 @@ export function writeDocuments(scope: Scope, changes: readonly DocumentChange[])
 /** The change that a PATCH asks for. */
 export function patchOf(table: Table, id: number | bigint, fields: JsonObject): DocumentChange {
   if (Object.hasOwn(fields, ID)) throw badRequest(`${ID} cannot be among the changed fields`);
+  if (table.singleton && id === 0) {
+    throw new VerandaError(404, `The ID 0 only reads ${table.name}; change it by its real ${ID}`);
+  }
   return { kind: 'update', table, id, fields };
 }

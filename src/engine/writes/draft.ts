@@ -58,7 +58,9 @@ export class Draft {
     if (tree[ID] !== undefined && !isRawId(raw)) {
       throw badRequest(`${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`);
     }
-    if (this.#storedIds.has(raw)) throw new VerandaError(409, `The raw ID ${raw} is used for two records`);
+    if (this.#storedIds.has(raw)) {
+      throw new VerandaError(409, `The raw ID ${raw} is used for two records; those without ${ID} are numbered from 1`);
+    }
     if (tree[IS_ACTIVE] === false) throw new VerandaError(403, `A new ${table.name} cannot have ${IS_ACTIVE} false`);
     const id = table.singleton ? (this.runtime.singletonIds.get(table.name) as number) : this.nextId++;
     if (this.#staged.has(id)) throw new VerandaError(409, `The singleton ${table.name} already exists`);
@@ -123,13 +125,18 @@ export class Draft {
     resolve(PARENT_ID);
   }
 
+  /** Does so in the records staged so far, so that `read` shows stored IDs. */
+  resolveStagedRawIds(): void {
+    for (const { table, fields } of this.#staged.values()) this.resolveRawIds(table, fields);
+  }
+
   /** All the changes, with raw IDs resolved and updates merged into their records. */
   changes(): Promise<Change[]> {
+    this.resolveStagedRawIds();
     return Promise.all([...this.#staged].map(([id, staged]) => this.#change(id, staged)));
   }
 
   async #change(id: number, { table, fields, isNew }: Staged): Promise<Change> {
-    this.resolveRawIds(table, fields);
     if (isNew && !table.singleton) return { table, record: fields };
     const stored = await this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
     if (isNew) {

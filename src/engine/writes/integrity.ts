@@ -1,7 +1,7 @@
 import type { Field, Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
-import { CONTAINER, isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import type { Getter } from '../../storage/store.js';
 import type { Change } from '../events.js';
 import type { Runtime } from '../runtime.js';
@@ -40,6 +40,22 @@ export async function checkReference(
   const allowed = field.type === 'blob' ? BLOB_TARGETS : field.targets;
   if (allowed && !allowed.includes(target.table)) {
     throw badRequest(`${place} must refer to ${allowed.join(' or ')}, but ${id} is a record of another table`);
+  }
+}
+
+/** Refuses new nested records whose parents lead in a circle, and so to no document. */
+export function checkAncestry(changes: readonly Change[]): void {
+  const unchecked = new Map<unknown, Change>();
+  for (const change of changes) {
+    if (change.table.nested && !change.replaced) unchecked.set(change.record[ID], change);
+  }
+  for (const first of unchecked.values()) {
+    const line = new Set<Change>();
+    for (let change: Change | undefined = first; change; change = unchecked.get(change.record[PARENT_ID])) {
+      if (line.has(change)) throw badRequest(`${PARENT_ID} makes a new ${change.table.name} its own ancestor`);
+      line.add(change);
+    }
+    for (const { record } of line) unchecked.delete(record[ID]);
   }
 }
 

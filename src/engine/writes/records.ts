@@ -5,7 +5,7 @@ import { WSID } from '../layout.js';
 import { requireValues } from '../trees.js';
 import { runChecks } from './checks.js';
 import type { Draft } from './draft.js';
-import { checkParent, checkReference, referencesOf } from './integrity.js';
+import { checkAncestry, checkParent, checkReference, referencesOf } from './integrity.js';
 import { claimUniques } from './uniques.js';
 
 /** Checks a command's changes against the schema's rules and stages their rows. */
@@ -23,6 +23,7 @@ export async function storeChanges(draft: Draft, changes: readonly Change[], off
     transaction[write](layout.directory, { wsid, id: record[ID] as number, table: table.name, offset });
   }
 
+  checkAncestry(changes);
   const links: Promise<void>[] = [];
   for (const change of changes) {
     const { table, record, replaced } = change;

@@ -15,7 +15,10 @@ const MAX_PLAIN_LENGTH = 200;
 export type UniqueKey = readonly [wsid: number, table: string, values: string];
 
 function valuesOf(table: Table, fields: readonly string[], row: Row): Value[] {
-  return fields.map((name) => row[name] ?? fieldTypes[(table.fields.get(name) as Field).type].zero);
+  return fields.map((name) => {
+    const { zero } = fieldTypes[(table.fields.get(name) as Field).type];
+    return Object.hasOwn(row, name) ? (row[name] ?? zero) : zero;
+  });
 }
 
 /** The key under which a record claims its values of these fields. Unset fields count as zero. */
