@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { writeApp } from '../support/folders.js';
 import { PASSWORD, startApp } from '../support/server.js';
 import { MARKUP, writeBistro } from './bistro.js';
 import { hasBrowser, launchBrowser, openPage } from './browser.js';
@@ -104,6 +105,20 @@ describe.runIf(hasBrowser())('in a browser without network', () => {
     const saved = JSON.parse(readFileSync(await (await download).path(), 'utf8'));
     expect(saved).toEqual(await servedDocument(app, 'shop.Store', 'shop.Manager'));
     expect(problems).toEqual([]);
+  });
+
+  test('an operation opens in an app whose many tables all refer to each other', async () => {
+    const tables = Array.from({ length: 40 }, (_, index) => `TABLE T${index} INHERITS sys.CDoc (Other ref);`);
+    const workspace = `PUBLISHED ROLE Reader; ${tables.join('')} GRANT SELECT ON ALL TABLES TO Reader;`;
+    const large = await startApp(writeApp({ workspace }));
+    try {
+      const { page, problems } = await openPage(browser, `${large.api().url}/schemas/shop.Store/roles/shop.Reader`);
+      const read = await tryOut(page, 'getT0');
+      expect(await read.locator('.example').first().innerText()).toContain('"Other": 0');
+      expect(problems).toEqual([]);
+    } finally {
+      await large.close();
+    }
   });
 
   test('markup in comments is shown as text', async () => {

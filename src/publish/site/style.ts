@@ -21,7 +21,7 @@ export const PAGE_STYLE: string = `:root {
 }
 body { margin: 0; background: var(--page); color: var(--text); font-family: var(--sans); }
 
-.bar { position: sticky; top: 0; z-index: 10; background: var(--surface); border-bottom: 1px solid var(--line); }
+.bar { background: var(--surface); border-bottom: 1px solid var(--line); }
 .bar-content {
   display: flex; flex-wrap: wrap; align-items: center; gap: 8px 14px; box-sizing: border-box;
   max-width: 1200px; min-height: 56px; margin: 0 auto; padding: 8px 20px; font-size: 14px;

@@ -9,6 +9,18 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
   const file = new Blob([JSON.stringify(spec, null, 2)], { type: 'application/json' });
   document.getElementById('download').href = URL.createObjectURL(file);
 
+  // Swagger UI inlines every $ref, and freezes on a few dozen tables that refer to each other. So it gets the records
+  // that a ref field can expand to by name only.
+  const byName = (choice) => {
+    const title = choice.$ref?.split('/').pop();
+    return title ? { title, type: 'object', description: 'See ' + title + ' under Schemas.' } : choice;
+  };
+  for (const schema of Object.values(spec.components?.schemas ?? {})) {
+    for (const property of Object.values(schema.properties ?? {})) {
+      for (const keyword of ['oneOf', 'anyOf']) property[keyword] &&= property[keyword].map(byName);
+    }
+  }
+
   const dark = matchMedia('(prefers-color-scheme: dark)');
   const followScheme = () => document.documentElement.classList.toggle('dark-mode', dark.matches);
   dark.addEventListener('change', followScheme);
