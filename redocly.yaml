@@ -1,3 +1,3 @@
 extends:
   - recommended-strict
-telemetry: 'off'
+telemetry: "off"

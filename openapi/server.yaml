@@ -3,7 +3,7 @@ info:
   title: Veranda server routes
   version: 1.0.0
   description: The routes that belong to the server and to no app.
-  license: { name: MIT, url: 'https://opensource.org/license/mit' }
+  license: { name: MIT, url: "https://opensource.org/license/mit" }
 servers:
   - url: /
 security: []
@@ -17,13 +17,13 @@ paths:
       tags: [Server]
       summary: Check that the server is ready
       responses: &checkResponses
-        '200':
+        "200":
           description: The text `ok`.
           content:
             text/plain:
               schema: { type: string, enum: [ok] }
-        '400': { $ref: '#/components/responses/Failure' }
-        default: { $ref: '#/components/responses/Failure' }
+        "400": { $ref: "#/components/responses/Failure" }
+        default: { $ref: "#/components/responses/Failure" }
     post:
       operationId: checkByPost
       tags: [Server]
@@ -38,13 +38,13 @@ paths:
       parameters:
         - { name: file, in: path, required: true, schema: { type: string } }
       responses:
-        '200':
+        "200":
           description: The file.
           content:
-            '*/*':
+            "*/*":
               schema: { type: string, format: binary }
-        '404': { $ref: '#/components/responses/Failure' }
-        default: { $ref: '#/components/responses/Failure' }
+        "404": { $ref: "#/components/responses/Failure" }
+        default: { $ref: "#/components/responses/Failure" }
 
 components:
   responses:

@@ -23,6 +23,8 @@ export interface ProjectorCall {
   readonly transaction: Transaction;
   readonly workspace: WorkspaceRow;
   readonly event: Event;
+  /** Set when the event is replayed during a schema change. Writes to views other than `onlyViews` are ignored. */
+  readonly replay?: { readonly onlyViews?: ReadonlySet<QName> | undefined };
 }
 
 /** A command calls `commit` once. Slow steps, such as hashing a password, go before it. */

@@ -1,4 +1,4 @@
-import type { App, ChangeKind, Projector, QName, Row, Table, Trigger } from '../model/app.js';
+import type { App, ChangeKind, Projector, QName, Row, Structure, Table, Trigger } from '../model/app.js';
 import { fieldTypes } from '../model/field-types.js';
 import { type JsonObject, parseExact, stringifyJson } from '../model/json.js';
 import { IS_ACTIVE, QNAME } from '../model/system-fields.js';
@@ -19,6 +19,8 @@ export interface Event {
   readonly time: number;
   readonly command: QName;
   readonly args?: Tree | undefined;
+  /** Whether `args` is JSON of any form, as opposed to a checked tree. */
+  readonly untyped?: boolean | undefined;
   readonly changes: readonly Change[];
 }
 
@@ -39,7 +41,7 @@ function encodeReplaced(replaced: Row): JsonObject {
   return { ...Object.fromEntries(Object.keys(replaced).map((name) => [name, null])), ...encodeTree(replaced) };
 }
 
-export function encodeEvent({ wsid, offset, time, command, args, changes }: Event, untyped: boolean): EventRow {
+export function encodeEvent({ wsid, offset, time, command, args, changes, untyped }: Event): EventRow {
   const body: EventBody = {
     ...(args && (untyped ? { args, untyped } : { args: encodeTree(args) })),
     changes: changes.map(({ record, replaced }) => ({
@@ -74,16 +76,25 @@ function withoutContainers(tree: Tree): Row {
   return Object.fromEntries(Object.entries(tree).filter(([, value]) => !Array.isArray(value))) as Row;
 }
 
+/** Fills the `NOT NULL` fields that were added, with a `DEFAULT`, after a record was written. */
+export function withDefaults(structure: Structure, row: Row): Row {
+  for (const { name, notNull, default: value } of structure.fields.values()) {
+    if (notNull && value !== undefined && (!Object.hasOwn(row, name) || row[name] === undefined)) row[name] = value;
+  }
+  return row;
+}
+
 export function decodeEvent(app: App, { body, ...head }: EventRow): Event {
   const { args, changes, untyped } = parseExact(body) as EventBody;
   return {
     ...head,
+    untyped,
     args: args && (untyped ? (args as Tree) : decodeStored(app, args)),
     changes: changes.flatMap(({ record, replaced }) => {
       const table = app.declarations.get(record[QNAME] as QName);
       if (table?.kind !== 'table') return [];
       const decode = (json: JsonObject): Row => withoutContainers(decodeStored(app, json, table.name));
-      return [{ table, record: decode(record), replaced: replaced && decode(replaced) }];
+      return [{ table, record: withDefaults(table, decode(record)), replaced: replaced && decode(replaced) }];
     }),
   };
 }
@@ -99,7 +110,7 @@ function fires(trigger: Trigger, event: Event): boolean {
     case 'execute':
       return trigger.commands.has(event.command);
     case 'param':
-      return trigger.types.has(event.args?.[QNAME] as QName);
+      return !event.untyped && trigger.types.has(event.args?.[QNAME] as QName);
     case 'change':
       return event.changes.some(
         (change) => trigger.tables.has(change.table.name) && kindsOf(change).some((kind) => trigger.changes.has(kind)),

@@ -49,6 +49,13 @@ export type NameRow = {
   readonly id: number;
 };
 
+/** How far a projector has come in a workspace's log. A sync projector has a row only while it lacks code. */
+export type PositionRow = {
+  readonly wsid: number;
+  readonly projector: string;
+  readonly offset: number;
+};
+
 export type LoginRow = {
   readonly login: string;
   readonly passwordHash: string;
@@ -67,6 +74,7 @@ export type SystemRelations = {
   readonly directory: Relation<DirectoryRow>;
   readonly uniques: Relation<UniqueRow>;
   readonly names: Relation<NameRow>;
+  readonly positions: Relation<PositionRow>;
   readonly logins: Relation<LoginRow>;
 };
 
@@ -101,6 +109,12 @@ export function systemRelations(app: string): SystemRelations {
       'names',
       { wsid: 'int', table: 'text', name: 'text', id: 'int' },
       { key: ['wsid', 'table', 'name'] },
+    ),
+    positions: defineRelation<PositionRow>(
+      app,
+      'positions',
+      { wsid: 'int', projector: 'text', offset: 'int' },
+      { key: ['wsid', 'projector'] },
     ),
     logins: defineRelation<LoginRow>(
       app,

@@ -1,5 +1,6 @@
 import { type Code, mergeCode } from '../engine/code.js';
 import { loadExtensions } from '../engine/extensions/load.js';
+import { type Layout, layoutOf } from '../engine/layout.js';
 import type { App } from '../model/app.js';
 import { badRequest } from '../model/error.js';
 import { sysCode } from '../sys/code.js';
@@ -14,6 +15,7 @@ export interface CompiledApp {
 
 export interface LoadedApp extends CompiledApp {
   readonly code: Code;
+  readonly layout: Layout;
 }
 
 /** Compiles an app's schema. If it has errors, the one that is thrown lists them all. */
@@ -43,6 +45,7 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
   return {
     app,
     code: mergeCode(sysCode, code),
+    layout: layoutOf(app),
     warnings: [...warnings, ...missing.map((name) => `The ${name} has no code yet`), ...strays],
   };
 }

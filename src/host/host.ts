@@ -1,7 +1,7 @@
 import { type Clock, systemClock } from '../engine/clock.js';
-import { layoutOf } from '../engine/layout.js';
-import { createRuntime, type Log, type Runtime, type Services } from '../engine/runtime.js';
-import { installApp } from '../engine/schema/install.js';
+import type { Log, Runtime, Services } from '../engine/runtime.js';
+import { installApps } from '../engine/schema/install.js';
+import type { Wishes } from '../engine/schema/mapping.js';
 import { createTokens, signingKeyOf } from '../engine/tokens.js';
 import { ensureAppWorkspaces } from '../engine/workspaces.js';
 import { badRequest, quote } from '../model/error.js';
@@ -44,7 +44,11 @@ async function loadApps({ apps, allowUnimplemented = false }: HostOptions, log: 
 }
 
 /** Loads the apps, opens the store and prepares it for them. A visitor works beside a running server. */
-export async function openHost(options: HostOptions, log: Log, purpose: 'own' | 'visit' = 'own'): Promise<Host> {
+export async function openHost(
+  options: HostOptions & { readonly wishes?: Wishes },
+  log: Log,
+  purpose: 'own' | 'visit' = 'own',
+): Promise<Host> {
   const apps = await loadApps(options, log);
   const store = await openStore(options, purpose);
   try {
@@ -56,13 +60,8 @@ export async function openHost(options: HostOptions, log: Log, purpose: 'own' | 
       extensionTimeout,
       tokens: createTokens(await signingKeyOf(store), clock),
     };
-    const runtimes = new Map<string, Runtime>();
-    for (const { app, code } of apps) {
-      const layout = layoutOf(app);
-      const singletonIds = await installApp(store, app, layout);
-      runtimes.set(app.name, createRuntime(services, { app, code, layout, singletonIds }));
-    }
-    store.use([...runtimes.keys()]);
+    const installed = await installApps(services, apps, { wishes: options.wishes, mayChange: purpose === 'own' });
+    const runtimes = new Map(installed.map((runtime) => [runtime.app.name, runtime]));
     for (const runtime of runtimes.values()) await ensureAppWorkspaces(runtime);
     return { ...services, runtimes, close: () => store.close() };
   } catch (error) {

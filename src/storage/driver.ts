@@ -34,7 +34,7 @@ export type RawRow = readonly unknown[];
 
 export interface TableWrites {
   readonly table: SqlTable;
-  readonly writes: Iterable<StagedWrite>;
+  readonly writes: readonly StagedWrite[];
 }
 
 export interface Commit {

@@ -1,9 +1,16 @@
+import type { ColumnType } from '../model/field-types.js';
 import type { CatalogTable } from './catalog.js';
 import type { Dialect } from './driver.js';
 import type { Column, Relation } from './relation.js';
 import type { Renames } from './store.js';
 
 const MAX_INDEX_COLUMNS = 16;
+
+/** Whether the values of a column outlive a change of its type. */
+export function convertsTo(from: ColumnType, to: ColumnType): boolean {
+  const isInteger = (type: ColumnType): boolean => type === 'int' || type === 'bigint';
+  return from === to || (isInteger(from) && (isInteger(to) || to === 'float'));
+}
 
 /** Makes up a readable SQL name that no other object has. */
 export type NewName = (prefix: string, hint: string) => string;
@@ -75,7 +82,7 @@ class Reshaping {
       const sql = this.newName('c', column.name);
       columns.set(column.name, sql);
       this.statements.push(`ALTER TABLE ${old.sql} ADD COLUMN ${sql} ${this.#typeOf(column)}`);
-      if (oldSql && was?.type === 'int' && column.type === 'float') {
+      if (oldSql && was && convertsTo(was.type, column.type)) {
         this.statements.push(`UPDATE ${old.sql} SET ${sql} = ${oldSql}`);
       }
     }
@@ -118,7 +125,7 @@ class Reshaping {
 
 /**
  * The statements that turn the stored tables into `relations`, and the resulting catalog entries. A column whose
- * type changes starts unset, unless it goes from `int` to `float`. Whether data may be lost is the caller's to judge.
+ * type changes starts unset, unless `convertsTo` says otherwise. Whether data may be lost is the caller's to judge.
  */
 export function reshapeTables(
   stored: readonly CatalogTable[],

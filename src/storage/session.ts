@@ -6,7 +6,8 @@ import { type Key, keyOf, type Relation } from './relation.js';
 import { reshapeTables, sqlNamer } from './reshape.js';
 import { getStatement, scanStatement } from './select-sql.js';
 import { REVISION_PREFIX, type Settings } from './settings.js';
-import { type Alteration, BATCH_ROWS, type Renames, type StoredApp } from './store.js';
+import { Staging } from './staging.js';
+import { type Alteration, BATCH_ROWS, type Renames, type StoredApp, type Transaction } from './store.js';
 
 const APP_PREFIX = 'app:';
 const NAME_COUNTER = 'names';
@@ -75,6 +76,12 @@ export class Session implements Alteration {
 
   async clear(relation: Relation): Promise<void> {
     await this.connection.query({ text: `DELETE FROM ${this.catalog.tableOf(relation).sql}`, parameters: [] });
+  }
+
+  async stage(work: (transaction: Transaction) => Promise<void>): Promise<void> {
+    const staging = new Staging(this);
+    await work(staging);
+    await this.connection.write(staging.byTable(this.catalog.tableOf));
   }
 
   async reshape(name: string, { relations, schema }: StoredApp, renames: Renames = new Map()): Promise<void> {

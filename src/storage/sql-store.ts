@@ -115,11 +115,7 @@ export class SqlStore implements Store {
     await this.driver.exclusively(lock, brief, async (get) => {
       const staging = await work({ get: (relation, key) => get(tableOf(relation), key) as Promise<never> });
       messages = staging.messages;
-      const tables = [...staging.writes].map(([relation, writes]) => ({
-        table: tableOf(relation),
-        writes: [...writes.values()],
-      }));
-      return { tables, messages };
+      return { tables: staging.byTable(tableOf), messages };
     });
     for (const message of messages) this.#deliver(message);
   }

@@ -1,5 +1,7 @@
 import type { Row } from '../model/app.js';
+import type { TableWrites } from './driver.js';
 import { type Key, keyOf, keyText, type Relation } from './relation.js';
+import type { TableOf } from './select-sql.js';
 import type { Getter, Transaction } from './store.js';
 
 export interface StagedWrite {
@@ -46,6 +48,10 @@ export class Staging implements Transaction {
     }
     for (const message of inner.messages) this.messages.add(message);
     return result;
+  }
+
+  byTable(tableOf: TableOf): TableWrites[] {
+    return [...this.writes].map(([relation, writes]) => ({ table: tableOf(relation), writes: [...writes.values()] }));
   }
 
   #stage(relation: Relation, write: StagedWrite, text = keyText(write.key)): void {

@@ -41,7 +41,10 @@ export interface StoredApp {
   readonly schema: string;
 }
 
-/** Old names by new ones. A column's key is its relation's new name, a slash, and its own new name. */
+/**
+ * Old names by new ones. A column's key is its relation's new name, a slash, and its own new name. An old name that
+ * nothing has makes the table or column start empty.
+ */
 export type Renames = ReadonlyMap<string, string>;
 
 /** One consistent view of the whole store. */
@@ -61,6 +64,8 @@ export interface Alteration extends Snapshot {
   put<R extends Row>(relation: Relation<R>, rows: readonly R[]): Promise<void>;
   delete(relation: Relation, keys: readonly Key[]): Promise<void>;
   clear(relation: Relation): Promise<void>;
+  /** Runs `work` as `Store.transact` would, and applies its writes within this alteration. */
+  stage(work: (transaction: Transaction) => Promise<void>): Promise<void>;
 }
 
 /** The database. Reads see only what is committed. */

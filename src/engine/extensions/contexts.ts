@@ -1,5 +1,5 @@
 /** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
-import { ANY, type App, type Command, type Projector, type Query } from '../../model/app.js';
+import { ANY, type Command, type Projector, type Query } from '../../model/app.js';
 import { DEVICE } from '../callers.js';
 import type { CommandCode, ProjectorCode, QueryCode } from '../code.js';
 import type { Event } from '../events.js';
@@ -42,13 +42,12 @@ function exportArgument(argument: Tree, isUntyped: boolean): api.Fields {
   return isUntyped ? structuredClone(argument) : exportTree(argument);
 }
 
-function exportEvent(app: App, { offset, time, command, args = {}, changes }: Event): api.Event {
-  const declared = app.declarations.get(command);
+function exportEvent({ offset, time, command, args = {}, untyped = false, changes }: Event): api.Event {
   return {
     offset,
     time,
     command,
-    args: exportArgument(args, declared?.kind !== 'command' || declared.param === ANY),
+    args: exportArgument(args, untyped),
     changes: changes.map(({ table, record, replaced }) => ({
       table: table.name,
       isNew: !replaced,
@@ -115,7 +114,7 @@ export function projectorCode(
   run: (context: api.SyncProjectorContext) => unknown,
 ): ProjectorCode {
   const { name } = projector;
-  return async ({ runtime, transaction, workspace, event }) => {
+  return async ({ runtime, transaction, workspace, event, replay }) => {
     const site: Site = {
       runtime,
       name,
@@ -126,8 +125,8 @@ export function projectorCode(
     const intents = watchIntents(site, MAX_INTENTS);
     const context: api.SyncProjectorContext = {
       ...baseContext(site),
-      event: exportEvent(runtime.app, event),
-      views: viewWriter(site, transaction, intents),
+      event: exportEvent(event),
+      views: viewWriter(site, transaction, intents, replay?.onlyViews),
     };
     await callExtension(runtime, name, () => run(context)).finally(intents.end);
   };

@@ -100,11 +100,16 @@ export function viewRangeReader(site: Site, staged: (view: string) => Iterable<R
   };
 }
 
-export function viewWriter(site: Site, transaction: Transaction, intents: Intents): ViewWriter {
+export function viewWriter(
+  site: Site,
+  transaction: Transaction,
+  intents: Intents,
+  only?: ReadonlySet<string>,
+): ViewWriter {
   return {
     ...viewReader(site),
     put(name, given) {
-      if (!intents.admit()) return;
+      if (!intents.admit() || only?.has(name) === false) return;
       const view = memberAt(site, 'view', name);
       transaction.put(site.runtime.layout.of(name), decodeRow(site, view, given));
     },

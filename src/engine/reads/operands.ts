@@ -1,11 +1,12 @@
 import type { Field, Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { fieldTypes } from '../../model/field-types.js';
+import { isFollowable, targetsOf } from '../../model/links.js';
 import { QNAME } from '../../model/system-fields.js';
 import type { Operand } from '../../storage/select.js';
 import type { Scope } from '../scope.js';
 import { unknownField } from '../trees.js';
-import { fieldNamed, isFollowable, mayRead, requireRead, targetsOf } from './names.js';
+import { fieldNamed, mayRead, requireRead } from './names.js';
 import type { Path } from './request.js';
 
 /** How many tables one path may look into, when its refs have several targets. */
@@ -42,7 +43,7 @@ export function resolvePath(scope: Scope, root: Structure, path: Path, parameter
       throw badRequest(`${parameter} cannot go through ${name} of ${structure.name}: it is not a ref`);
 
     const next = path[step + 1] as string;
-    const targets = targetsOf(scope, structure, field);
+    const targets = targetsOf(scope.type, structure, field);
     const having = targets.filter((table) => fieldNamed(table, next));
     // A ref to any table looks only into those that the caller may read.
     const readable = field.targets

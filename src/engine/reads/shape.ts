@@ -2,12 +2,13 @@
 import type { Access } from '../../model/access.js';
 import type { Field, QName, Structure, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { isFollowable, targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
 import { encodeZero } from '../../model/values.js';
 import type { Scope } from '../scope.js';
 import { unknownField } from '../trees.js';
-import { fieldNamed, ID_ALIAS, isFollowable, mayRead, requireRead, targetsOf } from './names.js';
+import { fieldNamed, ID_ALIAS, mayRead, requireRead } from './names.js';
 import type { ReadRequest } from './request.js';
 
 export interface Shape {
@@ -56,7 +57,7 @@ function stepsFrom(scope: Scope, structure: Structure, name: string): Structure[
   const container = structure.containers.get(name);
   if (container) return [structureOf(scope.runtime.app, container.of)];
   const field = structure.fields.get(name);
-  return field && isFollowable(field) ? targetsOf(scope, structure, field) : undefined;
+  return field && isFollowable(field) ? targetsOf(scope.type, structure, field) : undefined;
 }
 
 /** A ref may have several targets, and a name need exist in only one of them. */

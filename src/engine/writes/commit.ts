@@ -57,15 +57,13 @@ export async function appendEvent(
   if (step.review) changes.forEach(step.review);
   await storeChanges(draft, changes, offset);
 
-  const { command, args, untyped = false } = step;
-  const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, changes };
-  transaction.insert(layout.events, encodeEvent(event, untyped));
+  const { command, args, untyped } = step;
+  const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };
+  transaction.insert(layout.events, encodeEvent(event));
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
-  // An `any` argument has no type, whatever `sys.QName` its sender put in it.
-  const trigger = untyped ? { ...event, args: undefined } : event;
   for (const projector of projectorsOf(draft.type)) {
-    if (projector.sync && isTriggered(projector, trigger)) {
+    if (projector.sync && isTriggered(projector, event)) {
       await code.projectors[projector.name]?.({ runtime, transaction, workspace, event });
     }
   }

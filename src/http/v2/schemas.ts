@@ -7,7 +7,7 @@ import { DEVELOPER, expandRoles, SYSTEM } from '../../model/roles.js';
 import { rolePage, rolesPage, workspacesPage } from '../../publish/pages.js';
 import { roleDocument } from '../../publish/role-document.js';
 import { visibleRoles, visibleWorkspaces } from '../../publish/visibility.js';
-import { jsonAnswer } from '../answer.js';
+import { type Answer, jsonAnswer } from '../answer.js';
 import { appOf } from '../entry.js';
 import { pageAnswer, VARY } from '../pages.js';
 import type { Handlers } from './forms.js';
@@ -21,6 +21,16 @@ async function developerTest(runtime: Runtime, token: string | undefined): Promi
 function workspacesFor(app: App, isDeveloper: (type: WorkspaceType) => boolean): WorkspaceType[] {
   const open = new Set(visibleWorkspaces(app, false));
   return visibleWorkspaces(app, true).filter((type) => open.has(type) || isDeveloper(type));
+}
+
+const answers = new WeakMap<WorkspaceType, Map<string, Answer>>();
+
+/** The document of a large schema takes a noticeable time to build, and anyone may ask for it. */
+function remember(workspace: WorkspaceType, key: string, build: () => Answer): Answer {
+  const known = answers.get(workspace) ?? new Map<string, Answer>();
+  const answer = known.get(key) ?? build();
+  answers.set(workspace, known.set(key, answer));
+  return answer;
 }
 
 export const schemaHandlers = {
@@ -49,8 +59,10 @@ export const schemaHandlers = {
       throw new VerandaError(403, `${role.name} is not a PUBLISHED role; its document needs a token with ${DEVELOPER}`);
     }
     await call.input();
-    const document = roleDocument(runtime.app, workspace, role, { developer });
     const wantsPage = call.request.headers.accept?.includes('text/html');
-    return wantsPage ? pageAnswer(rolePage(runtime.app, workspace, role, document)) : jsonAnswer(200, document, VARY);
+    return remember(workspace, `${role.name} ${developer} ${wantsPage}`, () => {
+      const document = roleDocument(runtime.app, workspace, role, { developer });
+      return wantsPage ? pageAnswer(rolePage(runtime.app, workspace, role, document)) : jsonAnswer(200, document, VARY);
+    });
   },
 } satisfies Partial<Handlers>;

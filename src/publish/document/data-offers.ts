@@ -1,13 +1,14 @@
 /** The operations on tables and views. */
 import type { Table, View, WorkspaceType } from '../../model/app.js';
 import { isListable, isWritable } from '../../model/capabilities.js';
+import { holdersOf } from '../../model/links.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
 import type { Payload } from './base-spec.js';
 import { exampleOf, partitionExample, updateExample } from './examples.js';
 import { codeList, jsonBody, type Offer, shapeParameters } from './offer.js';
 import { plural } from './operation-ids.js';
-import { holdersOf, mayUse } from './rights.js';
+import { mayUse } from './rights.js';
 import type { Describing } from './structure-schema.js';
 
 const tablesOf = (workspace: WorkspaceType): Table[] => concreteTables(workspace.members);

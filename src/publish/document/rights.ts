@@ -2,8 +2,9 @@
 import type { Access } from '../../model/access.js';
 import type { App, Container, Field, Structure, Table, WorkspaceType } from '../../model/app.js';
 import { insertableFields, isWritable } from '../../model/capabilities.js';
-import { concreteTables, findMember, structureOf } from '../../model/names.js';
-import { ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import { targetsOf } from '../../model/links.js';
+import { structureOf } from '../../model/names.js';
+import { isSystemField } from '../../model/system-fields.js';
 
 /** One role in one type of workspace. */
 export interface Audience {
@@ -59,23 +60,6 @@ export function containersIn(audience: Audience, structure: Structure, form: For
   return [...structure.containers.values()]
     .map((container): [Container, Structure] => [container, structureOf(audience.app, container.of)])
     .filter(([, child]) => mayUse(audience, child, form));
-}
-
-/** The containers of this workspace that hold records of a table, each with its own table. */
-export function holdersOf(workspace: WorkspaceType, child: Structure): [Table, Container][] {
-  return concreteTables(workspace.members).flatMap((table) =>
-    [...table.containers.values()]
-      .filter((container) => container.of === child.name)
-      .map((container): [Table, Container] => [table, container]),
-  );
-}
-
-function targetsOf(workspace: WorkspaceType, structure: Structure, field: Field): Table[] {
-  if (field.type !== 'ref' || field.name === ID) return [];
-  if (field.name === PARENT_ID) return [...new Set(holdersOf(workspace, structure).map(([table]) => table))];
-  return (
-    field.targets?.flatMap((name) => findMember(workspace, 'table', name) ?? []) ?? concreteTables(workspace.members)
-  );
 }
 
 /** The tables whose records `include` can put in the place of this field. */

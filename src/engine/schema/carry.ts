@@ -1,0 +1,69 @@
+import type { Field, Row, Table, View } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { fieldTypes } from '../../model/field-types.js';
+import { QNAME } from '../../model/system-fields.js';
+import type { Relation } from '../../storage/relation.js';
+import { convertsTo } from '../../storage/reshape.js';
+import { withDefaults } from '../events.js';
+import { WSID } from '../layout.js';
+import type { Mapping } from './mapping.js';
+import type { FieldRecord, StructureRecord } from './record.js';
+
+/** A stored table or view that lives on in the new schema. */
+export interface Carry {
+  readonly old: StructureRecord;
+  readonly oldRelation: Relation;
+  readonly now: StructureRecord;
+  readonly structure: Table | View;
+  /** For each new field that has one, the stored field from which its values come. */
+  readonly sources: ReadonlyMap<string, FieldRecord>;
+  /** Stored fields that have no place in the new schema, and that nobody asked to drop. */
+  readonly lost: readonly FieldRecord[];
+}
+
+export function carryOf(parts: Pick<Carry, 'old' | 'oldRelation' | 'now' | 'structure'>, mapping: Mapping): Carry {
+  const { old, structure } = parts;
+  const sources = new Map<string, FieldRecord>();
+  const lost: FieldRecord[] = [];
+  for (const field of old.fields) {
+    const name = mapping.member(old.name, field.name);
+    if (name === undefined || name === QNAME) continue;
+    const rival = sources.get(name);
+    if (rival)
+      throw badRequest(`Both ${rival.name} and ${field.name} of ${old.name} would become ${name}; --drop one of them`);
+    if (structure.fields.has(name)) sources.set(name, field);
+    else lost.push(field);
+  }
+  return { ...parts, sources, lost };
+}
+
+export function keepsValues(from: FieldRecord, to: Field): boolean {
+  return convertsTo(fieldTypes[from.type].column, fieldTypes[to.type].column);
+}
+
+/** A stored row under the new names, with the defaults of new `NOT NULL` fields. */
+export function carryRow({ structure, sources }: Carry, stored: Row): Row {
+  const row: Row = { [WSID]: stored[WSID] };
+  for (const name of structure.fields.keys()) {
+    const source = sources.get(name);
+    row[name] = source && stored[source.name];
+  }
+  return withDefaults(structure, row);
+}
+
+/** Whether the claims on a table's uniques have to be made anew. */
+export function reclaims({ old, now, structure, sources }: Carry): boolean {
+  const isUntouched = (name: string): boolean => {
+    const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
+    return source?.name === name && source.type === field.type && source.notNull === field.notNull;
+  };
+  const isSame = old.name === now.name && JSON.stringify(old.uniques) === JSON.stringify(now.uniques);
+  return old.uniques.length + now.uniques.length > 0 && !(isSame && now.uniques.flat().every(isUntouched));
+}
+
+/** Whether some rows get a value for a field that has become `NOT NULL` with a `DEFAULT`. */
+export function fillsDefaults({ structure, sources }: Carry): boolean {
+  return [...structure.fields.values()].some(
+    (field) => field.notNull && field.default !== undefined && !sources.get(field.name)?.notNull,
+  );
+}

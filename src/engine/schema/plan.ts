@@ -1,0 +1,181 @@
+/** Judges a schema change by what it does to the stored data. Nothing here writes. */
+import type { Job, Projector, QName, Table, View } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { allOf, packageOf } from '../../model/names.js';
+import type { Relation } from '../../storage/relation.js';
+import type { Snapshot, StoredApp } from '../../storage/store.js';
+import { APP_WORKSPACE } from '../workspaces.js';
+import { type Carry, carryOf } from './carry.js';
+import { type Mapping, mappingOf, type Wishes } from './mapping.js';
+import { type Judging, objectionsTo } from './probes.js';
+import { recordOf, type SchemaRecord, singletonIdsOf } from './record.js';
+import { describeSteps } from './steps.js';
+
+export interface Plan {
+  readonly wanted: SchemaRecord;
+  /** What is stored now, and what becomes of it. Absent for an app that is new to the store. */
+  readonly change?: Change;
+  /** Whether the store already is as the app needs it. */
+  readonly isCurrent: boolean;
+  /** What would be done, in words. */
+  readonly steps: readonly string[];
+  /** Why it must not be done. */
+  readonly objections: readonly string[];
+}
+
+export interface Change {
+  readonly stored: SchemaRecord;
+  readonly mapping: Mapping;
+  readonly carries: readonly Carry[];
+  /** The views that are emptied, and the projectors that fill them again. */
+  readonly rebuilt: { readonly views: ReadonlySet<QName>; readonly projectors: ReadonlySet<QName> };
+}
+
+export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
+  return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
+}
+
+/** A projector may read what it has written to its other views, so those are rebuilt along with the one asked for. */
+function rebuildOf({ app, code }: Judging['runtime'], asked: readonly string[]): Change['rebuilt'] {
+  const views = new Set(asked);
+  const projectors = new Set<QName>();
+  for (const view of views) {
+    if (app.declarations.get(view)?.kind !== 'view') throw badRequest(`--rebuild ${view}: the schema has no such view`);
+    const job = allOf(app.declarations, 'job').find((candidate) => viewsWrittenBy(candidate).includes(view));
+    if (job)
+      throw badRequest(
+        `${view} cannot be rebuilt from the event log, because the job ${job.name} writes it; --drop empties it`,
+      );
+    for (const projector of allOf(app.declarations, 'projector')) {
+      if (!viewsWrittenBy(projector).includes(view)) continue;
+      if (!code.projectors[projector.name])
+        throw badRequest(`${view} cannot be rebuilt while ${projector.name} has no code`);
+      projectors.add(projector.name);
+      for (const other of viewsWrittenBy(projector)) views.add(other);
+    }
+  }
+  return { views, projectors };
+}
+
+async function hasRows(snapshot: Snapshot, relation: Relation): Promise<boolean> {
+  for await (const _batch of snapshot.scan(relation)) return true;
+  return false;
+}
+
+async function workspaceObjections(
+  { snapshot, runtime, stored, mapping }: Judging,
+  wanted: SchemaRecord,
+): Promise<string[]> {
+  const gone = new Set(stored.descriptors.filter((kind) => !wanted.descriptors.includes(mapping.name(kind) ?? '')));
+  let isRecounted = stored.appWorkspaces !== wanted.appWorkspaces;
+  const objections: string[] = [];
+  if (gone.size === 0 && !isRecounted) return objections;
+  for await (const batch of snapshot.scan(runtime.layout.workspaces)) {
+    for (const { kind, wsid, offset } of batch) {
+      if (gone.delete(kind)) {
+        objections.push(
+          `Workspaces of the kind ${kind} exist (such as ${wsid}), and need that descriptor. ` +
+            `Keep the workspace declared; if its descriptor has a new name, use --rename ${kind}=pkg.NewName.`,
+        );
+      }
+      if (isRecounted && kind === APP_WORKSPACE && offset > 1) {
+        isRecounted = false;
+        objections.push(
+          `appWorkspaces changes, so pseudo WSIDs would no longer lead to the data in the workspace ${wsid}. ` +
+            `Set it back to ${stored.appWorkspaces} in app.json.`,
+        );
+      }
+    }
+  }
+  return objections;
+}
+
+/** A projector under a new name would go through the whole log again, and count every event twice. */
+async function projectorObjections(
+  { snapshot, runtime: { app }, stored, mapping }: Judging,
+  change: Change,
+): Promise<string[]> {
+  const known = [...stored.liveProjectors, ...stored.otherProjectors].map((name) => mapping.name(name) as QName);
+  const gone = known.find((name) => app.declarations.get(name)?.kind !== 'projector' && packageOf(name) !== 'sys');
+  const objections: string[] = [];
+  for (const added of allOf(app.declarations, 'projector').filter(({ name }) => gone && !known.includes(name))) {
+    for (const { now, oldRelation } of change.carries) {
+      if (!viewsWrittenBy(added).includes(now.name) || !(await hasRows(snapshot, oldRelation))) continue;
+      objections.push(
+        `The projector ${gone} is gone, and the new ${added.name} would apply every event again to ${now.name}. ` +
+          `If it is the same one, use --rename ${gone}=${added.name}; otherwise --rebuild ${now.name}.`,
+      );
+    }
+  }
+  return objections;
+}
+
+async function judge(
+  judging: Judging,
+  before: StoredApp,
+  wanted: SchemaRecord,
+  rebuilt: Change['rebuilt'],
+): Promise<[Change, string[]]> {
+  const { stored, mapping, snapshot, runtime } = judging;
+  const objections = await workspaceObjections(judging, wanted);
+  const carries = new Map<QName, Carry>();
+  for (const old of stored.structures) {
+    const name = mapping.name(old.name);
+    if (name === undefined || (rebuilt.views.has(name) && old.form === 'view')) continue;
+    const oldRelation = before.relations.find((relation) => relation.name === old.name) as Relation;
+    const now = wanted.structures.find((structure) => structure.name === name);
+    if (now) {
+      const rival = carries.get(name)?.old.name;
+      if (rival) throw badRequest(`Both ${rival} and ${old.name} would become ${name}; --drop one of them`);
+      const structure = runtime.app.declarations.get(name) as Table | View;
+      const carry = carryOf({ old, oldRelation, now, structure }, mapping);
+      carries.set(name, carry);
+      objections.push(...(await objectionsTo(judging, carry)));
+    } else if (await hasRows(snapshot, oldRelation)) {
+      objections.push(
+        `${old.name} is no longer declared, and has rows. ` +
+          `If it has a new name, use --rename ${old.name}=pkg.NewName; to discard the rows, --drop ${old.name}.`,
+      );
+    }
+  }
+  const change: Change = { stored, mapping, carries: [...carries.values()], rebuilt };
+  return [change, [...objections, ...(await projectorObjections(judging, change))]];
+}
+
+/** The order of declarations means nothing to the store. */
+function fingerprint({ relations, schema }: StoredApp): string {
+  return (
+    relations
+      .map((relation) => JSON.stringify(relation))
+      .sort()
+      .join() + schema
+  );
+}
+
+interface Draft extends Pick<Plan, 'wanted' | 'isCurrent'> {
+  readonly found?: Omit<Change, 'carries'> & { readonly before: StoredApp };
+}
+
+/** The part of a plan for which no row has to be read. */
+export function draftPlan(snapshot: Snapshot, runtime: Judging['runtime'], wishes: Wishes = {}): Draft {
+  const { app, code, layout } = runtime;
+  const hasWishes = [wishes.drop, wishes.rename, wishes.rebuild].some((list) => list?.length);
+  const before = snapshot.apps().get(app.name);
+  if (!before && hasWishes) throw badRequest(`The store has no data of ${app.name}`);
+  if (!before) return { wanted: recordOf(app, code, new Map()), isCurrent: false };
+
+  const stored = JSON.parse(before.schema) as SchemaRecord;
+  const mapping = mappingOf(app, stored, wishes);
+  const wanted = recordOf(app, code, singletonIdsOf(stored, mapping.name));
+  const isSame = fingerprint(before) === fingerprint({ relations: layout.all, schema: JSON.stringify(wanted) });
+  const rebuilt = rebuildOf(runtime, wishes.rebuild ?? []);
+  return { wanted, isCurrent: isSame && !hasWishes, found: { before, stored, mapping, rebuilt } };
+}
+
+export async function planInstall(snapshot: Snapshot, runtime: Judging['runtime'], wishes?: Wishes): Promise<Plan> {
+  const { wanted, isCurrent, found } = draftPlan(snapshot, runtime, wishes);
+  if (isCurrent) return { wanted, isCurrent, steps: [], objections: [] };
+  if (!found) return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], objections: [] };
+  const [change, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
+  return { wanted, change, isCurrent, steps: describeSteps(runtime.layout, wanted, change), objections };
+}

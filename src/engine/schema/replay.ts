@@ -1,0 +1,106 @@
+/** Runs projectors over stored events, as part of a schema change. */
+import type { Projector, QName } from '../../model/app.js';
+import { isVerandaError, VerandaError } from '../../model/error.js';
+import { allOf } from '../../model/names.js';
+import type { Alteration, Transaction } from '../../storage/store.js';
+import { decodeEvent, isTriggered } from '../events.js';
+import { type Runtime, workspaceTypeOf } from '../runtime.js';
+import type { EventRow, PositionRow, WorkspaceRow } from '../system-relations.js';
+import type { Change } from './plan.js';
+import type { SchemaRecord } from './record.js';
+import { rewriteRows } from './rewrite.js';
+
+interface Run {
+  readonly projector: Projector;
+  /** Whether its views were emptied. It then starts from the first event, and writes nothing but them. */
+  readonly isRebuilt: boolean;
+  /** Whether it must have seen every event at the end. Otherwise it stops at its stored position. */
+  readonly isLive: boolean;
+}
+
+/** Keeps `positions` true for the projectors of the new schema that are not live. */
+async function movePositions(
+  alteration: Alteration,
+  { layout }: Runtime,
+  wanted: SchemaRecord,
+  change: Change,
+): Promise<void> {
+  const { stored, mapping } = change;
+  const declared = [...wanted.liveProjectors, ...wanted.otherProjectors];
+  const isMoved = (name: QName): boolean => mapping.name(name) !== name || !declared.includes(name);
+  if (stored.otherProjectors.some(isMoved)) {
+    await rewriteRows(alteration, layout.positions, (row) => {
+      const projector = mapping.name(row.projector) ?? '';
+      return !declared.includes(projector) ? undefined : projector === row.projector ? row : { ...row, projector };
+    });
+  }
+  const paused = stored.liveProjectors
+    .flatMap((name) => mapping.name(name) ?? [])
+    .filter((name) => wanted.otherProjectors.includes(name));
+  if (paused.length === 0) return;
+  for await (const batch of alteration.scan(layout.workspaces)) {
+    const positions = batch.flatMap(({ wsid, offset }) =>
+      paused.map((projector): PositionRow => ({ wsid, projector, offset })),
+    );
+    await alteration.put(layout.positions, positions);
+  }
+}
+
+async function replayEvent(
+  runtime: Runtime,
+  transaction: Transaction,
+  row: EventRow,
+  runs: readonly Run[],
+  change: Change,
+): Promise<void> {
+  const workspace = (await transaction.get(runtime.layout.workspaces, [row.wsid])) as WorkspaceRow;
+  const { members } = workspaceTypeOf(runtime, workspace.kind);
+  const event = decodeEvent(runtime.app, row);
+  for (const { projector, isRebuilt, isLive } of runs) {
+    const { name } = projector;
+    if (!members.has(name) || !isTriggered(projector, event)) continue;
+    const position = (await transaction.get(runtime.layout.positions, [row.wsid, name]))?.offset ?? 0;
+    const wasSeen = row.offset <= position;
+    if (wasSeen ? !isRebuilt : !isLive) continue;
+    try {
+      const replay = { onlyViews: isRebuilt ? change.rebuilt.views : undefined };
+      await runtime.code.projectors[name]?.({ runtime, transaction, workspace, event, replay });
+    } catch (error) {
+      if (!isVerandaError(error)) throw error;
+      const place = `the event ${row.offset} of the workspace ${row.wsid}`;
+      throw new VerandaError(409, `Nothing was changed: ${name} failed at ${place}: ${error.message}`, {
+        cause: error.cause,
+      });
+    }
+  }
+}
+
+/** Refills the rebuilt views, and lets each sync projector that is new, or has got its code, catch up. */
+export async function replayProjectors(
+  alteration: Alteration,
+  runtime: Runtime,
+  wanted: SchemaRecord,
+  change: Change,
+): Promise<void> {
+  await movePositions(alteration, runtime, wanted, change);
+  const wasLive = change.stored.liveProjectors.map(change.mapping.name);
+  const runs = allOf(runtime.app.declarations, 'projector')
+    .map(
+      (projector): Run => ({
+        projector,
+        isRebuilt: change.rebuilt.projectors.has(projector.name),
+        isLive: wanted.liveProjectors.includes(projector.name),
+      }),
+    )
+    .filter(({ projector, isRebuilt, isLive }) => isRebuilt || (isLive && !wasLive.includes(projector.name)));
+  if (runs.length === 0) return;
+
+  for await (const batch of alteration.scan(runtime.layout.events)) {
+    await alteration.stage(async (transaction) => {
+      for (const row of batch) await replayEvent(runtime, transaction, row, runs, change);
+    });
+  }
+  await rewriteRows(alteration, runtime.layout.positions, (row) =>
+    wanted.liveProjectors.includes(row.projector) ? undefined : row,
+  );
+}
