@@ -120,12 +120,15 @@ test("what is added to the API's spec shows up in the documents", async () => {
   parameters.push(header);
   properties.added = { type: 'integer' };
   try {
+    // A server builds each document once.
+    await app.restart();
     const list = await operationOf('shop.Guest', 'listArticles');
     expect(list.parameters).toContainEqual(header);
     expect(jsonSchemaOf(list.responses[200]).properties.added).toEqual({ type: 'integer' });
   } finally {
     parameters.pop();
     delete properties.added;
+    await app.restart();
   }
 });
 

@@ -1,7 +1,7 @@
 import { accessOf } from '../../src/model/access.js';
+import { holdersOf } from '../../src/model/links.js';
 import { allOf, concreteTables } from '../../src/model/names.js';
 import { exampleOf } from '../../src/publish/document/examples.js';
-import { holdersOf } from '../../src/publish/document/rights.js';
 import { ok } from '../support/client.js';
 
 let serial = 1;
