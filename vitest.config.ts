@@ -1,11 +1,24 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+const project = (dialect: string, exclude: string[]) => ({
   test: {
+    name: dialect,
+    provide: { dialect },
     include: ['test/**/*.test.ts'],
-    globalSetup: 'test/support/setup.ts',
+    exclude,
     testTimeout: 60_000,
     hookTimeout: 60_000,
+  },
+});
+
+/** One suite for both databases. The compiler's tests need none, and those of several nodes need PostgreSQL. */
+export default defineConfig({
+  test: {
+    globalSetup: 'test/support/setup.ts',
     maxWorkers: 2,
+    projects: [
+      project('sqlite', ['**/*.postgres.test.ts']),
+      ...(process.env.VERANDA_TEST_DATABASE ? [project('postgres', ['test/vsql/**', '**/*.sqlite.test.ts'])] : []),
+    ],
   },
 });

@@ -5,7 +5,7 @@ import { systemClock } from '../engine/clock.js';
 import { createTokens, SYSTEM_TOKEN_SECONDS, signingKeyOf } from '../engine/tokens.js';
 import { compileApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
-import { openStore, type StoreOptions } from '../storage/open.js';
+import { type StoreOptions, withStore } from '../storage/open.js';
 import { createLogin } from '../sys/logins.js';
 import { integerOption, listOption, subcommand, withStoreOptions } from './options.js';
 import { quietLog, readPassword } from './terminal.js';
@@ -15,13 +15,8 @@ const MAX_TOKEN_SECONDS = 365 * 24 * 3600;
 
 async function printToken(app: string, options: StoreOptions & { ttl?: number }): Promise<void> {
   const name = app === REGISTRY_APP && !existsSync(app) ? app : compileApp(app).app.name;
-  const store = await openStore(options, 'visit');
-  try {
-    const tokens = createTokens(await signingKeyOf(store), systemClock);
-    console.log(tokens.issue(name, { kind: 'system' }, options.ttl ?? SYSTEM_TOKEN_SECONDS));
-  } finally {
-    await store.close();
-  }
+  const tokens = createTokens(await withStore(options, 'visit', signingKeyOf), systemClock);
+  console.log(tokens.issue(name, { kind: 'system' }, options.ttl ?? SYSTEM_TOKEN_SECONDS));
 }
 
 async function addUser(folder: string, login: string, options: StoreOptions & { role?: string[] }): Promise<void> {

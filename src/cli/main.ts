@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addAccessCommands } from './access-commands.js';
+import { addDataCommands } from './data-commands.js';
 import { addSchemaCommands } from './schema-commands.js';
 import { addServeCommand } from './serve.js';
 import { printError } from './terminal.js';
@@ -17,6 +18,7 @@ const program = new Command('veranda')
 addServeCommand(program);
 addSchemaCommands(program);
 addAccessCommands(program);
+addDataCommands(program);
 
 try {
   await program.parseAsync();

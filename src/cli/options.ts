@@ -29,7 +29,9 @@ export function listOption(flags: string, description: string): Option {
 }
 
 export function withStoreOptions(command: Command): Command {
-  return command.addOption(option('--data <dir>', `folder of the SQLite database (default: ${DEFAULT_DATA_FOLDER})`));
+  return command
+    .addOption(option('--data <dir>', `folder of the SQLite database (default: ${DEFAULT_DATA_FOLDER})`))
+    .addOption(option('--database <url>', 'PostgreSQL database to use instead, as postgres://user:password@host/name'));
 }
 
 /** Adds a subcommand whose help ends with examples. */

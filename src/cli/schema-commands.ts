@@ -1,4 +1,4 @@
-/** The commands that need an app's schema and no store. */
+/** The commands that work from an app's schema. */
 import { writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { Command } from 'commander';
@@ -6,13 +6,16 @@ import { compileApp } from '../host/apps.js';
 import type { App } from '../model/app.js';
 import { stringifyJson } from '../model/json.js';
 import { findRole, findWorkspace } from '../model/names.js';
-import { subcommand } from './options.js';
+import type { StoreOptions } from '../storage/open.js';
+import { previewInstall } from './data-commands.js';
+import { subcommand, withStoreOptions } from './options.js';
 
-function check(folder: string): void {
+async function check(folder: string, options: StoreOptions): Promise<void> {
   const { app, warnings } = compileApp(folder);
   for (const warning of warnings) console.error(`${warning}\n`);
   const count = warnings.length;
   console.log(`${app.name} compiles${count > 0 ? `, with ${count} ${count === 1 ? 'warning' : 'warnings'}` : ''}.`);
+  if (options.data ?? options.database) await previewInstall(folder, options);
 }
 
 async function printDocument(folder: string, workspaceName: string, roleName: string): Promise<void> {
@@ -34,9 +37,10 @@ export async function writeExtensionTypes(app: App): Promise<string[]> {
 }
 
 export function addSchemaCommands(program: Command): void {
-  subcommand(program, 'check <app>', "compile an app's schema and list every error", 'veranda check ./shop').action(
-    check,
-  );
+  const checking = "compile an app's schema and list every error; with a store, tell what serving it would change";
+  withStoreOptions(
+    subcommand(program, 'check <app>', checking, 'veranda check ./shop', 'veranda check ./shop --data ./data'),
+  ).action(check);
 
   subcommand(
     program,

@@ -1,14 +1,22 @@
 import type { Command } from 'commander';
 import { LOG_LEVELS } from '../host/log.js';
 import type { ServerOptions } from '../http/server.js';
-import { integerOption, option, subcommand, withStoreOptions } from './options.js';
+import { integerOption, listOption, option, subcommand, withStoreOptions } from './options.js';
+
+const DAY = 86_400_000;
 
 export function withServerOptions(command: Command): Command {
   return withStoreOptions(command)
     .addOption(integerOption('--port <n>', 'port to listen on; 0 picks a free one (default: 8080)', 0, 65535))
     .addOption(option('--host <address>', 'address to listen on (default: 127.0.0.1)'))
     .addOption(option('--allow-unimplemented', 'start even if a declared extension has no code'))
-    .addOption(option('--log-level <level>', 'what to log (default: info)').choices(LOG_LEVELS));
+    .addOption(option('--log-level <level>', 'what to log (default: info)').choices(LOG_LEVELS))
+    .addOption(listOption('--trust-proxy <address>', 'address or CIDR range of a proxy whose X-Forwarded-For counts'))
+    .addOption(integerOption('--metrics-port <n>', 'serve Prometheus metrics on this port', 0, 65535))
+    .addOption(option('--metrics-host <address>', 'address of the metrics port (default: 127.0.0.1)'))
+    .addOption(integerOption('--max-requests <n>', 'answer 503 beyond this many at once (default: 2000)', 1, 1_000_000))
+    .addOption(integerOption('--statement-timeout <ms>', 'time limit of a database statement (default: 30000)', 1, DAY))
+    .addOption(integerOption('--extension-timeout <ms>', 'time limit of an extension call (default: 10000)', 1, DAY));
 }
 
 async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Promise<void> {
@@ -17,8 +25,10 @@ async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Prom
   const server = await createServer({ ...options, apps, log });
   // An extension that forgets to await a promise must not take the server down.
   process.on('unhandledRejection', (err) => log.error({ err }, 'A promise failed, and nothing was waiting for it'));
-  log.info({ url: server.url, apps: server.apps }, `Listening on ${server.url}`);
-  await new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  // The same signal a second time ends the process at once.
+  const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  log.info({ url: server.url, metricsUrl: server.metricsUrl, apps: server.apps }, `Listening on ${server.url}`);
+  await signalled;
   log.info({}, 'Stopping');
   await server.close();
 }

@@ -10,7 +10,8 @@ export const quietLog: Log = { info() {}, warn() {}, error: (_fields, message) =
 /** A refusal is printed as its message. Anything else is a fault of ours, and gets its stack. */
 export function printError(error: unknown): void {
   if (!isVerandaError(error)) console.error(error);
-  else console.error(error.cause instanceof Error ? `${error.message} (${error.cause.message})` : error.message);
+  else if (!(error.cause instanceof Error)) console.error(error.message);
+  else console.error(`${error.message} (${error.cause.message || (error.cause as { code?: string }).code})`);
 }
 
 async function askHidden(question: string): Promise<string> {
@@ -22,6 +23,15 @@ async function askHidden(question: string): Promise<string> {
   reader.close();
   process.stderr.write('\n');
   return answer;
+}
+
+/** Without a terminal to ask at, the answer is no. */
+export async function confirm(question: string): Promise<boolean> {
+  if (!process.stdin.isTTY) return false;
+  const reader = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await reader.question(`${question} [y/N] `).catch(() => '');
+  reader.close();
+  return /^y(es)?$/i.test(answer.trim());
 }
 
 /** Asks at a terminal; otherwise takes the first line of standard input. */

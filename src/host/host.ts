@@ -43,14 +43,17 @@ async function loadApps({ apps, allowUnimplemented = false }: HostOptions, log: 
   return [...loaded.values()];
 }
 
-/** Loads the apps, opens the store and prepares it for them. A visitor works beside a running server. */
+/** Only a host that serves does work in the background. A visitor leaves the schema alone, so a server may be running. */
+export type HostPurpose = 'serve' | 'change' | 'visit';
+
+/** Loads the apps, opens the store and prepares it for them. */
 export async function openHost(
   options: HostOptions & { readonly wishes?: Wishes },
   log: Log,
-  purpose: 'own' | 'visit' = 'own',
+  purpose: HostPurpose = 'serve',
 ): Promise<Host> {
   const apps = await loadApps(options, log);
-  const store = await openStore(options, purpose);
+  const store = await openStore(options, purpose === 'visit' ? 'visit' : 'own');
   try {
     const { clock = systemClock, extensionTimeout = DEFAULT_EXTENSION_TIMEOUT } = options;
     const services: Services = {
@@ -60,7 +63,7 @@ export async function openHost(
       extensionTimeout,
       tokens: createTokens(await signingKeyOf(store), clock),
     };
-    const installed = await installApps(services, apps, { wishes: options.wishes, mayChange: purpose === 'own' });
+    const installed = await installApps(services, apps, { wishes: options.wishes, mayChange: purpose !== 'visit' });
     const runtimes = new Map(installed.map((runtime) => [runtime.app.name, runtime]));
     for (const runtime of runtimes.values()) await ensureAppWorkspaces(runtime);
     return { ...services, runtimes, close: () => store.close() };

@@ -1,73 +1,96 @@
 import { randomBytes } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Log } from '../engine/runtime.js';
-import type { VerandaError } from '../model/error.js';
+import { VerandaError } from '../model/error.js';
 import { type Answer, send } from './answer.js';
 import { CORS_HEADERS } from './cors.js';
 import type { Api } from './dispatch.js';
 import { publicError } from './errors.js';
 
+export const DEFAULT_MAX_REQUESTS = 2000;
+
 const ACCEPTABLE_REQUEST_ID = /^[\w.:-]{1,100}$/;
 
 export type Respond = (report: (error: unknown) => VerandaError) => Answer | Promise<Answer>;
 
-/** What happens around every request: its ID, the common headers, the rendering of errors, the log line. */
+/** What a request was taken to be. */
+export interface Target {
+  readonly operation: string;
+  readonly api: Pick<Api, 'renderError'>;
+}
+
+/** What happens around every request: its ID, the load limit, the common headers, errors, the log line. */
 export class Exchanges {
+  /** How many requests wait for the start of their answer. */
+  working = 0;
+  observe: ((operation: string, status: number, milliseconds: number) => void) | undefined;
   readonly #prefix = randomBytes(4).toString('hex');
   #count = 0;
-  #running = 0;
+  #unfinished = 0;
   #onIdle: (() => void) | undefined;
 
-  constructor(private readonly log: Log) {}
+  constructor(
+    private readonly log: Log,
+    private readonly maxRequests = DEFAULT_MAX_REQUESTS,
+  ) {}
 
   /** Resolves when every response has gone out, or after this long. From now on, a response closes its connection. */
   drain(milliseconds: number): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, milliseconds);
       this.#onIdle = () => resolve(clearTimeout(timer));
-      if (this.#running === 0) this.#onIdle();
+      if (this.#unfinished === 0) this.#onIdle();
     });
   }
 
-  readonly #finished = (): void => {
-    if (--this.#running === 0) this.#onIdle?.();
-  };
-
-  async run(
-    request: FastifyRequest,
-    reply: FastifyReply,
-    api: Pick<Api, 'renderError'>,
-    respond: Respond,
-  ): Promise<void> {
-    reply.hijack();
-    this.#running++;
-    reply.raw.once('close', this.#finished);
+  async run(request: FastifyRequest, reply: FastifyReply, target: Target, respond: Respond): Promise<void> {
+    const response = reply.hijack().raw;
     const started = performance.now();
-    const given = request.headers['x-request-id'] as string | undefined;
-    const requestId =
-      given && ACCEPTABLE_REQUEST_ID.test(given) ? given : `${this.#prefix}-${(++this.#count).toString(36)}`;
+    const requestId = this.#idOf(request);
     const report = (error: unknown): VerandaError => {
       const shown = publicError(error);
       if (shown.status >= 500) this.log.error({ requestId, err: shown.cause }, shown.message);
       return shown;
     };
 
+    this.#unfinished++;
+    response.on('close', this.#finished);
     let answer: Answer;
     try {
-      answer = await respond(report);
+      if (++this.working > this.maxRequests) {
+        const message = `The server is overloaded: it is already working on ${this.maxRequests} requests. Try again`;
+        answer = target.api.renderError(new VerandaError(503, message, { retryAfter: 1 }), request.url);
+      } else answer = await respond(report);
     } catch (error) {
-      answer = api.renderError(report(error), request.url);
+      answer = target.api.renderError(report(error), request.url);
     }
-    if (this.#onIdle) reply.raw.shouldKeepAlive = false;
+    this.working--;
+
+    if (this.#onIdle) response.shouldKeepAlive = false;
     try {
-      await send(reply.raw, answer, { ...CORS_HEADERS, 'X-Request-Id': requestId });
+      const streaming = send(response, answer, { ...CORS_HEADERS, 'X-Request-Id': requestId });
+      if (streaming) await streaming;
     } catch (error) {
       report(error);
-      reply.raw.destroy();
+      response.destroy();
     }
+    this.#record(request, target.operation, requestId, answer.status, performance.now() - started);
+  }
+
+  readonly #finished = (): void => {
+    if (--this.#unfinished === 0) this.#onIdle?.();
+  };
+
+  #idOf({ headers }: FastifyRequest): string {
+    const given = headers['x-request-id'] as string | undefined;
+    return given && ACCEPTABLE_REQUEST_ID.test(given) ? given : `${this.#prefix}-${(++this.#count).toString(36)}`;
+  }
+
+  #record(request: FastifyRequest, operation: string, requestId: string, status: number, elapsed: number): void {
+    this.observe?.(operation, status, elapsed);
     // The query string stays out of the log: `args` may hold a password.
     const [path] = request.url.split('?', 1);
-    const ms = Math.round((performance.now() - started) * 10) / 10;
-    this.log.info({ requestId, method: request.method, path, status: answer.status, ms }, 'request');
+    const ms = Math.round(elapsed * 10) / 10;
+    this.log.info({ requestId, address: request.ip, method: request.method, path, status, ms }, 'request');
   }
 }

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import type { Socket } from 'node:net';
+import { isIP, type Socket } from 'node:net';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import type { Host } from '../host/host.js';
 import { quote, VerandaError } from '../model/error.js';
@@ -12,6 +12,12 @@ import type { Exchanges } from './exchange.js';
 
 /** The request line counts too, and `args` may be long. */
 export const MAX_HEADER_BYTES = 256 * 1024;
+
+/** A connection on which nothing moves for this long, while a request is under way, is closed. */
+const SILENCE_MILLISECONDS = 120_000;
+
+/** In the metrics, the operation of a request that has none. */
+const UNROUTED = 'none';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
@@ -34,17 +40,30 @@ function refuseConnection(error: Error & { code?: string }, socket: Socket): voi
   socket.destroySoon();
 }
 
+function checkProxy(proxy: string): string {
+  const [address = '', bits = '0', ...rest] = proxy.split('/');
+  const version = isIP(address);
+  const isRange =
+    version !== 0 && rest.length === 0 && /^\d+$/.test(bits) && Number(bits) <= (version === 4 ? 32 : 128);
+  if ((isRange && !proxy.endsWith('/0')) || ['loopback', 'linklocal', 'uniquelocal'].includes(proxy)) return proxy;
+  throw new VerandaError(
+    400,
+    `--trust-proxy takes an IP address, a range such as 10.0.0.0/8, or loopback; not ${quote(proxy)}`,
+  );
+}
+
 async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchanges, api: Api): Promise<void> {
   const dispatchers = await createDispatchers(api);
   const methodsByUrl = new Map<string, string[]>();
   for (const [id, route] of Object.entries(api.routes)) {
     const dispatch = dispatchers.get(id) as (call: Call) => Promise<Answer>;
+    const target = { operation: id, api };
     methodsByUrl.set(route.url, [...(methodsByUrl.get(route.url) ?? []), route.method]);
     fastify.route({
       method: route.method,
       url: route.url,
       handler(request, reply) {
-        void exchanges.run(request, reply, api, (report) =>
+        void exchanges.run(request, reply, target, (report) =>
           dispatch(new Call(host, route, request, reply.raw, report)),
         );
       },
@@ -56,7 +75,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchan
       method: ['OPTIONS', ...METHODS.filter((method) => !methods.includes(method))],
       url,
       handler(request, reply) {
-        void exchanges.run(request, reply, api, () => {
+        void exchanges.run(request, reply, { operation: UNROUTED, api }, () => {
           if (request.method === 'OPTIONS') return preflightAnswer(methods, api.extraRequestHeaders);
           const refusal = new VerandaError(405, `This route takes ${methods.join(', ')}, not ${request.method}`);
           const { status, headers, body } = api.renderError(refusal, request.url);
@@ -73,9 +92,10 @@ export async function createRouter(
   exchanges: Exchanges,
   apis: readonly Api[],
   apiFor: (url: string) => Api,
+  trustedProxies: readonly string[] = [],
 ): Promise<FastifyInstance> {
   const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
-    void exchanges.run(request, reply, apiFor(request.url), () =>
+    void exchanges.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
       request.method === 'OPTIONS'
         ? preflightAnswer(METHODS, apiFor(request.url).extraRequestHeaders)
         : Promise.reject(error),
@@ -83,6 +103,8 @@ export async function createRouter(
   const fastify = Fastify({
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
+    connectionTimeout: SILENCE_MILLISECONDS,
+    trustProxy: trustedProxies.length > 0 && trustedProxies.map(checkProxy),
     return503OnClosing: false,
     frameworkErrors: fail,
     clientErrorHandler: refuseConnection,

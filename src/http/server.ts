@@ -20,6 +20,13 @@ export interface ServerOptions extends HostOptions {
   /** 0 picks a free one. */
   readonly port?: number;
   readonly host?: string;
+  /** Addresses or CIDR ranges of the proxies whose `X-Forwarded-For` says who the caller is. */
+  readonly trustProxy?: readonly string[];
+  /** Serves Prometheus metrics on this port. */
+  readonly metricsPort?: number;
+  readonly metricsHost?: string;
+  /** A request gets a 503 while this many others are waiting for their answers. */
+  readonly maxRequests?: number;
   readonly logLevel?: LogLevel;
   /** Takes the log in place of standard output. */
   readonly log?: Log;
@@ -35,6 +42,7 @@ export interface NewUser {
 export interface Server {
   /** Where it listens, without a slash at the end. */
   readonly url: string;
+  readonly metricsUrl: string | undefined;
   /** The names of its apps, as `owner/app`. */
   readonly apps: readonly string[];
   systemToken(app: string, seconds?: number): string;
@@ -43,39 +51,67 @@ export interface Server {
   close(): Promise<void>;
 }
 
-function explainListenError(error: unknown, host: string, port: number): unknown {
-  const reasons: Record<string, string> = {
-    EADDRINUSE: 'the port is in use; choose another with --port',
-    EACCES: 'this user may not use the port; choose one above 1023 with --port',
-    EADDRNOTAVAIL: 'this machine has no such address; check --host',
-    ENOTFOUND: 'the name is unknown; check --host',
-  };
-  const reason = reasons[String((error as { code?: unknown }).code)];
-  return reason ? new VerandaError(409, `Cannot listen on ${host}:${port}: ${reason}`) : error;
+/** Runs `listen`, which returns the port that it got, and returns the URL. `option` is the start of the flags' names. */
+async function listenOn(host: string, port: number, option: string, listen: () => Promise<number>): Promise<string> {
+  try {
+    return `http://${host.includes(':') ? `[${host}]` : host}:${await listen()}`;
+  } catch (error) {
+    const reasons: Record<string, string> = {
+      EADDRINUSE: `the port is in use; choose another with ${option}port`,
+      EACCES: `this user may not use the port; choose one above 1023 with ${option}port`,
+      EADDRNOTAVAIL: `this machine has no such address; check ${option}host`,
+      ENOTFOUND: `the name is unknown; check ${option}host`,
+    };
+    const reason = reasons[String((error as { code?: unknown }).code)];
+    throw reason ? new VerandaError(409, `Cannot listen on ${host}:${port}: ${reason}`) : error;
+  }
 }
 
 /** Starts a server. It resolves once the server takes requests. */
 export async function createServer(options: ServerOptions): Promise<Server> {
-  const { host: address = DEFAULT_HOST, port = DEFAULT_PORT, log = createLog(options.logLevel) } = options;
+  const { host: address = DEFAULT_HOST, port = DEFAULT_PORT, metricsHost = DEFAULT_HOST, metricsPort } = options;
+  const log = options.log ?? createLog(options.logLevel);
   const host = await openHost(options, log);
-  const exchanges = new Exchanges(log);
-  const fastify = await createRouter(host, exchanges, [serverApi, v2Api], () => v2Api);
-  const close = async (): Promise<void> => {
-    const closed = fastify.close();
-    await exchanges.drain(STOP_MILLISECONDS);
-    fastify.server.closeAllConnections();
-    await closed;
-    await host.close();
+  const exchanges = new Exchanges(log, options.maxRequests);
+  const stops = [host.close];
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closing ??= stops.reduceRight((earlier, stop) => earlier.then(stop), Promise.resolve());
+    return closing;
   };
-  try {
+
+  const listenForMetrics = async (wanted: number): Promise<number> => {
+    const metrics = await (await import('./metrics.js')).serveMetrics(exchanges, metricsHost, wanted);
+    stops.push(metrics.close);
+    return metrics.port;
+  };
+  const listenForRequests = async (): Promise<number> => {
+    const fastify = await createRouter(host, exchanges, [serverApi, v2Api], () => v2Api, options.trustProxy);
+    stops.push(async () => {
+      const closed = fastify.close();
+      await exchanges.drain(STOP_MILLISECONDS);
+      fastify.server.closeAllConnections();
+      await closed;
+    });
     await fastify.listen({ host: address, port });
+    return (fastify.server.address() as AddressInfo).port;
+  };
+  let urls: Pick<Server, 'url' | 'metricsUrl'>;
+  try {
+    urls = {
+      metricsUrl:
+        metricsPort === undefined
+          ? undefined
+          : await listenOn(metricsHost, metricsPort, '--metrics-', () => listenForMetrics(metricsPort)),
+      url: await listenOn(address, port, '--', listenForRequests),
+    };
   } catch (error) {
     await close();
-    throw explainListenError(error, address, port);
+    throw error;
   }
-  const bound = (fastify.server.address() as AddressInfo).port;
+
   return {
-    url: `http://${address.includes(':') ? `[${address}]` : address}:${bound}`,
+    ...urls,
     apps: [...host.runtimes.keys()],
     systemToken: (app, seconds = SYSTEM_TOKEN_SECONDS) =>
       host.tokens.issue(runtimeOf(host, app).app.name, { kind: 'system' }, seconds),

@@ -22,3 +22,8 @@ export function statementTimedOut(milliseconds: number): VerandaError {
   const advice = 'Narrow the filter, or add an INDEX for it';
   return new VerandaError(503, `The database needed more than ${milliseconds} ms for one statement. ${advice}`);
 }
+
+export function outdated(): VerandaError {
+  const message = "Another node has changed the stored schema. This node needs a restart with the app's new version";
+  return new VerandaError(503, message, { retryAfter: 1 });
+}

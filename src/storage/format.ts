@@ -1,7 +1,7 @@
 import { VerandaError } from '../model/error.js';
 import type { Alteration } from './store.js';
 
-const FORMAT = 'format';
+export const FORMAT_SETTING = 'format';
 
 /** Takes a store from one format version to the next, inside the transaction that also records the new version. */
 export type FormatMigration = (alteration: Alteration) => Promise<void>;
@@ -17,7 +17,7 @@ export async function readFormat(
   source: Pick<Alteration, 'setting'>,
   migrations: readonly FormatMigration[] = FORMAT_MIGRATIONS,
 ): Promise<number | undefined> {
-  const stored = await source.setting(FORMAT);
+  const stored = await source.setting(FORMAT_SETTING);
   if (stored === undefined) return undefined;
   if (!(Number(stored) <= migrations.length + 1)) {
     throw new VerandaError(
@@ -38,5 +38,5 @@ export async function upgradeFormat(
   const stored = await readFormat(alteration, migrations);
   if (stored === current) return;
   for (const migrate of migrations.slice((stored ?? current) - 1)) await migrate(alteration);
-  await alteration.setSetting(FORMAT, String(current));
+  await alteration.setSetting(FORMAT_SETTING, String(current));
 }

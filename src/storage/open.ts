@@ -7,21 +7,41 @@ export const DEFAULT_STATEMENT_TIMEOUT = 30_000;
 export interface StoreOptions {
   /** The folder of the SQLite database. */
   readonly data?: string;
+  /** The URL of a PostgreSQL database, to be used in place of SQLite. */
+  readonly database?: string;
   /** The most milliseconds that one statement may take. */
   readonly statementTimeout?: number;
 }
 
 /**
- * Why a store is opened. `own` is for a server and for whatever changes the store's shape; `visit` works beside a
- * running server; `read` does too, and refuses a store that does not exist.
+ * Why a store is opened. `own` is for a server and for whatever changes the store's shape: a SQLite folder has one
+ * owner at a time. `visit` works beside an owner; `read` does too, and refuses a folder that holds no data.
  */
 export type StorePurpose = 'own' | 'visit' | 'read';
 
 export async function openStore(options: StoreOptions, purpose: StorePurpose): Promise<Store> {
   const statementTimeout = options.statementTimeout ?? DEFAULT_STATEMENT_TIMEOUT;
+  if (options.database !== undefined) {
+    const { openPostgres } = await import('./postgres/driver.js');
+    return new SqlStore(await openPostgres({ url: options.database, statementTimeout }));
+  }
   const { SqliteDriver } = await import('./sqlite/driver.js');
   const folder = options.data ?? DEFAULT_DATA_FOLDER;
   return new SqlStore(
     new SqliteDriver({ folder, create: purpose !== 'read', exclusive: purpose === 'own', statementTimeout }),
   );
+}
+
+/** Opens a store for the length of `work`. */
+export async function withStore<T>(
+  options: StoreOptions,
+  purpose: StorePurpose,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  const store = await openStore(options, purpose);
+  try {
+    return await work(store);
+  } finally {
+    await store.close();
+  }
 }

@@ -1,0 +1,60 @@
+// A throw-away PostgreSQL cluster on loopback, for tests and benchmarks.
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+const DEBIAN = '/usr/lib/postgresql';
+
+/** The folder of PostgreSQL's server programs, or `undefined` if they are not installed. */
+export function postgresPrograms() {
+  const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => b - a) : [];
+  const folders = [...versions.map((version) => join(DEBIAN, version, 'bin')), ...process.env.PATH.split(delimiter)];
+  return folders.find((folder) => existsSync(join(folder, 'initdb')));
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** PostgreSQL refuses to run as root. */
+function account() {
+  if (process.getuid?.() !== 0) return {};
+  const id = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
+  return { uid: id('-u'), gid: id('-g') };
+}
+
+/** Creates and starts a cluster. Its default collation is a linguistic one, as on most real servers. */
+export async function startCluster(parent = tmpdir()) {
+  const programs = postgresPrograms();
+  if (!programs) throw new Error('PostgreSQL is not installed: initdb was not found');
+  const owner = account();
+  const folder = mkdtempSync(join(parent, 'veranda-postgres-'));
+  if (owner.uid) chownSync(folder, owner.uid, owner.gid);
+  const data = join(folder, 'data');
+  const run = (program, ...args) =>
+    execFileSync(join(programs, program), args, { ...owner, cwd: folder, stdio: 'pipe' });
+  const port = await freePort();
+  const settings = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300`;
+  const cluster = {
+    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    owner,
+    start: () => run('pg_ctl', 'start', '-w', '-D', data, '-l', join(folder, 'log'), '-o', settings),
+    stop: (mode = 'fast') => run('pg_ctl', 'stop', '-w', '-D', data, '-m', mode),
+    remove() {
+      if (existsSync(join(data, 'postmaster.pid'))) cluster.stop('immediate');
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+  const hasIcu = String(run('initdb', '--help')).includes('--icu-locale');
+  const collation = hasIcu ? ['--locale-provider=icu', '--icu-locale=en'] : [];
+  run('initdb', '-D', data, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync', ...collation);
+  cluster.start();
+  return cluster;
+}

@@ -1,0 +1,94 @@
+/** The commands that copy a store or change its schema. */
+import type { Command } from 'commander';
+import { refusalOf } from '../engine/schema/install.js';
+import type { Wishes } from '../engine/schema/mapping.js';
+import { type Plan, planInstall } from '../engine/schema/plan.js';
+import { SIGNING_KEY_SETTING } from '../engine/tokens.js';
+import { loadApp } from '../host/apps.js';
+import { openHost } from '../host/host.js';
+import { badRequest } from '../model/error.js';
+import { type Progress, restoreBackup, writeBackup } from '../storage/backup.js';
+import { type StoreOptions, withStore } from '../storage/open.js';
+import { listOption, option, subcommand, withStoreOptions } from './options.js';
+import { confirm, quietLog } from './terminal.js';
+
+const PROGRESS_MILLISECONDS = 1000;
+
+/** Prints what starting a server would do to the store, or throws why it would refuse. It changes nothing. */
+export async function previewInstall(folder: string, options: StoreOptions, wishes?: Wishes): Promise<Plan> {
+  const parts = await loadApp(folder, true);
+  const plan = await withStore(options, 'read', (store) =>
+    store.snapshot((snapshot) => planInstall(snapshot, parts, wishes)),
+  );
+  if (plan.objections.length > 0) throw refusalOf(parts, plan);
+  if (plan.isCurrent) console.log('The store already fits this schema.');
+  else console.log(['To fit this schema, Veranda would:', ...plan.steps.map((step) => `- ${step}`)].join('\n'));
+  return plan;
+}
+
+async function migrate(
+  folder: string,
+  options: StoreOptions & Wishes & { yes?: boolean; allowUnimplemented?: boolean },
+): Promise<void> {
+  const plan = await previewInstall(folder, options, options);
+  if (plan.isCurrent) return;
+  if (!options.yes && !(await confirm('Apply these changes?'))) {
+    throw badRequest('Nothing was changed. To apply the changes, take a backup, then run this again with --yes.');
+  }
+  await (await openHost({ ...options, apps: [folder], wishes: options }, quietLog, 'change')).close();
+  console.log('Done.');
+}
+
+/** Reports on standard error about once a second, and returns the number of rows at the end. */
+async function withProgress(work: (progress: Progress) => Promise<void>): Promise<number> {
+  let total = 0;
+  let shownAt = Number.NEGATIVE_INFINITY;
+  await work(({ relation, rows, fraction }) => {
+    total = rows;
+    if (performance.now() - shownAt < PROGRESS_MILLISECONDS) return;
+    shownAt = performance.now();
+    console.error(`${Math.floor(fraction * 100)}%: ${rows} rows so far, now at ${relation}`);
+  });
+  return total;
+}
+
+async function backup(file: string, options: StoreOptions): Promise<void> {
+  const rows = await withStore(options, 'read', (store) =>
+    withProgress((progress) => writeBackup(store, file, [SIGNING_KEY_SETTING], progress)),
+  );
+  console.log(`Backed up ${rows} rows to ${file}. It holds the signing key and password hashes: keep it private.`);
+}
+
+async function restore(file: string, options: StoreOptions): Promise<void> {
+  const rows = await withStore(options, 'own', (store) =>
+    withProgress((progress) => restoreBackup(store, file, progress)),
+  );
+  console.log(`Restored ${rows} rows from ${file}.`);
+}
+
+export function addDataCommands(program: Command): void {
+  const migration = subcommand(
+    program,
+    'migrate <app>',
+    'change the stored schema, also in ways that a starting server refuses',
+    'veranda migrate ./shop --rename shop.Order.Qty=Count --drop shop.Coupon',
+    'veranda migrate ./shop --rebuild shop.Sales --yes',
+  );
+  withStoreOptions(migration)
+    .addOption(listOption('--drop <name>', 'discard the data of pkg.Table, pkg.View or pkg.Table.Field'))
+    .addOption(listOption('--rename <old=new>', 'keep data under a new name: pkg.Old=pkg.New, pkg.Table.Old=New'))
+    .addOption(listOption('--rebuild <pkg.View>', 'empty a view and refill it from the event log'))
+    .addOption(option('--yes', 'do not ask'))
+    .addOption(option('--allow-unimplemented', 'go ahead even if a declared extension has no code'))
+    .action(migrate);
+
+  const copy = 'write a consistent copy of the store; works while the server runs';
+  withStoreOptions(subcommand(program, 'backup <file>', copy, 'veranda backup monday.backup --data ./data')).action(
+    backup,
+  );
+
+  const example = 'veranda restore monday.backup --database postgres://localhost/shop';
+  withStoreOptions(
+    subcommand(program, 'restore <file>', 'fill an empty store of either kind from a backup', example),
+  ).action(restore);
+}

@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import type pg from 'pg';
+import { badRequest } from '../../model/error.js';
+import type { Commit, Connection, Driver, GetRow, RawRow, Statement } from '../driver.js';
+import { longReadSlots, MAX_LONG_READS } from '../failures.js';
+import { BATCH_ROWS, type Listener } from '../store.js';
+import { Connections, type PostgresOptions } from './connections.js';
+import { postgresDialect } from './dialect.js';
+import { gatheringGets } from './gets.js';
+import { Messages } from './messages.js';
+import { READ_REVISIONS, SCHEMA_LOCK, Transactions } from './transactions.js';
+import { writeStatements } from './writes.js';
+
+/** Reads by key have connections of their own, so that slow selections cannot keep callers from being admitted. */
+const GET_CONNECTIONS = 4;
+const SELECT_CONNECTIONS = 8;
+
+class PostgresDriver implements Driver {
+  readonly dialect = postgresDialect;
+  readonly get: GetRow;
+  readonly #selects: pg.Pool;
+  readonly #cursors: pg.Pool;
+  readonly #messages: Messages;
+  readonly #transactions: Transactions;
+  readonly #longReads = longReadSlots();
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly gets: pg.Pool,
+    space: string,
+  ) {
+    this.get = gatheringGets((statement) => connections.lend(gets, (lease) => lease.query(statement)), setImmediate);
+    this.#selects = connections.pool(SELECT_CONNECTIONS);
+    this.#cursors = connections.pool(MAX_LONG_READS);
+    this.#messages = new Messages(connections.config, `veranda_${space}`);
+    this.#transactions = new Transactions(connections, this.#messages, space);
+  }
+
+  query(statement: Statement): Promise<RawRow[]> {
+    return this.connections.lend(this.#selects, (lease) => lease.query(statement));
+  }
+
+  async *cursor({ text, parameters }: Statement): AsyncIterable<RawRow[]> {
+    await this.#longReads.take();
+    try {
+      const lease = await this.connections.take(this.#cursors);
+      try {
+        await lease.script('BEGIN READ ONLY');
+        await lease.query({ text: `DECLARE list NO SCROLL CURSOR FOR ${text}`, parameters }, false);
+        for (let isFull = true; isFull; ) {
+          const [rows = []] = await lease.script(`FETCH ${BATCH_ROWS} FROM list`);
+          isFull = rows.length === BATCH_ROWS;
+          yield rows;
+        }
+      } finally {
+        lease.release(
+          await lease.script('ROLLBACK').then(
+            () => true,
+            () => false,
+          ),
+        );
+      }
+    } finally {
+      this.#longReads.give();
+    }
+  }
+
+  exclusively(lock: string, brief: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void> {
+    return brief ? this.#transactions.shared(lock, work) : this.#transactions.alone(lock, work);
+  }
+
+  session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {
+    return this.connections.lend(this.#selects, async (lease) => {
+      await lease.script(
+        `BEGIN ISOLATION LEVEL ${mode === 'read' ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED'}`,
+        'SET LOCAL statement_timeout = 0',
+        'SET LOCAL idle_in_transaction_session_timeout = 0',
+        ...(mode === 'write' ? [`SELECT pg_advisory_xact_lock(${this.#transactions.keyOf(SCHEMA_LOCK)})`] : []),
+      );
+      const query: Connection['query'] = (statement) => lease.query(statement, false);
+      const result = await work({
+        query,
+        async write(tables) {
+          for (const statement of writeStatements(tables)) await query(statement);
+        },
+        // The catalog is read as a table, so that the answer fits this transaction's snapshot.
+        async hasTable(name) {
+          const text = 'SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = $1';
+          return (await query({ text, parameters: [name] })).length > 0;
+        },
+      });
+      await lease.script('COMMIT');
+      return result;
+    });
+  }
+
+  listen(listener: Required<Listener>): void {
+    this.#messages.listen(listener);
+  }
+
+  expect(revisions: ReadonlyMap<string, string>): void {
+    this.#transactions.revisions = revisions;
+  }
+
+  async check(): Promise<void> {
+    const rows = await this.connections.lend(this.gets, (lease) =>
+      lease.query({ text: READ_REVISIONS, parameters: [] }),
+    );
+    this.#transactions.checkRevisions(rows);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#messages.close(), this.connections.close()]);
+  }
+}
+
+/** Connects, and makes sure that the database can hold a store. The store lives in the connection's current schema. */
+export async function openPostgres(options: PostgresOptions): Promise<Driver> {
+  if (!/^postgres(ql)?:\/\//.test(options.url)) {
+    throw badRequest('--database must be a URL such as postgres://user:password@host:5432/name');
+  }
+  const connections = new Connections(options);
+  const gets = connections.pool(GET_CONNECTIONS);
+  try {
+    const question = "SELECT current_schema(), current_setting('server_encoding')";
+    const [rows] = await connections.lend(gets, (lease) => lease.script(question));
+    const [schema, encoding] = rows?.[0] ?? [];
+    if (!schema) throw badRequest('The search_path of the database connection names no schema that exists');
+    if (encoding !== 'UTF8' && encoding !== 'SQL_ASCII') {
+      throw badRequest(`The database has the encoding ${encoding}, which cannot hold all text. Create it with UTF8`);
+    }
+    return new PostgresDriver(
+      connections,
+      gets,
+      createHash('sha256').update(String(schema)).digest('hex').slice(0, 16),
+    );
+  } catch (error) {
+    await connections.close();
+    throw error;
+  }
+}

@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import type pg from 'pg';
+import type { Commit, GetRow, RawRow } from '../driver.js';
+import { outdated } from '../failures.js';
+import { REVISION_PREFIX, SETTINGS_TABLE } from '../settings.js';
+import type { Connections, Lease } from './connections.js';
+import { gatheringGets, remembering } from './gets.js';
+import type { Messages } from './messages.js';
+import { writeStatements } from './writes.js';
+
+const CONNECTIONS = 10;
+const MAX_SHARED_TRANSACTIONS = 2;
+const MAX_SHARED_LOCKS = 64;
+
+/** Every write holds this lock shared. An alteration holds it alone. */
+export const SCHEMA_LOCK = 'schema';
+
+export const READ_REVISIONS = `SELECT name, value FROM ${SETTINGS_TABLE} WHERE name >= '${REVISION_PREFIX}' AND name LIKE '${REVISION_PREFIX}%'`;
+
+type Work = (get: GetRow) => Promise<Commit>;
+
+interface Member {
+  readonly lock: string;
+  readonly work: Work;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+}
+
+/** Runs after all promise callbacks that are due, so that reads which started together go out together. */
+const afterMicrotasks = (flush: () => void): void => queueMicrotask(() => process.nextTick(flush));
+
+/** Write transactions. A lock is an advisory lock, which ends with its transaction or its connection. */
+export class Transactions {
+  revisions: ReadonlyMap<string, string> = new Map();
+  readonly #pool: pg.Pool;
+  readonly #waiting: Member[] = [];
+  #shared = 0;
+  #isScheduled = false;
+
+  /** `space` keeps apart the locks of stores in different schemas of one database. */
+  constructor(
+    private readonly connections: Connections,
+    private readonly messages: Messages,
+    private readonly space: string,
+  ) {
+    this.#pool = connections.pool(CONNECTIONS);
+  }
+
+  keyOf(lock: string): string {
+    return `'${createHash('sha256').update(`${this.space} ${lock}`).digest().readBigInt64BE()}'::bigint`;
+  }
+
+  checkRevisions(rows: readonly RawRow[] | undefined): void {
+    const stored = new Map(rows as [string, string][]);
+    for (const [app, revision] of this.revisions) if (stored.get(REVISION_PREFIX + app) !== revision) throw outdated();
+  }
+
+  /** A transaction for this work alone, which waits for its lock. */
+  alone(lock: string, work: Work): Promise<void> {
+    return this.connections.lend(this.#pool, async (lease) => {
+      await this.#begin(lease, `pg_advisory_xact_lock(${this.keyOf(lock)})`);
+      await this.#finish(lease, [work]);
+    });
+  }
+
+  /** Joins the next transaction that serves many locks at once. */
+  shared(lock: string, work: Work): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ lock, work, resolve, reject });
+      this.#schedule();
+    });
+  }
+
+  #schedule(): void {
+    if (this.#isScheduled || this.#shared >= MAX_SHARED_TRANSACTIONS || this.#waiting.length === 0) return;
+    this.#isScheduled = true;
+    setImmediate(async () => {
+      this.#isScheduled = false;
+      this.#shared++;
+      const running = this.#runShared(this.#waiting.splice(0, MAX_SHARED_LOCKS));
+      this.#schedule();
+      await running;
+      this.#shared--;
+      this.#schedule();
+    });
+  }
+
+  /** It never waits for a lock, so it can neither deadlock nor be held up by one busy workspace. */
+  async #runShared(candidates: readonly Member[]): Promise<void> {
+    let members = candidates;
+    try {
+      await this.connections.lend(this.#pool, async (lease) => {
+        const tries = candidates.map(({ lock }) => `pg_try_advisory_xact_lock(${this.keyOf(lock)})`);
+        const held = await this.#begin(lease, tries.join(', '));
+        members = candidates.filter((_, index) => held[index]);
+        for (const { lock, work, resolve, reject } of candidates.filter((_, index) => !held[index])) {
+          this.alone(lock, work).then(resolve, reject);
+        }
+        await this.#finish(
+          lease,
+          members.map(({ work }) => work),
+        );
+      });
+      for (const { resolve } of members) resolve();
+    } catch (error) {
+      for (const { reject } of members) reject(error);
+    }
+  }
+
+  /** Each statement gets a new snapshot, so what is read after this sees all that the locks' last holders wrote. */
+  async #begin(lease: Lease, locks: string): Promise<RawRow> {
+    const [, , held, revisions] = await lease.script(
+      'BEGIN ISOLATION LEVEL READ COMMITTED',
+      `SELECT pg_advisory_xact_lock_shared(${this.keyOf(SCHEMA_LOCK)})`,
+      `SELECT ${locks}`,
+      READ_REVISIONS,
+    );
+    this.checkRevisions(revisions);
+    return held?.[0] ?? [];
+  }
+
+  async #finish(lease: Lease, works: readonly Work[]): Promise<void> {
+    // One connection runs one statement at a time.
+    let last: Promise<unknown> = Promise.resolve();
+    const inTurn: Lease['query'] = (statement) => {
+      const rows = last.then(() => lease.query(statement));
+      last = rows.catch(() => {});
+      return rows;
+    };
+    const get = remembering(gatheringGets(inTurn, afterMicrotasks));
+    const commits = await Promise.all(works.map((work) => work(get)));
+    const announcement = this.messages.announce(commits.flatMap(({ messages }) => [...messages]));
+    for (const statement of writeStatements(
+      commits.flatMap(({ tables }) => tables),
+      announcement,
+    ))
+      await inTurn(statement);
+    await last;
+    await lease.script('COMMIT');
+  }
+}
