@@ -5,8 +5,8 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { open, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { createInterface } from 'node:readline';
-import { pipeline } from 'node:stream/promises';
+import { Readable } from 'node:stream';
+import { finished, pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import type { Row, Value } from '../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../model/error.js';
@@ -16,6 +16,9 @@ import type { Relation } from './relation.js';
 import type { Alteration, Snapshot, Store, StoredApp } from './store.js';
 
 const SIGNATURE = '{"veranda":"backup",';
+
+/** A line takes no further row beyond this length. A whole batch of large events could outgrow a string. */
+const LINE_CHARACTERS = 1_000_000;
 
 interface Header {
   readonly veranda: 'backup';
@@ -40,29 +43,53 @@ function decode(type: ColumnType, json: unknown): Value | undefined {
   return type === 'bigint' ? BigInt(json as string) : (json as Value);
 }
 
-async function* linesOf(file: string, onRead?: (bytes: number) => void): AsyncGenerator<string> {
+async function* textOf(file: string, onRead?: (bytes: number) => void): AsyncIterable<string> {
   const source = createReadStream(file);
-  const text = createGunzip();
+  const text = createGunzip().setEncoding('utf8');
   source.on('error', (error) => text.destroy(error)).pipe(text);
   try {
-    for await (const line of createInterface({ input: text })) {
+    for await (const chunk of text) {
       onRead?.(source.bytesRead);
-      yield line;
+      yield chunk;
     }
-  } catch (error) {
-    throw badRequest(`${file} cannot be read as a Veranda backup: ${(error as Error).message}`);
   } finally {
     source.destroy();
   }
 }
 
+/** Not by readline, which reads a thousand lines ahead and, in later versions of Node.js, also splits at U+2028. */
+async function* linesOf(chunks: AsyncIterable<string>): AsyncIterable<string> {
+  let rest = '';
+  for await (const chunk of chunks) {
+    const lines = chunk.split('\n');
+    lines[0] = rest + lines[0];
+    rest = lines.pop() as string;
+    yield* lines;
+  }
+}
+
+async function startsAsBackup(file: string): Promise<boolean> {
+  try {
+    for await (const chunk of textOf(file)) return chunk.startsWith(SIGNATURE);
+  } catch (error) {
+    if ('syscall' in (error as object)) throw badRequest(`${file} cannot be read: ${(error as Error).message}`);
+  }
+  return false;
+}
+
 async function isReplaceable(file: string): Promise<boolean> {
   const found = await stat(file).catch(() => undefined);
-  if (!found || (found.isFile() && found.size === 0)) return true;
-  const lines = linesOf(file);
-  const first = await lines.next().catch(() => undefined);
-  await lines.return(undefined);
-  return first?.value?.startsWith(SIGNATURE) === true;
+  return !found || (found.isFile() && (found.size === 0 || (await startsAsBackup(file))));
+}
+
+function* batchLines({ app, name, columns }: Relation, batch: readonly Row[]): Iterable<string> {
+  let rows = '';
+  for (const [index, row] of batch.entries()) {
+    rows += `${rows && ','}${JSON.stringify(columns.map((column) => encode(row[column.name])))}`;
+    if (rows.length < LINE_CHARACTERS && index < batch.length - 1) continue;
+    yield `{"app":${JSON.stringify(app)},"relation":${JSON.stringify(name)},"rows":[${rows}]}\n`;
+    rows = '';
+  }
 }
 
 async function* dump(snapshot: Snapshot, settingNames: readonly string[], progress: Progress): AsyncIterable<string> {
@@ -77,9 +104,8 @@ async function* dump(snapshot: Snapshot, settingNames: readonly string[], progre
   let total = 0;
   for (const [index, relation] of relations.entries()) {
     for await (const batch of snapshot.scan(relation)) {
-      const rows = batch.map((row) => relation.columns.map(({ name }) => encode(row[name])));
-      yield `${JSON.stringify({ app: relation.app, relation: relation.name, rows } satisfies Line)}\n`;
-      total += rows.length;
+      yield* batchLines(relation, batch);
+      total += batch.length;
       progress({ relation: relation.name, rows: total, fraction: index / relations.length });
     }
   }
@@ -137,38 +163,38 @@ async function prepare(alteration: Alteration, header: Header): Promise<Map<stri
 
 /** Fills an empty store in one transaction, so a damaged file leaves it empty. */
 export async function restoreBackup(store: Store, file: string, progress: Progress): Promise<void> {
-  const size = (await stat(file).catch(() => undefined))?.size ?? 0;
-  let fraction = 0;
+  if (!(await startsAsBackup(file))) throw badRequest(`${file} is not a Veranda backup`);
   const damaged = badRequest(`${file} is damaged or cut short. Nothing was restored`);
-  const parse = <T>(line: string): T => {
+  const read = <T>(parse: () => T): T => {
     try {
-      return JSON.parse(line);
+      return parse();
     } catch {
       throw damaged;
     }
   };
+  // The checksum comes last. Until it has been seen, any row may be garbage.
+  await finished(Readable.from(textOf(file)).resume()).catch(() => Promise.reject(damaged));
+
+  const { size } = await stat(file);
+  let fraction = 0;
   await store.alter(async (alteration) => {
     let relations: Map<string, Relation> | undefined;
     let rows = 0;
     let total: number | undefined;
-    for await (const text of linesOf(file, (bytes) => (fraction = bytes / size))) {
-      if (!relations) {
-        if (!text.startsWith(SIGNATURE)) throw badRequest(`${file} is not a Veranda backup`);
-        relations = await prepare(alteration, parse<Header>(text));
-        continue;
+    for await (const text of linesOf(textOf(file, (bytes) => (fraction = bytes / size)))) {
+      const line = read<Header | Line>(() => JSON.parse(text));
+      if ('veranda' in line) relations = await prepare(alteration, line);
+      else if ('total' in line) total = line.total;
+      else {
+        const relation = relations?.get(`${line.app} ${line.relation}`);
+        if (!relation) throw damaged;
+        const rowOf = (values: unknown[]): Row =>
+          Object.fromEntries(relation.columns.map(({ name, type }, index) => [name, decode(type, values[index])]));
+        const batch = read(() => line.rows.map(rowOf));
+        await alteration.put(relation, batch);
+        rows += batch.length;
+        progress({ relation: relation.name, rows, fraction });
       }
-      const line = parse<Line>(text);
-      if ('total' in line) {
-        total = line.total;
-        continue;
-      }
-      const relation = relations.get(`${line.app} ${line.relation}`);
-      if (!relation) throw damaged;
-      const rowOf = (values: unknown[]): Row =>
-        Object.fromEntries(relation.columns.map(({ name, type }, index) => [name, decode(type, values[index])]));
-      await alteration.put(relation, line.rows.map(rowOf));
-      rows += line.rows.length;
-      progress({ relation: relation.name, rows, fraction });
     }
     if (total !== rows) throw damaged;
     await upgradeFormat(alteration);

@@ -18,6 +18,16 @@ export function unavailable(cause: unknown): VerandaError {
   return new VerandaError(503, 'The database is unavailable. Try again', { cause, retryAfter: 1 });
 }
 
+export function outcomeUnknown(cause: unknown): VerandaError {
+  const message =
+    'The database did not confirm the commit, so the change may or may not be stored. Check before repeating it';
+  return new VerandaError(503, message, { cause, retryAfter: 1 });
+}
+
+export function busy(reason: string): VerandaError {
+  return new VerandaError(503, `${reason}. Try again`, { retryAfter: 1 });
+}
+
 export function statementTimedOut(milliseconds: number): VerandaError {
   const advice = 'Narrow the filter, or add an INDEX for it';
   return new VerandaError(503, `The database needed more than ${milliseconds} ms for one statement. ${advice}`);

@@ -1,15 +1,20 @@
 import pg from 'pg';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import type { RawRow, Statement } from '../driver.js';
-import { diskFull, outdated, statementTimedOut, unavailable } from '../failures.js';
+import { busy, diskFull, outcomeUnknown, outdated, statementTimedOut, unavailable } from '../failures.js';
 
 const MAX_PREPARED = 500;
 const CONNECT_MILLISECONDS = 5000;
+/** How much longer than the time limit of a statement a node waits, before it takes the connection for dead. */
+const GRACE_MILLISECONDS = 5000;
 /** The database ends a transaction whose node has gone silent, and so frees its locks. */
 const MIN_IDLE_TRANSACTION_MILLISECONDS = 120_000;
 
-/** By SQLSTATE: connection faults, lack of resources, shutdown, a read-only standby, a refused login. */
-const UNAVAILABLE = /^(08|53|57P|58|25006|25P0[23]|40|28|3D)/;
+const QUERY_CANCELED = '57014';
+const READ_ONLY = '25006';
+
+/** By SQLSTATE: connection faults, lack of resources, a lock, shutdown, a read-only standby, a refused login. */
+const UNAVAILABLE = /^(08|53|55P03|57P|58|25006|25P0[23]|40|28|3D)/;
 
 export interface PostgresOptions {
   readonly url: string;
@@ -22,6 +27,29 @@ export interface Lease {
   query(statement: Statement, prepare?: boolean): Promise<RawRow[]>;
   /** Runs statements without parameters in one round trip, and returns the rows of each. */
   script(...statements: string[]): Promise<RawRow[][]>;
+  /** As `script`, for statements that wait for locks. */
+  lock(...statements: string[]): Promise<RawRow[][]>;
+  /** Resolves only if the transaction's writes are durable. */
+  commit(): Promise<void>;
+  /** Lets the statements of the current transaction take any time. */
+  liftTimeLimits(): Promise<void>;
+}
+
+interface TakenLease extends Lease {
+  /** Gives the connection back. It must be outside any transaction. */
+  release(): void;
+  /** Ends any transaction and gives the connection back, or closes it if that fails. */
+  rollBack(): Promise<void>;
+}
+
+/** pg reads `query_timeout` from a statement too, which its types do not say. */
+type QueryConfig = pg.QueryConfig & { readonly query_timeout?: number | undefined };
+
+function connectionFailure(error: Error): VerandaError {
+  const isQueued = error.message === 'timeout exceeded when trying to connect';
+  return isQueued
+    ? busy(`No connection to the database came free within ${CONNECT_MILLISECONDS} ms`)
+    : unavailable(error);
 }
 
 /** Pools of connections to one database, with failures turned into the errors that callers get. */
@@ -58,7 +86,8 @@ export class Connections {
       onConnect(client) {
         // A lost connection also fails the statement that uses it, which is where it is dealt with.
         client.on('error', () => {});
-        return client.query(setup.join('; '));
+        const config: QueryConfig = { text: setup.join('; '), query_timeout: CONNECT_MILLISECONDS };
+        return client.query(config);
       },
     });
     pool.on('error', () => {});
@@ -66,30 +95,64 @@ export class Connections {
     return pool;
   }
 
-  /** Takes a connection. `release` must be told whether it is outside any transaction; otherwise it is closed. */
-  async take(pool: pg.Pool): Promise<Lease & { release(isClean: boolean): void }> {
-    const client = await pool.connect().catch((error) => Promise.reject(unavailable(error)));
+  async take(pool: pg.Pool): Promise<TakenLease> {
+    const client = await pool.connect().catch((error) => Promise.reject(connectionFailure(error)));
+    const { statementTimeout } = this.options;
+    let patience: number | undefined = statementTimeout + GRACE_MILLISECONDS;
     let isReleased = false;
-    const run = (config: pg.QueryArrayConfig): Promise<pg.QueryArrayResult> =>
-      isReleased
-        ? Promise.reject(new VerandaError(500, 'An extension read from the store after its call had ended'))
-        : client.query(config).catch((error) => Promise.reject(this.#translate(error)));
+    let lost: unknown;
+    const send = async (config: QueryConfig): Promise<pg.QueryArrayResult> => {
+      if (isReleased) throw new VerandaError(500, 'An extension read from the store after its call had ended');
+      if (lost) throw lost;
+      const full = { ...config, rowMode: 'array' as const, query_timeout: patience };
+      try {
+        return await client.query(full);
+      } catch (error) {
+        // A server that has become a standby is as good as lost: a new connection may reach the new primary.
+        if (!(error instanceof pg.DatabaseError) || error.code === READ_ONLY) lost = error;
+        throw error;
+      }
+    };
+    const sendAll = async (statements: string[]): Promise<RawRow[][]> =>
+      [await send({ text: statements.join('; ') })].flat().map((result) => result.rows);
+    const fail = (error: unknown): Promise<never> => Promise.reject(this.#translate(error));
+    const release = (isClean: boolean): void => {
+      isReleased = true;
+      client.release(!isClean);
+    };
     return {
-      query: async ({ text, parameters }, prepare = true) =>
-        (
-          await run({
-            text,
-            values: parameters as unknown[],
-            name: prepare ? this.#nameOf(text) : undefined,
-            rowMode: 'array',
-          })
-        ).rows,
-      script: async (...statements) =>
-        [await run({ text: statements.join('; '), rowMode: 'array' })].flat().map((result) => result.rows),
-      release(isClean) {
-        isReleased = true;
-        client.release(!isClean);
+      query: ({ text, parameters }, prepare = true) =>
+        send({ text, values: parameters as unknown[], name: prepare ? this.#nameOf(text) : undefined }).then(
+          ({ rows }) => rows,
+          fail,
+        ),
+      script: (...statements) => sendAll(statements).catch(fail),
+      lock: (...statements) =>
+        sendAll(statements).catch((error) =>
+          fail(
+            error.code === QUERY_CANCELED
+              ? busy(`The write waited more than ${statementTimeout} ms for its turn`)
+              : error,
+          ),
+        ),
+      async commit() {
+        if (lost) throw unavailable(lost);
+        const { command } = await send({ text: 'COMMIT' }).catch((error) => Promise.reject(outcomeUnknown(error)));
+        // After a failed statement, PostgreSQL answers COMMIT by rolling back, and reports no error.
+        if (command !== 'COMMIT') throw busy('The database rolled the transaction back');
       },
+      async liftTimeLimits() {
+        await sendAll(['SET LOCAL statement_timeout = 0', 'SET LOCAL idle_in_transaction_session_timeout = 0']).catch(
+          fail,
+        );
+        patience = undefined;
+      },
+      release: () => release(true),
+      rollBack: () =>
+        send({ text: 'ROLLBACK' }).then(
+          () => release(true),
+          () => release(false),
+        ),
     };
   }
 
@@ -98,17 +161,10 @@ export class Connections {
     const lease = await this.take(pool);
     try {
       const result = await work(lease);
-      lease.release(true);
+      lease.release();
       return result;
     } catch (error) {
-      const isBroken = isVerandaError(error) && error.status === 503;
-      lease.release(
-        !isBroken &&
-          (await lease.script('ROLLBACK').then(
-            () => true,
-            () => false,
-          )),
-      );
+      await lease.rollBack();
       throw error;
     }
   }
@@ -123,10 +179,11 @@ export class Connections {
   }
 
   #translate(error: unknown): unknown {
+    if (isVerandaError(error)) return error;
     if (!(error instanceof pg.DatabaseError)) return unavailable(error);
     const { code = '' } = error;
     if (code === '53100') return diskFull(error);
-    if (code === '57014') return statementTimedOut(this.options.statementTimeout);
+    if (code === QUERY_CANCELED) return statementTimedOut(this.options.statementTimeout);
     if (code === '42P01' || code === '42703') return outdated();
     if (code === '54000') return new VerandaError(400, `PostgreSQL cannot hold this record: ${error.message}`);
     if (code === '42501') return new VerandaError(500, 'The database user lacks a privilege', { cause: error });

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type pg from 'pg';
-import { badRequest } from '../../model/error.js';
+import pg from 'pg';
+import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import type { Commit, Connection, Driver, GetRow, RawRow, Statement } from '../driver.js';
 import { longReadSlots, MAX_LONG_READS } from '../failures.js';
 import { BATCH_ROWS, type Listener } from '../store.js';
@@ -53,12 +53,7 @@ class PostgresDriver implements Driver {
           yield rows;
         }
       } finally {
-        lease.release(
-          await lease.script('ROLLBACK').then(
-            () => true,
-            () => false,
-          ),
-        );
+        await lease.rollBack();
       }
     } finally {
       this.#longReads.give();
@@ -71,12 +66,9 @@ class PostgresDriver implements Driver {
 
   session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {
     return this.connections.lend(this.#selects, async (lease) => {
-      await lease.script(
-        `BEGIN ISOLATION LEVEL ${mode === 'read' ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED'}`,
-        'SET LOCAL statement_timeout = 0',
-        'SET LOCAL idle_in_transaction_session_timeout = 0',
-        ...(mode === 'write' ? [`SELECT pg_advisory_xact_lock(${this.#transactions.keyOf(SCHEMA_LOCK)})`] : []),
-      );
+      await lease.script(`BEGIN ISOLATION LEVEL ${mode === 'read' ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED'}`);
+      await lease.liftTimeLimits();
+      if (mode === 'write') await lease.lock(`SELECT pg_advisory_xact_lock(${this.#transactions.keyOf(SCHEMA_LOCK)})`);
       const query: Connection['query'] = (statement) => lease.query(statement, false);
       const result = await work({
         query,
@@ -89,7 +81,7 @@ class PostgresDriver implements Driver {
           return (await query({ text, parameters: [name] })).length > 0;
         },
       });
-      await lease.script('COMMIT');
+      await (mode === 'write' ? lease.commit() : lease.script('COMMIT'));
       return result;
     });
   }
@@ -114,11 +106,24 @@ class PostgresDriver implements Driver {
   }
 }
 
+/** No message repeats the URL, which may hold a password. */
+function checkUrl(url: string): void {
+  const malformed = badRequest(
+    '--database must be a URL such as postgres://user:password@host:5432/name; percent-encode any / ? # in the password',
+  );
+  if (!/^postgres(ql)?:\/\//.test(url)) throw malformed;
+  try {
+    // This parses the URL and reads the certificates that it names, and does not connect.
+    new pg.Client(url);
+  } catch (error) {
+    const isSyntax = error instanceof TypeError || error instanceof URIError;
+    throw isSyntax ? malformed : badRequest(`--database cannot be used: ${(error as Error).message}`);
+  }
+}
+
 /** Connects, and makes sure that the database can hold a store. The store lives in the connection's current schema. */
 export async function openPostgres(options: PostgresOptions): Promise<Driver> {
-  if (!/^postgres(ql)?:\/\//.test(options.url)) {
-    throw badRequest('--database must be a URL such as postgres://user:password@host:5432/name');
-  }
+  checkUrl(options.url);
   const connections = new Connections(options);
   const gets = connections.pool(GET_CONNECTIONS);
   try {
@@ -136,6 +141,9 @@ export async function openPostgres(options: PostgresOptions): Promise<Driver> {
     );
   } catch (error) {
     await connections.close();
-    throw error;
+    if (!isVerandaError(error) || error.status !== 503) throw error;
+    throw new VerandaError(503, 'Cannot connect to the PostgreSQL database that --database names', {
+      cause: error.cause,
+    });
   }
 }

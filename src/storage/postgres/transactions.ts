@@ -8,7 +8,7 @@ import { gatheringGets, remembering } from './gets.js';
 import type { Messages } from './messages.js';
 import { writeStatements } from './writes.js';
 
-const CONNECTIONS = 10;
+const MAX_LONE_TRANSACTIONS = 10;
 const MAX_SHARED_TRANSACTIONS = 2;
 const MAX_SHARED_LOCKS = 64;
 
@@ -32,7 +32,9 @@ const afterMicrotasks = (flush: () => void): void => queueMicrotask(() => proces
 /** Write transactions. A lock is an advisory lock, which ends with its transaction or its connection. */
 export class Transactions {
   revisions: ReadonlyMap<string, string> = new Map();
-  readonly #pool: pg.Pool;
+  readonly #lonePool: pg.Pool;
+  /** Apart from the other, so that slow extensions cannot keep documents from being written. */
+  readonly #sharedPool: pg.Pool;
   readonly #waiting: Member[] = [];
   #shared = 0;
   #isScheduled = false;
@@ -43,7 +45,8 @@ export class Transactions {
     private readonly messages: Messages,
     private readonly space: string,
   ) {
-    this.#pool = connections.pool(CONNECTIONS);
+    this.#lonePool = connections.pool(MAX_LONE_TRANSACTIONS);
+    this.#sharedPool = connections.pool(MAX_SHARED_TRANSACTIONS);
   }
 
   keyOf(lock: string): string {
@@ -57,7 +60,7 @@ export class Transactions {
 
   /** A transaction for this work alone, which waits for its lock. */
   alone(lock: string, work: Work): Promise<void> {
-    return this.connections.lend(this.#pool, async (lease) => {
+    return this.connections.lend(this.#lonePool, async (lease) => {
       await this.#begin(lease, `pg_advisory_xact_lock(${this.keyOf(lock)})`);
       await this.#finish(lease, [work]);
     });
@@ -89,7 +92,7 @@ export class Transactions {
   async #runShared(candidates: readonly Member[]): Promise<void> {
     let members = candidates;
     try {
-      await this.connections.lend(this.#pool, async (lease) => {
+      await this.connections.lend(this.#sharedPool, async (lease) => {
         const tries = candidates.map(({ lock }) => `pg_try_advisory_xact_lock(${this.keyOf(lock)})`);
         const held = await this.#begin(lease, tries.join(', '));
         members = candidates.filter((_, index) => held[index]);
@@ -109,7 +112,7 @@ export class Transactions {
 
   /** Each statement gets a new snapshot, so what is read after this sees all that the locks' last holders wrote. */
   async #begin(lease: Lease, locks: string): Promise<RawRow> {
-    const [, , held, revisions] = await lease.script(
+    const [, , held, revisions] = await lease.lock(
       'BEGIN ISOLATION LEVEL READ COMMITTED',
       `SELECT pg_advisory_xact_lock_shared(${this.keyOf(SCHEMA_LOCK)})`,
       `SELECT ${locks}`,
@@ -136,6 +139,6 @@ export class Transactions {
     ))
       await inTurn(statement);
     await last;
-    await lease.script('COMMIT');
+    await lease.commit();
   }
 }

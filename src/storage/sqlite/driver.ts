@@ -107,8 +107,10 @@ export class SqliteDriver implements Driver {
   }
 
   async session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {
-    const own = new SqliteConnection(this.#file);
+    let opened: SqliteConnection | undefined;
     try {
+      const own = new SqliteConnection(this.#file);
+      opened = own;
       own.run(mode === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
       const result = await work({
         query: async (statement) => own.query(statement),
@@ -121,7 +123,7 @@ export class SqliteDriver implements Driver {
     } catch (error) {
       throw translate(error, this.#file);
     } finally {
-      own.database.close();
+      opened?.database.close();
     }
   }
 

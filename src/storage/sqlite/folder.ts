@@ -1,5 +1,5 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import Database from 'better-sqlite3';
 import { VerandaError } from '../../model/error.js';
 
@@ -23,13 +23,16 @@ export function databaseFile(folder: string, create: boolean): string {
  * the system drops when the process dies, so a crash leaves nothing to clean up.
  */
 export function claimFolder(folder: string): () => void {
-  const lock = new Database(join(folder, 'server.lock'), { timeout: 0 });
+  const file = resolve(folder, 'server.lock');
+  let lock: Database.Database | undefined;
   try {
+    lock = new Database(file, { timeout: 0 });
     lock.pragma('journal_mode = MEMORY');
     lock.exec('BEGIN EXCLUSIVE');
   } catch (error) {
-    lock.close();
-    if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw error;
+    lock?.close();
+    const { code, message } = error as { code?: string; message: string };
+    if (code !== 'SQLITE_BUSY') throw new VerandaError(400, `The lock file ${file} cannot be used: ${message}`);
     throw new VerandaError(
       409,
       `Another Veranda server is already using ${resolve(folder)}. A SQLite folder has one server: stop that one, ` +
