@@ -1,10 +1,11 @@
 // A throw-away PostgreSQL cluster on loopback, for tests and benchmarks.
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
 
 const DEBIAN = '/usr/lib/postgresql';
 
@@ -38,8 +39,7 @@ export async function startCluster(parent = tmpdir()) {
   const folder = mkdtempSync(join(parent, 'veranda-postgres-'));
   if (owner.uid) chownSync(folder, owner.uid, owner.gid);
   const data = join(folder, 'data');
-  const run = (program, ...args) =>
-    execFileSync(join(programs, program), args, { ...owner, cwd: folder, stdio: 'pipe' });
+  const run = (program, ...args) => promisify(execFile)(join(programs, program), args, { ...owner, cwd: folder });
   const port = await freePort();
   const settings = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300`;
   const cluster = {
@@ -47,14 +47,15 @@ export async function startCluster(parent = tmpdir()) {
     owner,
     start: () => run('pg_ctl', 'start', '-w', '-D', data, '-l', join(folder, 'log'), '-o', settings),
     stop: (mode = 'fast') => run('pg_ctl', 'stop', '-w', '-D', data, '-m', mode),
-    remove() {
-      if (existsSync(join(data, 'postmaster.pid'))) cluster.stop('immediate');
+    async remove() {
+      if (existsSync(join(data, 'postmaster.pid'))) await cluster.stop('immediate');
       rmSync(folder, { recursive: true, force: true });
     },
   };
-  const hasIcu = String(run('initdb', '--help')).includes('--icu-locale');
+  const hasIcu = (await run('initdb', '--help')).stdout.includes('--icu-locale');
   const collation = hasIcu ? ['--locale-provider=icu', '--icu-locale=en'] : [];
-  run('initdb', '-D', data, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync', ...collation);
-  cluster.start();
+  const flags = ['-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync', ...collation];
+  await run('initdb', '-D', data, ...flags);
+  await cluster.start();
   return cluster;
 }

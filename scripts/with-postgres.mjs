@@ -10,5 +10,5 @@ try {
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => child.kill(signal));
   process.exitCode = (await once(child, 'close'))[0] ?? 1;
 } finally {
-  cluster.remove();
+  await cluster.remove();
 }
