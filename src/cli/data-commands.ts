@@ -1,37 +1,42 @@
 /** The commands that copy a store or change its schema. */
 import type { Command } from 'commander';
-import { refusalOf } from '../engine/schema/install.js';
+import { refuseObjections } from '../engine/schema/install.js';
 import type { Wishes } from '../engine/schema/mapping.js';
-import { type Plan, planInstall } from '../engine/schema/plan.js';
+import { planInstall } from '../engine/schema/plan.js';
 import { SIGNING_KEY_SETTING } from '../engine/tokens.js';
 import { loadApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
 import { badRequest } from '../model/error.js';
 import { type Progress, restoreBackup, writeBackup } from '../storage/backup.js';
+import { isFormatBehind } from '../storage/format.js';
 import { type StoreOptions, withStore } from '../storage/open.js';
 import { listOption, option, subcommand, withStoreOptions } from './options.js';
 import { confirm, quietLog } from './terminal.js';
 
 const PROGRESS_MILLISECONDS = 1000;
 
-/** Prints what starting a server would do to the store, or throws why it would refuse. It changes nothing. */
-export async function previewInstall(folder: string, options: StoreOptions, wishes?: Wishes): Promise<Plan> {
-  const parts = await loadApp(folder, true);
-  const plan = await withStore(options, 'read', (store) =>
-    store.snapshot((snapshot) => planInstall(snapshot, parts, wishes)),
-  );
-  if (plan.objections.length > 0) throw refusalOf(parts, plan);
-  if (plan.isCurrent) console.log('The store already fits this schema.');
-  else console.log(['To fit this schema, Veranda would:', ...plan.steps.map((step) => `- ${step}`)].join('\n'));
-  return plan;
+interface ChangeOptions extends StoreOptions, Wishes {
+  readonly allowUnimplemented?: boolean;
 }
 
-async function migrate(
-  folder: string,
-  options: StoreOptions & Wishes & { yes?: boolean; allowUnimplemented?: boolean },
-): Promise<void> {
-  const plan = await previewInstall(folder, options, options);
-  if (plan.isCurrent) return;
+/** Prints what would be done to the store and tells whether that is anything, or throws why it would be refused. */
+export async function previewInstall(folder: string, options: ChangeOptions): Promise<boolean> {
+  const parts = await loadApp(folder, options.allowUnimplemented === true);
+  const [plan, isBehind] = await withStore(options, 'read', (store) =>
+    store.snapshot(
+      async (snapshot) => [await planInstall(snapshot, parts, options), await isFormatBehind(snapshot)] as const,
+    ),
+  );
+  refuseObjections([[parts, plan]]);
+  const steps = [...(isBehind ? ['upgrade the data to the format of this release'] : []), ...plan.steps];
+  if (steps.length === 0) console.log('The store already fits this schema.');
+  else console.log(['To fit this schema, Veranda would:', ...steps.map((step) => `- ${step}`)].join('\n'));
+  for (const warning of plan.warnings) console.log(warning);
+  return steps.length > 0;
+}
+
+async function migrate(folder: string, options: ChangeOptions & { readonly yes?: boolean }): Promise<void> {
+  if (!(await previewInstall(folder, options))) return;
   if (!options.yes && !(await confirm('Apply these changes?'))) {
     throw badRequest('Nothing was changed. To apply the changes, take a backup, then run this again with --yes.');
   }

@@ -15,7 +15,7 @@ async function check(folder: string, options: StoreOptions): Promise<void> {
   for (const warning of warnings) console.error(`${warning}\n`);
   const count = warnings.length;
   console.log(`${app.name} compiles${count > 0 ? `, with ${count} ${count === 1 ? 'warning' : 'warnings'}` : ''}.`);
-  if (options.data ?? options.database) await previewInstall(folder, options);
+  if (options.data ?? options.database) await previewInstall(folder, { ...options, allowUnimplemented: true });
 }
 
 async function printDocument(folder: string, workspaceName: string, roleName: string): Promise<void> {

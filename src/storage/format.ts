@@ -19,7 +19,7 @@ export async function readFormat(
 ): Promise<number | undefined> {
   const stored = await source.setting(FORMAT_SETTING);
   if (stored === undefined) return undefined;
-  if (!(Number(stored) <= migrations.length + 1)) {
+  if (!/^[1-9]\d*$/.test(stored) || Number(stored) > migrations.length + 1) {
     throw new VerandaError(
       409,
       `The data has format version ${stored}, and this release of Veranda reads versions up to ` +
@@ -27,6 +27,12 @@ export async function readFormat(
     );
   }
   return Number(stored);
+}
+
+/** Whether the next alteration will have to migrate the store. */
+export async function isFormatBehind(source: Pick<Alteration, 'setting'>): Promise<boolean> {
+  const stored = await readFormat(source);
+  return stored !== undefined && stored <= FORMAT_MIGRATIONS.length;
 }
 
 /** Brings a store to the current format version. */
@@ -38,5 +44,7 @@ export async function upgradeFormat(
   const stored = await readFormat(alteration, migrations);
   if (stored === current) return;
   for (const migrate of migrations.slice((stored ?? current) - 1)) await migrate(alteration);
+  // Each app gets a new revision, which stops the nodes of the earlier release from writing.
+  for (const [name, app] of alteration.apps()) await alteration.reshape(name, app);
   await alteration.setSetting(FORMAT_SETTING, String(current));
 }

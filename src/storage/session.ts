@@ -20,14 +20,18 @@ function catalogOf({ values }: Settings): Catalog {
 
 /** Work on the whole store within one transaction of one connection: a snapshot or an alteration. */
 export class Session implements Alteration {
-  catalog: Catalog;
+  #catalog: Catalog | undefined;
 
   constructor(
     private readonly connection: Connection,
     private readonly dialect: Dialect,
     private readonly settings: Settings,
-  ) {
-    this.catalog = catalogOf(settings);
+  ) {}
+
+  /** Read on first use: until the format version has been checked, the settings may hold anything. */
+  get catalog(): Catalog {
+    this.#catalog ??= catalogOf(this.settings);
+    return this.#catalog;
   }
 
   apps(): ReadonlyMap<string, StoredApp> {
@@ -43,6 +47,8 @@ export class Session implements Alteration {
   }
 
   setSetting(name: string, value: string): Promise<void> {
+    // A format migration may rewrite the catalog itself.
+    if (name.startsWith(APP_PREFIX)) this.#catalog = undefined;
     return this.settings.set(name, value);
   }
 
@@ -96,6 +102,6 @@ export class Session implements Alteration {
     await this.settings.set(NAME_COUNTER, String(counter));
     await this.settings.set(APP_PREFIX + name, JSON.stringify(app));
     await this.settings.set(REVISION_PREFIX + name, app.revision);
-    this.catalog = this.catalog.with(name, app);
+    this.#catalog = this.catalog.with(name, app);
   }
 }

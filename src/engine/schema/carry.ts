@@ -44,21 +44,28 @@ export function keepsValues(from: FieldRecord, to: Field): boolean {
 /** A stored row under the new names, with the defaults of new `NOT NULL` fields. */
 export function carryRow({ structure, sources }: Carry, stored: Row): Row {
   const row: Row = { [WSID]: stored[WSID] };
-  for (const name of structure.fields.keys()) {
+  for (const { name, type } of structure.fields.values()) {
     const source = sources.get(name);
-    row[name] = source && stored[source.name];
+    const value = source && stored[source.name];
+    row[name] = typeof value === 'bigint' && type.startsWith('float') ? Number(value) : value;
   }
   return withDefaults(structure, row);
 }
 
+/** Whether a field keeps its name, and every row its value of it. */
+export function isUntouched({ structure, sources }: Carry, name: string): boolean {
+  const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
+  return source?.name === name && source.type === field.type && source.notNull === field.notNull;
+}
+
 /** Whether the claims on a table's uniques have to be made anew. */
-export function reclaims({ old, now, structure, sources }: Carry): boolean {
-  const isUntouched = (name: string): boolean => {
-    const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
-    return source?.name === name && source.type === field.type && source.notNull === field.notNull;
-  };
+export function reclaims(carry: Carry): boolean {
+  const { old, now } = carry;
   const isSame = old.name === now.name && JSON.stringify(old.uniques) === JSON.stringify(now.uniques);
-  return old.uniques.length + now.uniques.length > 0 && !(isSame && now.uniques.flat().every(isUntouched));
+  return (
+    old.uniques.length + now.uniques.length > 0 &&
+    !(isSame && now.uniques.flat().every((name) => isUntouched(carry, name)))
+  );
 }
 
 /** Whether some rows get a value for a field that has become `NOT NULL` with a `DEFAULT`. */

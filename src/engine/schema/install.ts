@@ -1,4 +1,5 @@
 import { VerandaError } from '../../model/error.js';
+import { isFormatBehind } from '../../storage/format.js';
 import type { Alteration, Renames } from '../../storage/store.js';
 import { createRuntime, type Runtime, type Services } from '../runtime.js';
 import type { Wishes } from './mapping.js';
@@ -13,13 +14,22 @@ export type AppParts = Judging['runtime'];
 
 const STARTS_EMPTY = '';
 
-export function refusalOf(parts: AppParts, { objections }: Plan): VerandaError {
-  const lines = [
-    `The schema of ${parts.app.name} would lose or invalidate stored data, so nothing was changed:`,
-    ...objections.map((objection) => `- ${objection}`),
+/** An app with the plan for it. */
+export type Planned = readonly [AppParts, Plan];
+
+/** Throws every objection to any of the plans, as one refusal. */
+export function refuseObjections(planned: readonly Planned[]): void {
+  const lines = planned
+    .filter(([, { objections }]) => objections.length > 0)
+    .flatMap(([{ app }, { objections }]) => [
+      `The schema of ${app.name} would lose or invalidate stored data, so nothing was changed:`,
+      ...objections.map((objection) => `- ${objection}`),
+    ]);
+  if (lines.length === 0) return;
+  lines.push(
     '--drop, --rename and --rebuild are options of "veranda migrate <app>", which asks before it changes anything.',
-  ];
-  return new VerandaError(409, lines.join('\n'));
+  );
+  throw new VerandaError(409, lines.join('\n'));
 }
 
 function renamesOf({ wanted }: Plan, { carries }: Change): Renames {
@@ -54,43 +64,59 @@ export interface InstallOptions {
   readonly mayChange: boolean;
 }
 
+/** The runtimes, if the store is already as all the apps need it. */
+function findInstalled(
+  services: Services,
+  apps: readonly AppParts[],
+  options: InstallOptions,
+): Promise<Runtime[] | undefined> {
+  return services.store.snapshot(async (snapshot) => {
+    if (await isFormatBehind(snapshot)) {
+      if (options.mayChange) return undefined;
+      throw new VerandaError(
+        409,
+        'The data has the format of an earlier release. Serve it, or run "veranda migrate", first',
+      );
+    }
+    const drafts = apps.map((parts) => [parts, draftPlan(snapshot, parts, options.wishes)] as const);
+    if (!drafts.every(([, draft]) => draft.isCurrent)) return undefined;
+    return drafts.map(([parts, draft]) => runtimeFor(services, parts, draft));
+  });
+}
+
+async function alterStore(services: Services, apps: readonly AppParts[], options: InstallOptions): Promise<Runtime[]> {
+  const planned: Planned[] = [];
+  const runtimes: Runtime[] = [];
+  await services.store.alter(async (alteration) => {
+    for (const parts of apps) planned.push([parts, await planInstall(alteration, parts, options.wishes)]);
+    refuseObjections(planned);
+    for (const [parts, plan] of planned) {
+      if (plan.change && !options.mayChange) {
+        throw new VerandaError(
+          409,
+          `The schema of ${parts.app.name} has changed. Serve it, or run "veranda migrate", first`,
+        );
+      }
+      const runtime = runtimeFor(services, parts, plan);
+      if (!plan.isCurrent) await apply(alteration, runtime, plan);
+      runtimes.push(runtime);
+    }
+  });
+  for (const [{ app }, { change, steps, warnings }] of planned) {
+    if (change) services.log.info({ app: app.name, steps }, 'The stored schema was changed');
+    for (const warning of warnings) services.log.warn({ app: app.name }, warning);
+  }
+  return runtimes;
+}
+
 /** Makes the store fit the apps, in one transaction for all of them, or refuses and changes nothing. */
 export async function installApps(
   services: Services,
   apps: readonly AppParts[],
   options: InstallOptions,
 ): Promise<Runtime[]> {
-  const { store, log } = services;
   // An alteration keeps every other node from writing, so look first whether one is needed.
-  const current = await store.snapshot(async (snapshot) => {
-    const plans = apps.map((parts) => draftPlan(snapshot, parts, options.wishes));
-    return (
-      plans.every((plan) => plan.isCurrent) &&
-      apps.map((parts, index) => runtimeFor(services, parts, plans[index] as Pick<Plan, 'wanted'>))
-    );
-  });
-  const changed: { app: string; steps: Plan['steps'] }[] = [];
-  const runtimes =
-    current ||
-    (await store.alter(async (alteration) => {
-      const installed: Runtime[] = [];
-      for (const parts of apps) {
-        const plan = await planInstall(alteration, parts, options.wishes);
-        if (plan.objections.length > 0) throw refusalOf(parts, plan);
-        if (plan.change && !options.mayChange) {
-          throw new VerandaError(
-            409,
-            `The schema of ${parts.app.name} has changed. Serve it, or run "veranda migrate", first`,
-          );
-        }
-        const runtime = runtimeFor(services, parts, plan);
-        if (!plan.isCurrent) await apply(alteration, runtime, plan);
-        if (plan.change) changed.push({ app: parts.app.name, steps: plan.steps });
-        installed.push(runtime);
-      }
-      return installed;
-    }));
-  for (const fields of changed) log.info(fields, 'The stored schema was changed');
-  store.use(apps.map(({ app }) => app.name));
+  const runtimes = (await findInstalled(services, apps, options)) ?? (await alterStore(services, apps, options));
+  services.store.use(apps.map(({ app }) => app.name));
   return runtimes;
 }

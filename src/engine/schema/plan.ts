@@ -1,5 +1,5 @@
 /** Judges a schema change by what it does to the stored data. Nothing here writes. */
-import type { Job, Projector, QName, Table, View } from '../../model/app.js';
+import type { QName, Row, Table, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { allOf, packageOf } from '../../model/names.js';
 import type { Relation } from '../../storage/relation.js';
@@ -7,9 +7,9 @@ import type { Snapshot, StoredApp } from '../../storage/store.js';
 import { APP_WORKSPACE } from '../workspaces.js';
 import { type Carry, carryOf } from './carry.js';
 import { type Mapping, mappingOf, type Wishes } from './mapping.js';
-import { type Judging, objectionsTo } from './probes.js';
-import { recordOf, type SchemaRecord, singletonIdsOf } from './record.js';
-import { describeSteps } from './steps.js';
+import { describeRow, type Judging, objectionsTo } from './probes.js';
+import { projectorsOf, recordOf, type SchemaRecord, viewsWrittenBy } from './record.js';
+import { describeSteps, describeWarnings } from './steps.js';
 
 export interface Plan {
   readonly wanted: SchemaRecord;
@@ -19,6 +19,8 @@ export interface Plan {
   readonly isCurrent: boolean;
   /** What would be done, in words. */
   readonly steps: readonly string[];
+  /** What the user may want to do afterwards. */
+  readonly warnings: readonly string[];
   /** Why it must not be done. */
   readonly objections: readonly string[];
 }
@@ -29,10 +31,6 @@ export interface Change {
   readonly carries: readonly Carry[];
   /** The views that are emptied, and the projectors that fill them again. */
   readonly rebuilt: { readonly views: ReadonlySet<QName>; readonly projectors: ReadonlySet<QName> };
-}
-
-export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
-  return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
 }
 
 /** A projector may read what it has written to its other views, so those are rebuilt along with the one asked for. */
@@ -57,9 +55,9 @@ function rebuildOf({ app, code }: Judging['runtime'], asked: readonly string[]):
   return { views, projectors };
 }
 
-async function hasRows(snapshot: Snapshot, relation: Relation): Promise<boolean> {
-  for await (const _batch of snapshot.scan(relation)) return true;
-  return false;
+async function firstRow(snapshot: Snapshot, relation: Relation): Promise<Row | undefined> {
+  for await (const [row] of snapshot.scan(relation)) return row;
+  return undefined;
 }
 
 async function workspaceObjections(
@@ -90,20 +88,25 @@ async function workspaceObjections(
   return objections;
 }
 
-/** A projector under a new name would go through the whole log again, and count every event twice. */
+/** A projector under a new name, or one that comes back, would go through the whole log again, and count every event twice. */
 async function projectorObjections(
   { snapshot, runtime: { app }, stored, mapping }: Judging,
   change: Change,
 ): Promise<string[]> {
-  const known = [...stored.liveProjectors, ...stored.otherProjectors].map((name) => mapping.name(name) as QName);
+  const known = projectorsOf(stored).map((name) => mapping.name(name) as QName);
   const gone = known.find((name) => app.declarations.get(name)?.kind !== 'projector' && packageOf(name) !== 'sys');
   const objections: string[] = [];
-  for (const added of allOf(app.declarations, 'projector').filter(({ name }) => gone && !known.includes(name))) {
+  for (const added of allOf(app.declarations, 'projector').filter(({ name }) => !known.includes(name))) {
+    const isBack = stored.formerProjectors?.includes(added.name);
+    if (!isBack && !gone) continue;
     for (const { now, oldRelation } of change.carries) {
-      if (!viewsWrittenBy(added).includes(now.name) || !(await hasRows(snapshot, oldRelation))) continue;
+      if (!viewsWrittenBy(added).includes(now.name) || !(await firstRow(snapshot, oldRelation))) continue;
       objections.push(
-        `The projector ${gone} is gone, and the new ${added.name} would apply every event again to ${now.name}. ` +
-          `If it is the same one, use --rename ${gone}=${added.name}; otherwise --rebuild ${now.name}.`,
+        isBack
+          ? `The projector ${added.name} was declared before, and would apply every event again to ${now.name}. ` +
+              `Use --rebuild ${now.name}.`
+          : `The projector ${gone} is gone, and the new ${added.name} would apply every event again to ${now.name}. ` +
+              `If it is the same one, use --rename ${gone}=${added.name}; otherwise --rebuild ${now.name}.`,
       );
     }
   }
@@ -118,6 +121,7 @@ async function judge(
 ): Promise<[Change, string[]]> {
   const { stored, mapping, snapshot, runtime } = judging;
   const objections = await workspaceObjections(judging, wanted);
+  const objectsToWorkspaces = objections.length > 0;
   const carries = new Map<QName, Carry>();
   for (const old of stored.structures) {
     const name = mapping.name(old.name);
@@ -131,9 +135,14 @@ async function judge(
       const carry = carryOf({ old, oldRelation, now, structure }, mapping);
       carries.set(name, carry);
       objections.push(...(await objectionsTo(judging, carry)));
-    } else if (await hasRows(snapshot, oldRelation)) {
+      continue;
+    }
+    // A descriptor's rows cannot be dropped; the objection to its workspaces says what can be done.
+    if (objectsToWorkspaces && stored.descriptors.includes(old.name)) continue;
+    const row = await firstRow(snapshot, oldRelation);
+    if (row) {
       objections.push(
-        `${old.name} is no longer declared, and has rows. ` +
+        `${old.name} is no longer declared, and has rows (${describeRow(row)}). ` +
           `If it has a new name, use --rename ${old.name}=pkg.NewName; to discard the rows, --drop ${old.name}.`,
       );
     }
@@ -162,11 +171,11 @@ export function draftPlan(snapshot: Snapshot, runtime: Judging['runtime'], wishe
   const hasWishes = [wishes.drop, wishes.rename, wishes.rebuild].some((list) => list?.length);
   const before = snapshot.apps().get(app.name);
   if (!before && hasWishes) throw badRequest(`The store has no data of ${app.name}`);
-  if (!before) return { wanted: recordOf(app, code, new Map()), isCurrent: false };
+  if (!before) return { wanted: recordOf(app, code), isCurrent: false };
 
   const stored = JSON.parse(before.schema) as SchemaRecord;
   const mapping = mappingOf(app, stored, wishes);
-  const wanted = recordOf(app, code, singletonIdsOf(stored, mapping.name));
+  const wanted = recordOf(app, code, { stored, nameOf: mapping.name });
   const isSame = fingerprint(before) === fingerprint({ relations: layout.all, schema: JSON.stringify(wanted) });
   const rebuilt = rebuildOf(runtime, wishes.rebuild ?? []);
   return { wanted, isCurrent: isSame && !hasWishes, found: { before, stored, mapping, rebuilt } };
@@ -174,8 +183,10 @@ export function draftPlan(snapshot: Snapshot, runtime: Judging['runtime'], wishe
 
 export async function planInstall(snapshot: Snapshot, runtime: Judging['runtime'], wishes?: Wishes): Promise<Plan> {
   const { wanted, isCurrent, found } = draftPlan(snapshot, runtime, wishes);
-  if (isCurrent) return { wanted, isCurrent, steps: [], objections: [] };
-  if (!found) return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], objections: [] };
+  if (isCurrent) return { wanted, isCurrent, steps: [], warnings: [], objections: [] };
+  if (!found)
+    return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], warnings: [], objections: [] };
   const [change, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
-  return { wanted, change, isCurrent, steps: describeSteps(runtime.layout, wanted, change), objections };
+  const steps = describeSteps(runtime.layout, wanted, change);
+  return { wanted, change, isCurrent, steps, warnings: describeWarnings(runtime.app, change), objections };
 }

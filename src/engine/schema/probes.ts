@@ -1,5 +1,5 @@
 /** Finds out whether the stored rows of a table or view are valid under the new schema. */
-import type { Field, QName, Row, Table, Value } from '../../model/app.js';
+import type { Expression, Field, QName, Row, Table, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
 import { maxLengthOf } from '../../model/field-types.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
@@ -10,7 +10,7 @@ import type { Runtime } from '../runtime.js';
 import { requireValues } from '../trees.js';
 import { runChecks } from '../writes/checks.js';
 import { holdsClaims, uniqueKey } from '../writes/uniques.js';
-import { type Carry, carryRow, keepsValues, reclaims } from './carry.js';
+import { type Carry, carryRow, isUntouched, keepsValues, reclaims } from './carry.js';
 import type { Mapping } from './mapping.js';
 import type { FieldRecord, SchemaRecord } from './record.js';
 
@@ -96,6 +96,47 @@ function fieldProbes(judging: Judging, carry: Carry, field: Field): Probe[] {
   return probes;
 }
 
+function fieldsOf(expression: Expression): string[] {
+  switch (expression.kind) {
+    case 'literal':
+      return [];
+    case 'field':
+      return [expression.name];
+    case 'call':
+      return expression.args.flatMap(fieldsOf);
+    case 'in':
+      return [expression.operand, ...expression.list].flatMap(fieldsOf);
+    case 'binary':
+      return [expression.left, expression.right].flatMap(fieldsOf);
+    default:
+      return fieldsOf(expression.operand);
+  }
+}
+
+/** An unchanged `CHECK` can fail too, once a field of it gets a default, another type or other values. */
+function checkProbes({ runtime }: Judging, carry: Carry): Probe[] {
+  const { old, now, structure, sources } = carry;
+  return structure.checks.flatMap((check): Probe[] => {
+    const touched = fieldsOf(check.expression).filter((name) => !isSystemField(name) && !isUntouched(carry, name));
+    const isNew = !old.checks.includes(check.text);
+    if (!isNew && touched.length === 0) return [];
+    // A value that cannot take its new type has an objection of its own.
+    const stranded = touched.flatMap((name) => {
+      const source = sources.get(name);
+      return source && !keepsValues(source, structure.fields.get(name) as Field) ? source.name : [];
+    });
+    return [
+      {
+        change: `${now.name} ${isNew ? 'gets' : 'would no longer meet'} CHECK (${check.text})`,
+        remedy: FIX_ROWS,
+        passes: (row, stored) =>
+          stranded.some((name) => stored[name] !== undefined) ||
+          passesUnlessRefused(() => runChecks({ ...structure, checks: [check] }, row, runtime.code.functions)),
+      },
+    ];
+  });
+}
+
 function uniqueProbes(table: Table): Probe[] {
   return table.uniques.map(({ fields }) => {
     const seen = new Set<string>();
@@ -164,12 +205,11 @@ function structureProbes(judging: Judging, carry: Carry): Probe[] {
   for (const field of structure.fields.values()) {
     if (!isSystemField(field.name)) probes.push(...fieldProbes(judging, carry, field));
   }
-  for (const check of structure.checks.filter(({ text }) => !old.checks.includes(text) || !mapping.isIdentity)) {
-    const passes = (row: Row): boolean =>
-      passesUnlessRefused(() => runChecks({ ...structure, checks: [check] }, row, runtime.code.functions));
-    probes.push({ change: `${now.name} gets CHECK (${check.text})`, remedy: FIX_ROWS, passes });
-  }
-  for (const home of old.homes.filter((descriptor) => !now.homes.includes(mapping.name(descriptor) ?? descriptor))) {
+  probes.push(...checkProbes(judging, carry));
+  // A kind of workspace that is gone altogether has an objection of its own.
+  const kinds = [...runtime.app.workspaces.values()].flatMap(({ descriptor }) => descriptor ?? []);
+  const isLeft = (kind = ''): boolean => kinds.includes(kind) && !now.homes.includes(kind);
+  for (const home of old.homes.filter((descriptor) => isLeft(mapping.name(descriptor)))) {
     probes.push({
       change: `${now.name} leaves the workspaces of the kind ${home}, and has rows there`,
       remedy: `Keep it in that workspace, or ${discard}`,
@@ -178,6 +218,11 @@ function structureProbes(judging: Judging, carry: Carry): Probe[] {
   }
   if (structure.kind === 'table' && reclaims(carry)) probes.push(...uniqueProbes(structure));
   return [...probes, ...parentProbes(judging, carry)];
+}
+
+/** Points a user to a stored row. */
+export function describeRow(stored: Row): string {
+  return `${stored[ID] ? `the record ${stored[ID]}` : 'a row'} in the workspace ${stored[WSID]}`;
 }
 
 /** Why the stored rows cannot be carried over, each with an example and the way forward. Reads only if it must. */
@@ -198,8 +243,7 @@ export async function objectionsTo(judging: Judging, carry: Carry): Promise<stri
           if (!isVerandaError(error) || (error.status >= 500 && error.status !== 501)) throw error;
           reason = `: ${error.message}`;
         }
-        const example = `${stored[ID] ? `the record ${stored[ID]}` : 'a row'} in the workspace ${stored[WSID]}`;
-        objections.push(`${probe.change} (${example}${reason}). ${rebuild || ''}${probe.remedy}.`);
+        objections.push(`${probe.change} (${describeRow(stored)}${reason}). ${rebuild || ''}${probe.remedy}.`);
         probes.delete(probe);
       }
     }

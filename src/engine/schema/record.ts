@@ -1,5 +1,5 @@
 /** What the store remembers of an app's schema: all that decides whether stored data is valid. */
-import type { App, Field, QName, Table, View } from '../../model/app.js';
+import type { App, Field, Job, Projector, QName, Table, View } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { allOf, concreteTables } from '../../model/names.js';
@@ -31,6 +31,16 @@ export interface SchemaRecord {
   readonly liveProjectors: readonly QName[];
   /** The others, whose progress is in `positions`. */
   readonly otherProjectors: readonly QName[];
+  /** Those that are no longer declared. What they wrote may still be in a view. */
+  readonly formerProjectors?: readonly QName[] | undefined;
+}
+
+export function projectorsOf({ liveProjectors, otherProjectors }: SchemaRecord): QName[] {
+  return [...liveProjectors, ...otherProjectors];
+}
+
+export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
+  return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
 }
 
 export function storedStructures(app: App): (Table | View)[] {
@@ -58,8 +68,17 @@ function singletonIds(app: App, kept: ReadonlyMap<QName, number>): Map<QName, nu
   return ids;
 }
 
-export function recordOf(app: App, code: Code, keptSingletonIds: ReadonlyMap<QName, number>): SchemaRecord {
-  const ids = singletonIds(app, keptSingletonIds);
+/** `earlier` is the record that the store has now, with the way from its names to the new ones. */
+export function recordOf(
+  app: App,
+  code: Code,
+  earlier?: { readonly stored: SchemaRecord; readonly nameOf: (name: QName) => QName | undefined },
+): SchemaRecord {
+  const ids = singletonIds(app, earlier ? singletonIdsOf(earlier.stored, earlier.nameOf) : new Map());
+  const former = [
+    ...(earlier?.stored.formerProjectors ?? []),
+    ...(earlier ? projectorsOf(earlier.stored).flatMap((name) => earlier.nameOf(name) ?? []) : []),
+  ].filter((name) => app.declarations.get(name)?.kind !== 'projector');
   const types = [...app.workspaces.values()].filter((type) => type.descriptor);
   const descriptorsOf = (some: typeof types): QName[] => some.map((type) => type.descriptor as QName).sort();
   const projectors = allOf(app.declarations, 'projector');
@@ -90,6 +109,7 @@ export function recordOf(app: App, code: Code, keptSingletonIds: ReadonlyMap<QNa
       .map(({ name }) => name)
       .filter((name) => !live.includes(name))
       .sort(),
+    formerProjectors: former.length > 0 ? former.sort() : undefined,
   };
 }
 

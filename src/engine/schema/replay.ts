@@ -7,8 +7,11 @@ import { decodeEvent, isTriggered } from '../events.js';
 import { type Runtime, workspaceTypeOf } from '../runtime.js';
 import type { EventRow, PositionRow, WorkspaceRow } from '../system-relations.js';
 import type { Change } from './plan.js';
-import type { SchemaRecord } from './record.js';
+import { projectorsOf, type SchemaRecord } from './record.js';
 import { rewriteRows } from './rewrite.js';
+
+/** Marks a position that is on its way to a new name. No name starts with it. */
+const MOVING = '>';
 
 interface Run {
   readonly projector: Projector;
@@ -26,13 +29,18 @@ async function movePositions(
   change: Change,
 ): Promise<void> {
   const { stored, mapping } = change;
-  const declared = [...wanted.liveProjectors, ...wanted.otherProjectors];
+  const declared = projectorsOf(wanted);
   const isMoved = (name: QName): boolean => mapping.name(name) !== name || !declared.includes(name);
   if (stored.otherProjectors.some(isMoved)) {
+    // In two passes, since a new name may be another projector's old one.
     await rewriteRows(alteration, layout.positions, (row) => {
-      const projector = mapping.name(row.projector) ?? '';
-      return !declared.includes(projector) ? undefined : projector === row.projector ? row : { ...row, projector };
+      const name = mapping.name(row.projector) ?? '';
+      if (!declared.includes(name)) return undefined;
+      return name === row.projector ? row : { ...row, projector: MOVING + name };
     });
+    await rewriteRows(alteration, layout.positions, (row) =>
+      row.projector.startsWith(MOVING) ? { ...row, projector: row.projector.slice(MOVING.length) } : row,
+    );
   }
   const paused = stored.liveProjectors
     .flatMap((name) => mapping.name(name) ?? [])

@@ -1,6 +1,7 @@
 /** Brings stored rows in line with a changed schema, once the tables have their new shape. */
 import type { QName, Row, Table } from '../../model/app.js';
 import { type JsonObject, parseExact, stringifyJson } from '../../model/json.js';
+import { packageOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { keyOf, type Relation } from '../../storage/relation.js';
 import type { Alteration } from '../../storage/store.js';
@@ -11,7 +12,13 @@ import { fillsDefaults, reclaims } from './carry.js';
 import type { Mapping } from './mapping.js';
 import type { Change } from './plan.js';
 
-/** Passes every row through `change`, which returns it as it is, changed, or not at all. A changed key must not be changed again. */
+/** The field in which built-in tables and types name a descriptor. */
+const WS_KIND = 'WSKind';
+
+/**
+ * Passes every row through `change`, which returns it as it is, changed, or not at all. A row that gets a later key
+ * may come by again.
+ */
 export async function rewriteRows<R extends Row>(
   alteration: Alteration,
   relation: Relation<R>,
@@ -36,14 +43,25 @@ function renamed<R extends Row>(row: R, column: keyof R & string, mapping: Mappi
 }
 
 function renameInObject(json: JsonObject, mapping: Mapping, owner = json[QNAME] as QName): JsonObject | undefined {
+  if (owner === undefined) return json;
   const name = mapping.name(owner);
   if (name === undefined) return undefined;
-  const members = Object.entries(json).flatMap(([key, value]) => {
+  const members = new Map<string, unknown>();
+  for (const [key, value] of Object.entries(json)) {
     const member = mapping.member(owner, key);
-    if (member === undefined) return [];
-    if (key === QNAME) return [[key, name]];
-    return [[member, Array.isArray(value) ? value.flatMap((child) => renameInObject(child, mapping) ?? []) : value]];
-  });
+    if (member === undefined) continue;
+    if (Array.isArray(value)) {
+      const children = value.flatMap<JsonObject>((child) => renameInObject(child, mapping) ?? []);
+      members.set(
+        member,
+        children.map((child) => (child[CONTAINER] ? { ...child, [CONTAINER]: member } : child)),
+      );
+    } else if (key === QNAME || (key === WS_KIND && packageOf(owner) === 'sys')) {
+      members.set(member, mapping.name(value as QName) ?? value);
+    } else {
+      members.set(member, value);
+    }
+  }
   return Object.fromEntries(members);
 }
 
@@ -100,7 +118,7 @@ async function followRenames(alteration: Alteration, layout: Layout, { stored, m
   await rewriteRows(alteration, layout.directory, (row) => renamed(row, 'table', mapping));
   await rewriteRows(alteration, layout.workspaces, (row) => renamed(row, 'kind', mapping) ?? row);
   for (const table of ['sys.WorkspaceDescriptor', 'sys.ChildWorkspace']) {
-    await rewriteRows(alteration, layout.of(table), (row) => renamed(row, 'WSKind', mapping) ?? row);
+    await rewriteRows(alteration, layout.of(table), (row) => renamed(row, WS_KIND, mapping) ?? row);
   }
   await rewriteRows(alteration, layout.of('sys.BLOB'), (row) => {
     if (!row.OwnerRecord) return row;
@@ -118,7 +136,10 @@ async function claimAnew(alteration: Alteration, layout: Layout, table: Table): 
         return { wsid, table: table.name, values, id: row[ID] as number };
       }),
     );
-    await alteration.put(layout.uniques, claims);
+    // Staging merges the claims of a UNIQUEFIELD and a UNIQUE on the same field.
+    await alteration.stage(async (transaction) => {
+      for (const claim of claims) transaction.put(layout.uniques, claim);
+    });
   }
 }
 

@@ -1,15 +1,17 @@
 /** Says in words what a schema change does. */
+import type { App } from '../../model/app.js';
+import { allOf, packageOf } from '../../model/names.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { Layout } from '../layout.js';
 import type { Carry } from './carry.js';
 import type { Mapping } from './mapping.js';
 import type { Change } from './plan.js';
-import type { SchemaRecord } from './record.js';
+import { type SchemaRecord, viewsWrittenBy } from './record.js';
 
 const differ = (left: unknown, right: unknown): boolean => JSON.stringify(left) !== JSON.stringify(right);
 
 function carrySteps(layout: Layout, { old, oldRelation, now, sources, lost }: Carry, mapping: Mapping): string[] {
-  const steps = old.name === now.name ? [] : [`rename ${old.name} to ${now.name}`];
+  const steps: string[] = [];
   for (const { name } of old.fields) {
     if (mapping.member(old.name, name) === undefined) steps.push(`DISCARD all values of ${old.name}.${name}`);
   }
@@ -17,8 +19,7 @@ function carrySteps(layout: Layout, { old, oldRelation, now, sources, lost }: Ca
   for (const field of now.fields.filter(({ name }) => !isSystemField(name))) {
     const source = sources.get(field.name);
     if (!source) steps.push(`add the field ${now.name}.${field.name}`);
-    else if (source.name !== field.name) steps.push(`rename ${old.name}.${source.name} to ${field.name}`);
-    else if (differ(source, field)) steps.push(`change the field ${now.name}.${field.name}`);
+    else if (differ({ ...source, name: field.name }, field)) steps.push(`change the field ${now.name}.${field.name}`);
   }
   const parts = {
     containers: differ(old.containers, now.containers),
@@ -30,12 +31,33 @@ function carrySteps(layout: Layout, { old, oldRelation, now, sources, lost }: Ca
   return changed.length === 0 ? steps : [...steps, `update the ${changed.join(', ')} of ${now.name}`];
 }
 
+/** A projector that has seen every event does not go back for a view, or a field of one, that is new. */
+export function describeWarnings(app: App, { stored, mapping, carries, rebuilt }: Change): string[] {
+  const wasLive = stored.liveProjectors.map(mapping.name);
+  const projectors = allOf(app.declarations, 'projector').filter(({ name }) => wasLive.includes(name));
+  const views = [...new Set(projectors.flatMap(viewsWrittenBy))];
+  return views
+    .filter((view) => !rebuilt.views.has(view) && packageOf(view) !== 'sys')
+    .flatMap((view) => {
+      const carry = carries.find(({ now }) => now.name === view);
+      const added = carry?.now.fields.filter(({ name }) => !isSystemField(name) && !carry.sources.has(name)) ?? [];
+      if (carry && added.length === 0) return [];
+      const gap = carry
+        ? `The stored rows of ${view} have no computed ${added.map(({ name }) => name).join(', ')}`
+        : `The view ${view} starts empty`;
+      return `${gap}. To take in the earlier events, run "veranda migrate <app> --rebuild ${view}".`;
+    });
+}
+
 export function describeSteps(
   layout: Layout,
   wanted: SchemaRecord,
   { stored, mapping, carries, rebuilt }: Change,
 ): string[] {
-  const steps = carries.flatMap((carry) => carrySteps(layout, carry, mapping));
+  const steps = [
+    ...mapping.renames.map(([from, to]) => `rename ${from} to ${to}`),
+    ...carries.flatMap((carry) => carrySteps(layout, carry, mapping)),
+  ];
   for (const { name } of stored.structures) {
     const now = mapping.name(name);
     if (now === undefined) steps.push(`DISCARD all rows of ${name}`);
