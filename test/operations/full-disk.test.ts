@@ -1,11 +1,12 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { chownSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { ok } from '../support/client.js';
-import { veranda } from '../support/command.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { ok, request } from '../support/client.js';
+import { BIN, veranda } from '../support/command.js';
 import { DIALECT, newStore, runSql, storeFlags } from '../support/stores.js';
-import { audit, fileReceipt, foundBank, serveBank, transfer } from './bank.js';
+import { audit, fileReceipt, foundBank, serveBank, transfer, writeBank } from './bank.js';
 import { ownCluster, skipFor, smallDisk } from './machine.js';
 
 const memo = () => Buffer.from(crypto.getRandomValues(new Uint8Array(30_000))).toString('hex');
@@ -73,6 +74,25 @@ if (DIALECT === 'sqlite') {
     const limitTo = (bytes) => execFileSync('prlimit', [`--pid=${server.child.pid}`, `--fsize=${bytes}:`]);
     limitTo(2 ** 20);
     await expectRefusalAndRecovery(server, bank, () => limitTo('unlimited'));
+  });
+
+  test('a log on a full disk keeps the server neither from answering nor from stopping', async (context) => {
+    const disk = diskOrSkip(context, 1);
+    const log = join(disk, 'log');
+    const output = openSync(log, 'w');
+    const args = [BIN, 'serve', writeBank(), '--port', '0', ...storeFlags(await newStore())];
+    const child = spawn(process.execPath, args, { stdio: ['ignore', output, 'inherit'] });
+    closeSync(output);
+    onTestFinished(() => void child.kill('SIGKILL'));
+    await expect.poll(() => readFileSync(log, 'utf8'), { timeout: 30_000 }).toContain('\n');
+    const { url } = JSON.parse(readFileSync(log, 'utf8'));
+    expect(() => writeFileSync(join(disk, 'ballast'), Buffer.alloc(2 ** 21))).toThrow('ENOSPC');
+
+    // Far more log than the last page of the file has room for.
+    for (let count = 0; count < 100; count++)
+      expect((await request('GET', `${url}/${'x'.repeat(1000)}`)).status).toBe(404);
+    child.kill('SIGTERM');
+    expect(await once(child, 'exit')).toEqual([0, null]);
   });
 
   test('a backup that does not fit leaves the earlier one in place', async (context) => {
