@@ -33,6 +33,14 @@ export const spec: Record<string, unknown> = {
    "description": "Signing in and renewing tokens."
   },
   {
+   "name": "Users",
+   "description": "Signing up, and changing or resetting a password."
+  },
+  {
+   "name": "Devices",
+   "description": "Logins for machines."
+  },
+  {
    "name": "Documents",
    "description": "Documents and their nested records."
   },
@@ -43,6 +51,14 @@ export const spec: Record<string, unknown> = {
   {
    "name": "Views",
    "description": "Rows that projectors derive from events."
+  },
+  {
+   "name": "BLOBs",
+   "description": "Files, in the fields of records or kept for a day."
+  },
+  {
+   "name": "Notifications",
+   "description": "Hearing when a view changes."
   },
   {
    "name": "Schemas",
@@ -100,6 +116,9 @@ export const spec: Record<string, unknown> = {
      "401": {
       "$ref": "#/components/responses/Unauthorized"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -136,6 +155,380 @@ export const spec: Record<string, unknown> = {
     "responses": {
      "200": {
       "$ref": "#/components/responses/SignedIn"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/users/verifications": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "startEmailVerification",
+    "tags": [
+     "Users"
+    ],
+    "summary": "Mail a verification code",
+    "description": "The first step of signing up and of resetting a password. The answer is the same for every address.",
+    "security": [],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "email"
+        ],
+        "properties": {
+         "email": {
+          "type": "string"
+         },
+         "language": {
+          "type": "string",
+          "description": "Of the mail: `en`, `nl` or `fr`."
+         }
+        }
+       }
+      }
+     }
+    },
+    "responses": {
+     "200": {
+      "description": "The token to send back with the code within 10 minutes.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "type": "object",
+         "required": [
+          "verificationToken"
+         ],
+         "additionalProperties": false,
+         "properties": {
+          "verificationToken": {
+           "type": "string"
+          }
+         }
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/users/verifications/confirm": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "confirmEmailVerification",
+    "tags": [
+     "Users"
+    ],
+    "summary": "Confirm a verification code",
+    "description": "An address has three tries an hour.",
+    "security": [],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "verificationToken",
+         "code"
+        ],
+        "properties": {
+         "verificationToken": {
+          "type": "string"
+         },
+         "code": {
+          "type": "string",
+          "description": "The six digits from the mail."
+         }
+        }
+       }
+      }
+     }
+    },
+    "responses": {
+     "200": {
+      "description": "The token that proves the address for 10 minutes.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "type": "object",
+         "required": [
+          "verifiedEmailToken"
+         ],
+         "additionalProperties": false,
+         "properties": {
+          "verifiedEmailToken": {
+           "type": "string"
+          }
+         }
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/users": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "createUser",
+    "tags": [
+     "Users"
+    ],
+    "summary": "Sign up",
+    "description": "The proven address becomes the login.",
+    "security": [],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "verifiedEmailToken",
+         "password",
+         "displayName"
+        ],
+        "properties": {
+         "verifiedEmailToken": {
+          "type": "string"
+         },
+         "password": {
+          "type": "string",
+          "format": "password",
+          "minLength": 1
+         },
+         "displayName": {
+          "type": "string",
+          "maxLength": 255
+         }
+        }
+       }
+      }
+     }
+    },
+    "responses": {
+     "201": {
+      "$ref": "#/components/responses/Written"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "409": {
+      "$ref": "#/components/responses/Conflict"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/users/change-password": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "changePassword",
+    "tags": [
+     "Users"
+    ],
+    "summary": "Change a password",
+    "description": "Ends the login's earlier tokens. A login has one try a minute.",
+    "security": [],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "login",
+         "oldPassword",
+         "newPassword"
+        ],
+        "properties": {
+         "login": {
+          "type": "string"
+         },
+         "oldPassword": {
+          "type": "string",
+          "format": "password"
+         },
+         "newPassword": {
+          "type": "string",
+          "format": "password",
+          "minLength": 1
+         }
+        }
+       }
+      }
+     }
+    },
+    "responses": {
+     "200": {
+      "description": "The password is changed."
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/users/reset-password": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "resetPassword",
+    "tags": [
+     "Users"
+    ],
+    "summary": "Reset a password",
+    "description": "Sets the password of the login whose address has been proven, and ends its earlier tokens.",
+    "security": [],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "verifiedEmailToken",
+         "newPassword"
+        ],
+        "properties": {
+         "verifiedEmailToken": {
+          "type": "string"
+         },
+         "newPassword": {
+          "type": "string",
+          "format": "password",
+          "minLength": 1
+         }
+        }
+       }
+      }
+     }
+    },
+    "responses": {
+     "200": {
+      "description": "The password is set."
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/devices": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "createDevice",
+    "tags": [
+     "Devices"
+    ],
+    "summary": "Register a device",
+    "description": "Creates a login with a random name and password. It has no role in any workspace until it is given one.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     }
+    ],
+    "responses": {
+     "201": {
+      "description": "What the device signs in with.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "$ref": "#/components/schemas/CreateDeviceResult"
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
      },
      "401": {
       "$ref": "#/components/responses/Unauthorized"
@@ -596,6 +989,575 @@ export const spec: Record<string, unknown> = {
     }
    }
   },
+  "/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/blobs/{field}": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    },
+    {
+     "$ref": "#/components/parameters/table"
+    },
+    {
+     "$ref": "#/components/parameters/field"
+    }
+   ],
+   "post": {
+    "operationId": "createBlob",
+    "tags": [
+     "BLOBs"
+    ],
+    "summary": "Upload a BLOB for a field",
+    "description": "Writing the returned ID into that field of a record attaches the BLOB.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "CookieAuth": []
+     },
+     {}
+    ],
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/blobName"
+     }
+    ],
+    "requestBody": {
+     "$ref": "#/components/requestBodies/Upload"
+    },
+    "responses": {
+     "201": {
+      "description": "The BLOB is stored.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "$ref": "#/components/schemas/BlobCreateResult"
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "413": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "415": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}/blobs/{field}": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    },
+    {
+     "$ref": "#/components/parameters/table"
+    },
+    {
+     "$ref": "#/components/parameters/id"
+    },
+    {
+     "$ref": "#/components/parameters/field"
+    }
+   ],
+   "get": {
+    "operationId": "readBlob",
+    "tags": [
+     "BLOBs"
+    ],
+    "summary": "Download the BLOB in a field",
+    "description": "It needs SELECT on the field.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "CookieAuth": []
+     },
+     {}
+    ],
+    "parameters": [
+     {
+      "name": "Range",
+      "in": "header",
+      "description": "One range of bytes: `bytes=0-1023`.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "$ref": "#/components/parameters/ifNoneMatch"
+     }
+    ],
+    "responses": {
+     "200": {
+      "$ref": "#/components/responses/Download"
+     },
+     "206": {
+      "$ref": "#/components/responses/Download"
+     },
+     "304": {
+      "$ref": "#/components/responses/NotModified"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "416": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/workspaces/{wsid}/tblobs": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    }
+   ],
+   "post": {
+    "operationId": "createTemporaryBlob",
+    "tags": [
+     "BLOBs"
+    ],
+    "summary": "Upload a temporary BLOB",
+    "description": "It belongs to no record, and is deleted after a day.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "CookieAuth": []
+     },
+     {}
+    ],
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/blobName"
+     },
+     {
+      "name": "TTL",
+      "in": "header",
+      "description": "How long it is kept.",
+      "schema": {
+       "type": "string",
+       "enum": [
+        "1d"
+       ]
+      }
+     }
+    ],
+    "requestBody": {
+     "$ref": "#/components/requestBodies/Upload"
+    },
+    "responses": {
+     "201": {
+      "description": "The name under which it can be read.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "type": "object",
+         "required": [
+          "blobSUUID"
+         ],
+         "additionalProperties": false,
+         "properties": {
+          "blobSUUID": {
+           "type": "string"
+          }
+         }
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "413": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "415": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/workspaces/{wsid}/tblobs/{suuid}": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    },
+    {
+     "name": "suuid",
+     "in": "path",
+     "required": true,
+     "description": "What the upload returned.",
+     "schema": {
+      "type": "string"
+     }
+    }
+   ],
+   "get": {
+    "operationId": "readTemporaryBlob",
+    "tags": [
+     "BLOBs"
+    ],
+    "summary": "Download a temporary BLOB",
+    "description": "It needs EXECUTE on `sys.DownloadBLOBAuthnz`.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "CookieAuth": []
+     },
+     {}
+    ],
+    "parameters": [
+     {
+      "name": "Range",
+      "in": "header",
+      "description": "One range of bytes: `bytes=0-1023`.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "$ref": "#/components/parameters/ifNoneMatch"
+     }
+    ],
+    "responses": {
+     "200": {
+      "$ref": "#/components/responses/Download"
+     },
+     "206": {
+      "$ref": "#/components/responses/Download"
+     },
+     "304": {
+      "$ref": "#/components/responses/NotModified"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "416": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/notifications": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    }
+   ],
+   "post": {
+    "operationId": "createChannel",
+    "tags": [
+     "Notifications"
+    ],
+    "summary": "Open a channel of view updates",
+    "description": "The answer is a stream of server-sent events. The first, `channelID`, names the channel. Each `update` has the `app`, the view as `item`, the `wsid`, and the `offset` that the view has reached; updates may merge. `sys.Heartbeat30` gives an update every 30 seconds, with `.` as its item.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     }
+    ],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "subscriptions"
+        ],
+        "additionalProperties": false,
+        "properties": {
+         "subscriptions": {
+          "type": "array",
+          "minItems": 1,
+          "items": {
+           "type": "object",
+           "required": [
+            "entity",
+            "wsid"
+           ],
+           "additionalProperties": false,
+           "properties": {
+            "entity": {
+             "type": "string",
+             "description": "A view that the caller may read, or `sys.Heartbeat30`."
+            },
+            "wsid": {
+             "type": "integer",
+             "format": "int64",
+             "minimum": 0
+            }
+           }
+          }
+         },
+         "expiresInSeconds": {
+          "type": "integer",
+          "minimum": 0,
+          "maximum": 31536000,
+          "description": "When the channel closes. 0 or none means a day."
+         }
+        }
+       }
+      }
+     }
+    },
+    "responses": {
+     "200": {
+      "description": "The events.",
+      "content": {
+       "text/event-stream": {
+        "schema": {
+         "type": "string"
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "name": "channel",
+     "in": "path",
+     "required": true,
+     "description": "The data of the `channelID` event.",
+     "schema": {
+      "type": "string"
+     }
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    },
+    {
+     "name": "entity",
+     "in": "path",
+     "required": true,
+     "description": "A view, or `sys.Heartbeat30`.",
+     "schema": {
+      "type": "string"
+     }
+    }
+   ],
+   "put": {
+    "operationId": "subscribe",
+    "tags": [
+     "Notifications"
+    ],
+    "summary": "Add a subscription to a channel",
+    "description": "The channel gets the view's latest offset at once.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     }
+    ],
+    "responses": {
+     "200": {
+      "description": "The channel has the subscription.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "type": "object",
+         "additionalProperties": false
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   },
+   "delete": {
+    "operationId": "unsubscribe",
+    "tags": [
+     "Notifications"
+    ],
+    "summary": "Remove a subscription from a channel",
+    "description": "The channel stays open.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {
+      "BasicAuth": []
+     }
+    ],
+    "responses": {
+     "204": {
+      "description": "The channel does not have the subscription."
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
   "/apps/{owner}/{app}/schemas": {
    "parameters": [
     {
@@ -739,6 +1701,12 @@ export const spec: Record<string, unknown> = {
     "in": "header",
     "name": "AccessToken",
     "description": "The bare token."
+   },
+   "CookieAuth": {
+    "type": "apiKey",
+    "in": "cookie",
+    "name": "Authorization",
+    "description": "`Bearer <token>`, for BLOB routes only."
    }
   },
   "parameters": {
@@ -796,6 +1764,31 @@ export const spec: Record<string, unknown> = {
     "in": "path",
     "required": true,
     "description": "The workspace type's qualified name.",
+    "schema": {
+     "type": "string"
+    }
+   },
+   "field": {
+    "name": "field",
+    "in": "path",
+    "required": true,
+    "description": "The name of a blob field.",
+    "schema": {
+     "type": "string"
+    }
+   },
+   "blobName": {
+    "name": "Blob-Name",
+    "in": "header",
+    "description": "The file's name, in UTF-8 or percent-encoded. Downloads repeat it.",
+    "schema": {
+     "type": "string"
+    }
+   },
+   "ifNoneMatch": {
+    "name": "If-None-Match",
+    "in": "header",
+    "description": "An `ETag` that the caller has. The answer is 304 if it still holds.",
     "schema": {
      "type": "string"
     }
@@ -871,9 +1864,48 @@ export const spec: Record<string, unknown> = {
       }
      }
     }
+   },
+   "Upload": {
+    "description": "The bytes, with any `Content-Type` but a multipart one. They are never parsed.",
+    "required": true,
+    "content": {
+     "application/octet-stream": {
+      "schema": {
+       "type": "string",
+       "format": "binary"
+      }
+     }
+    }
    }
   },
   "responses": {
+   "Download": {
+    "description": "The bytes, or the range of them that was asked for, with the content type of the upload.",
+    "headers": {
+     "Blob-Name": {
+      "description": "As it was uploaded.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     "ETag": {
+      "schema": {
+       "type": "string"
+      }
+     }
+    },
+    "content": {
+     "*/*": {
+      "schema": {
+       "type": "string",
+       "format": "binary"
+      }
+     }
+    }
+   },
+   "NotModified": {
+    "description": "The `ETag` in `If-None-Match` still holds."
+   },
    "SignedIn": {
     "description": "The token.",
     "content": {
@@ -964,6 +1996,16 @@ export const spec: Record<string, unknown> = {
      }
     }
    },
+   "TooManyRequests": {
+    "description": "A rate limit or quota is used up. `Retry-After` gives the seconds to wait.",
+    "content": {
+     "application/json": {
+      "schema": {
+       "$ref": "#/components/schemas/Error"
+      }
+     }
+    }
+   },
    "Failure": {
     "description": "Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.",
     "content": {
@@ -1021,6 +2063,35 @@ export const spec: Record<string, unknown> = {
       "type": "integer",
       "format": "int64",
       "description": "The caller's own workspace."
+     }
+    }
+   },
+   "CreateDeviceResult": {
+    "type": "object",
+    "required": [
+     "login",
+     "password"
+    ],
+    "additionalProperties": false,
+    "properties": {
+     "login": {
+      "type": "string"
+     },
+     "password": {
+      "type": "string"
+     }
+    }
+   },
+   "BlobCreateResult": {
+    "type": "object",
+    "required": [
+     "BlobID"
+    ],
+    "additionalProperties": false,
+    "properties": {
+     "BlobID": {
+      "type": "integer",
+      "format": "int64"
      }
     }
    },

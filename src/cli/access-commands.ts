@@ -7,10 +7,10 @@ import { compileApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
 import { type StoreOptions, withStore } from '../storage/open.js';
 import { createLogin } from '../sys/logins.js';
+import { REGISTRY_APP } from '../sys/packages.js';
 import { integerOption, listOption, subcommand, withStoreOptions } from './options.js';
 import { quietLog, readPassword } from './terminal.js';
 
-const REGISTRY_APP = 'sys/registry';
 const MAX_TOKEN_SECONDS = 365 * 24 * 3600;
 
 async function printToken(app: string, options: StoreOptions & { ttl?: number }): Promise<void> {

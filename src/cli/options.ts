@@ -20,6 +20,16 @@ export function integerOption(flags: string, description: string, min: number, m
   });
 }
 
+/** A number of bytes, with an optional unit: `kB`, `MB` and `GB` count in thousands, `KiB`, `MiB` and `GiB` in 1024s. */
+export function sizeOption(flags: string, description: string): Option {
+  return option(flags, description).argParser((text: string) => {
+    const [, digits, prefix = '', binary] = /^(\d{1,15}) ?(?:([kmg])(i)?b?)?$/i.exec(text) ?? [];
+    const bytes = Number(digits) * (binary ? 1024 : 1000) ** (prefix ? 'kmg'.indexOf(prefix.toLowerCase()) + 1 : 0);
+    if (bytes > 0 && Number.isSafeInteger(bytes)) return bytes;
+    throw new InvalidArgumentError('It must be a size such as 1048576, 500MB or 2GiB.');
+  });
+}
+
 /** An option that may be given several times, or once with commas. */
 export function listOption(flags: string, description: string): Option {
   return option(flags, description).argParser((text: string, earlier: string[] = []) => [

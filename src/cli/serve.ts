@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { LOG_LEVELS } from '../host/log.js';
 import type { ServerOptions } from '../http/server.js';
-import { integerOption, listOption, option, subcommand, withStoreOptions } from './options.js';
+import { integerOption, listOption, option, sizeOption, subcommand, withStoreOptions } from './options.js';
 
 const DAY = 86_400_000;
 
@@ -11,6 +11,13 @@ export function withServerOptions(command: Command): Command {
     .addOption(option('--host <address>', 'address to listen on (default: 127.0.0.1)'))
     .addOption(option('--allow-unimplemented', 'start even if a declared extension has no code'))
     .addOption(option('--log-level <level>', 'what to log (default: info)').choices(LOG_LEVELS))
+    .addOption(option('--smtp <url>', 'mail server, as smtp://user:password@host:587 (default: write to <dir>/outbox)'))
+    .addOption(option('--mail-from <address>', 'sender of all mail (default: Veranda <veranda@localhost>)'))
+    .addOption(option('--secrets <dir>', 'folder with one file for each secret that extensions may read'))
+    .addOption(sizeOption('--max-blob-size <size>', 'largest BLOB, in bytes or as 500MB or 2GiB (default: 20MiB)'))
+    .addOption(
+      integerOption('--max-channels <n>', 'most notification channels on this node (default: 10000)', 1, 10_000_000),
+    )
     .addOption(listOption('--trust-proxy <address>', 'address or CIDR range of a proxy whose X-Forwarded-For counts'))
     .addOption(integerOption('--metrics-port <n>', 'serve Prometheus metrics on this port', 0, 65535))
     .addOption(option('--metrics-host <address>', 'address of the metrics port (default: 127.0.0.1)'))

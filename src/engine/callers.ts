@@ -5,14 +5,16 @@ import {
   ANONYMOUS,
   AUTHENTICATED_USER,
   EVERYONE,
+  expandRoles,
   PROFILE_OWNER,
   SYSTEM,
   splitRoles,
+  WORKSPACE_DEVICE,
   WORKSPACE_OWNER,
 } from '../model/roles.js';
-import type { Runtime } from './runtime.js';
+import { type Runtime, workspaceTypeOf } from './runtime.js';
 import type { WorkspaceRow } from './system-relations.js';
-import type { PrincipalClaims, Signed } from './tokens.js';
+import type { ApiClaims, PrincipalClaims, Signed } from './tokens.js';
 import { uniqueKey } from './writes/uniques.js';
 
 export const USER = 1;
@@ -22,10 +24,10 @@ export const DEVICE = 2;
 export const GUEST_LOGIN = 'sys.Guest';
 export const SUBJECT = 'sys.Subject';
 
-const CALLER_KINDS = ['principal', 'system'] as const;
+const CALLER_KINDS = ['principal', 'api', 'system'] as const;
 
 /** The claims of the token with which a request was made. */
-export type Caller = Signed<PrincipalClaims | { readonly kind: 'system' }>;
+export type Caller = Signed<PrincipalClaims | ApiClaims | { readonly kind: 'system' }>;
 
 /** Checks all about a token that needs no reading. */
 export function readCaller({ app, tokens }: Runtime, token: string): Caller {
@@ -51,12 +53,14 @@ export async function authenticate(runtime: Runtime, token: string | undefined):
 /** The roles that a caller has in every workspace. */
 export function globalRoles(caller: Caller | undefined): QName[] {
   if (!caller) return [EVERYONE, ANONYMOUS];
-  return [EVERYONE, AUTHENTICATED_USER, ...(caller.kind === 'system' ? [SYSTEM] : caller.roles)];
+  if (caller.kind === 'principal') return [EVERYONE, AUTHENTICATED_USER, ...caller.roles];
+  return caller.kind === 'system' ? [EVERYONE, AUTHENTICATED_USER, SYSTEM] : [EVERYONE, AUTHENTICATED_USER];
 }
 
-/** The roles of the caller's active `sys.Subject` in a workspace. */
+/** The roles that the caller was given in a workspace: by an active `sys.Subject`, or by an API token. */
 export async function memberRoles(runtime: Runtime, wsid: number, caller: Caller | undefined): Promise<QName[]> {
-  if (caller && caller.kind !== 'principal') return [];
+  if (caller && caller.kind !== 'principal')
+    return caller.kind === 'api' && caller.wsid === wsid ? [...caller.roles] : [];
   const { app, store, layout } = runtime;
   const key = uniqueKey(wsid, tableOf(app, SUBJECT), ['Login'], { Login: caller?.login ?? GUEST_LOGIN });
   const claim = await store.get(layout.uniques, key);
@@ -71,4 +75,37 @@ export function ownerRoles(workspace: WorkspaceRow, caller: Caller | undefined):
   if (caller?.kind !== 'principal') return [];
   if (workspace.wsid === caller.profile) return [PROFILE_OWNER];
   return workspace.owner === caller.profile && caller.subjectKind === USER ? [WORKSPACE_OWNER] : [];
+}
+
+/** The roles that an enriched token brings from the parent. They are read anew, so they end with the membership. */
+async function enrichedRoles(
+  runtime: Runtime,
+  { owner }: WorkspaceRow,
+  caller: Signed<PrincipalClaims>,
+): Promise<QName[]> {
+  const parent =
+    owner !== undefined && caller.via?.includes(owner)
+      ? await runtime.store.get(runtime.layout.workspaces, [owner])
+      : undefined;
+  if (!parent?.active) return [];
+  const held = [
+    ...ownerRoles(parent, caller),
+    ...(await memberRoles(runtime, parent.wsid, caller)),
+    ...(await indirectRoles(runtime, parent, caller)),
+  ];
+  return [...expandRoles(workspaceTypeOf(runtime, parent.kind), held)].filter((role) => role !== PROFILE_OWNER);
+}
+
+/** The roles that come from an enriched token, or from the app's device check. */
+export async function indirectRoles(
+  runtime: Runtime,
+  workspace: WorkspaceRow,
+  caller: Signed<PrincipalClaims>,
+): Promise<QName[]> {
+  const roles = await enrichedRoles(runtime, workspace, caller);
+  if (caller.subjectKind !== DEVICE || workspace.wsid === caller.profile) return roles;
+  for (const isAllowed of Object.values(runtime.code.deviceChecks)) {
+    if (await isAllowed(runtime, workspace, caller)) return [...roles, WORKSPACE_DEVICE];
+  }
+  return roles;
 }

@@ -67,6 +67,7 @@ export async function executeCommand(scope: Scope, command: Command, input: Comm
     scope,
     args: args ?? {},
     unloggedArgs: unloggedArgs ?? {},
+    input,
     commit: (work) =>
       commit(scope, {
         command: command.name,

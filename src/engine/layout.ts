@@ -3,6 +3,7 @@ import { fieldTypes, maxLengthOf } from '../model/field-types.js';
 import { allOf, concreteTables } from '../model/names.js';
 import { ID, QNAME } from '../model/system-fields.js';
 import type { Column, Relation } from '../storage/relation.js';
+import { type ServiceRelations, serviceRelations } from './service-relations.js';
 import { type SystemRelations, systemRelations } from './system-relations.js';
 
 /** The first key column of every table and view. */
@@ -11,7 +12,7 @@ export const WSID = 'sys.WSID';
 const MAX_QNAME_BYTES = 511;
 
 /** Where an app's data is stored. */
-export interface Layout extends SystemRelations {
+export interface Layout extends SystemRelations, ServiceRelations {
   readonly all: readonly Relation[];
   /** The relation of a table or view. */
   of(name: QName): Relation;
@@ -51,7 +52,7 @@ function viewRelation(app: App, view: View): Relation {
 }
 
 export function layoutOf(app: App): Layout {
-  const system = systemRelations(app.name);
+  const system = { ...systemRelations(app.name), ...serviceRelations(app.name) };
   const declared = [
     ...concreteTables(app.declarations).map((table) => tableRelation(app, table)),
     ...allOf(app.declarations, 'view').map((view) => viewRelation(app, view)),

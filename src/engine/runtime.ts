@@ -1,9 +1,12 @@
 import type { App, QName, WorkspaceType } from '../model/app.js';
+import { badRequest, quote } from '../model/error.js';
 import { ANONYMOUS } from '../model/roles.js';
+import type { Slots } from '../storage/slots.js';
 import type { Store } from '../storage/store.js';
 import type { Clock } from './clock.js';
 import type { Code } from './code.js';
 import type { Layout } from './layout.js';
+import type { Mailer } from './mail.js';
 import type { Tokens } from './tokens.js';
 
 /** Structured logging; pino fits it. */
@@ -21,6 +24,17 @@ export interface Services {
   readonly log: Log;
   /** The most milliseconds that an extension may take for a call, or a query for its next row. */
   readonly extensionTimeout: number;
+  readonly maxBlobBytes: number;
+  readonly mailer: Mailer;
+  readonly secrets: (name: string) => string | undefined;
+  /** Tells this process from the other nodes, and from its own earlier lives. */
+  readonly node: string;
+  /** Every app of the server, by name. */
+  readonly runtimes: ReadonlyMap<string, Runtime>;
+  /** Bounds how many projectors and jobs run at once, so that they leave connections for commands. */
+  readonly backgroundSlots: Slots;
+  /** Each ends the wait for one running extension. A stopping server calls those that are left. */
+  readonly runningCalls: Set<() => void>;
 }
 
 /** One app, ready to take requests. */
@@ -33,6 +47,8 @@ export interface Runtime extends Services {
   readonly kinds: ReadonlyMap<QName, WorkspaceType>;
   /** What is granted to `sys.Anonymous` in some workspace. Only these functions may ignore a token. */
   readonly anonymousFunctions: ReadonlySet<QName>;
+  /** Each has a background loop of this node run soon, by the loop's name. */
+  readonly wakers: Map<string, () => void>;
 }
 
 export function createRuntime(
@@ -44,9 +60,16 @@ export function createRuntime(
   return {
     ...services,
     ...parts,
+    wakers: new Map(),
     kinds: new Map(types.flatMap((type) => (type.descriptor ? [[type.descriptor, type]] : []))),
     anonymousFunctions: new Set(anonymousRules.flatMap((rule) => [...rule.resources])),
   };
+}
+
+export function runtimeOf({ runtimes }: Pick<Services, 'runtimes'>, name: string): Runtime {
+  const runtime = runtimes.get(name);
+  if (!runtime) throw badRequest(`This server has no app ${quote(name)}`);
+  return runtime;
 }
 
 export function workspaceTypeOf(runtime: Runtime, kind: QName): WorkspaceType {

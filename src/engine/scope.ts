@@ -1,11 +1,22 @@
 import { type Access, accessOf, isAnonymousOnly } from '../model/access.js';
 import type { DeclarationOf, Operation, QName, WorkspaceType } from '../model/app.js';
+import { isCallable } from '../model/capabilities.js';
 import { quote, VerandaError } from '../model/error.js';
 import { resolveWsid } from '../model/ids.js';
 import { findMember } from '../model/names.js';
-import { type Caller, checkNotEnded, globalRoles, memberRoles, ownerRoles, readCaller } from './callers.js';
+import {
+  type Caller,
+  checkNotEnded,
+  DEVICE,
+  globalRoles,
+  indirectRoles,
+  memberRoles,
+  ownerRoles,
+  readCaller,
+} from './callers.js';
+import { spendLimits } from './rates.js';
 import { type Runtime, workspaceTypeOf } from './runtime.js';
-import type { WorkspaceRow } from './system-relations.js';
+import { APP_WORKSPACE, type WorkspaceRow } from './system-relations.js';
 
 /** The one query that answers under any WSID, so that a client can try its connection. */
 export const ECHO = 'sys.Echo';
@@ -43,7 +54,37 @@ async function ignoresToken(runtime: Runtime, wsid: number, functionName: QName)
   return workspace !== undefined && isAnonymousOnly(workspaceTypeOf(runtime, workspace.kind), functionName);
 }
 
-/** Finds out who is asking, and which roles they hold in the workspace. Name the function, if one is being called. */
+/** Finds out which roles a caller holds in a workspace. */
+export async function scopeOfCaller(
+  runtime: Runtime,
+  wsid: number,
+  caller: Caller | undefined,
+  credentials: Credentials,
+  isEcho = false,
+): Promise<Scope> {
+  const [, stored, assigned] = await Promise.all([
+    checkNotEnded(runtime, caller),
+    runtime.store.get(runtime.layout.workspaces, [wsid]),
+    memberRoles(runtime, wsid, caller),
+  ]);
+  const workspace = stored ?? (isEcho ? { wsid, kind: APP_WORKSPACE, active: true, offset: 0, nextId: 0 } : undefined);
+  if (!workspace)
+    throw refusal({ caller }, wsid === 0 ? 'That workspace does not exist' : `The workspace ${wsid} does not exist`);
+  if (!isEcho) checkActive(workspace, caller);
+
+  const type = workspaceTypeOf(runtime, workspace.kind);
+  const roles = [...globalRoles(caller), ...ownerRoles(workspace, caller), ...assigned];
+  if (caller?.kind === 'principal' && (caller.via || caller.subjectKind === DEVICE)) {
+    roles.push(...(await indirectRoles(runtime, workspace, caller)));
+  }
+  return { runtime, wsid, workspace, type, caller, credentials, access: accessOf(type, roles) };
+}
+
+function declaredName({ code: { aliases } }: Runtime, name: QName): QName {
+  return Object.hasOwn(aliases, name) ? (aliases[name] as QName) : name;
+}
+
+/** The start of every request to a workspace. Name the function, if one is being called. */
 export async function enter(
   runtime: Runtime,
   requested: number | bigint,
@@ -51,27 +92,11 @@ export async function enter(
   functionName?: QName,
 ): Promise<Scope> {
   const wsid = resolveWsid(requested, runtime.app.appWorkspaces);
+  const name = functionName && declaredName(runtime, functionName);
   const { token } = credentials;
   const isAnonymous =
-    token === undefined ||
-    (functionName !== undefined &&
-      runtime.anonymousFunctions.has(functionName) &&
-      (await ignoresToken(runtime, wsid, functionName)));
-  const caller = isAnonymous ? undefined : readCaller(runtime, token);
-  const [, stored, assigned] = await Promise.all([
-    checkNotEnded(runtime, caller),
-    runtime.store.get(runtime.layout.workspaces, [wsid]),
-    memberRoles(runtime, wsid, caller),
-  ]);
-
-  const isEcho = functionName === ECHO;
-  const workspace =
-    stored ?? (isEcho ? { wsid, kind: 'sys.AppWorkspace', active: true, offset: 0, nextId: 0 } : stored);
-  if (!workspace) throw refusal({ caller }, `The workspace ${requested} does not exist`);
-  if (!isEcho) checkActive(workspace, caller);
-  const type = workspaceTypeOf(runtime, workspace.kind);
-  const access = accessOf(type, [...globalRoles(caller), ...ownerRoles(workspace, caller), ...assigned]);
-  return { runtime, wsid, workspace, type, caller, credentials, access };
+    token === undefined || (name && runtime.anonymousFunctions.has(name) && (await ignoresToken(runtime, wsid, name)));
+  return scopeOfCaller(runtime, wsid, isAnonymous ? undefined : readCaller(runtime, token), credentials, name === ECHO);
 }
 
 type Resource = 'table' | 'view' | 'command' | 'query';
@@ -88,11 +113,25 @@ export function memberOf<Kind extends Resource>(
   return member;
 }
 
-/** Refuses the call unless one of the operations is granted on the resource. */
-export async function admit(scope: Scope, resource: QName, ...operations: Operation[]): Promise<void> {
-  if (!operations.some((operation) => scope.access.allowed(operation, resource))) {
-    throw refusal(scope, `${operations[0]} on ${resource} is not granted`);
-  }
+/** Refuses a read or a call that is not granted, and counts any other against the rate limits. */
+export async function admit(scope: Scope, resource: QName, operation: 'SELECT' | 'EXECUTE'): Promise<void> {
+  requireGrant(scope, operation, resource);
+  if (scope.type.limits.length > 0) await spendLimits(scope, [[operation, resource]]);
+}
+
+/** The command or query of this name, once the caller is admitted to it. */
+export async function admitFunction<Kind extends 'command' | 'query'>(
+  scope: Scope,
+  kind: Kind,
+  name: QName,
+  unknownStatus?: number,
+): Promise<DeclarationOf<Kind>> {
+  const declared = declaredName(scope.runtime, name);
+  const member = memberOf(scope, kind, declared, unknownStatus);
+  if (!isCallable(declared))
+    throw refusal(scope, `${name} stands for a right on the BLOB routes, and cannot be called`);
+  await admit(scope, declared, 'EXECUTE');
+  return member;
 }
 
 /** Refuses the call unless the operation is granted on the resource and on each of the fields. */

@@ -1,6 +1,9 @@
 /** What the server itself stores for each app. The names have no dot, so they cannot clash with an app's. */
 import { defineRelation, type Relation } from '../storage/relation.js';
 
+/** The `kind` of the workspaces that an app has from the start. */
+export const APP_WORKSPACE = 'sys.AppWorkspace';
+
 export type WorkspaceRow = {
   readonly wsid: number;
   /** The name of its descriptor. */
@@ -54,6 +57,9 @@ export type PositionRow = {
   readonly wsid: number;
   readonly projector: string;
   readonly offset: number;
+  /** How often the next event has failed, and when it is to be tried again. */
+  readonly failures?: number;
+  readonly retryAt?: number;
 };
 
 export type LoginRow = {
@@ -66,7 +72,13 @@ export type LoginRow = {
   readonly globalRoles?: string;
   /** Copied into its tokens. Changing it ends them all. */
   readonly stamp: string;
+  /** A second name to sign in with. */
+  readonly alias?: string | undefined;
+  /** Whether only the alias signs in. */
+  readonly aliasOnly?: boolean;
 };
+
+export type AliasRow = { readonly alias: string; readonly login: string };
 
 export type SystemRelations = {
   readonly workspaces: Relation<WorkspaceRow>;
@@ -76,6 +88,7 @@ export type SystemRelations = {
   readonly names: Relation<NameRow>;
   readonly positions: Relation<PositionRow>;
   readonly logins: Relation<LoginRow>;
+  readonly aliases: Relation<AliasRow>;
 };
 
 export function systemRelations(app: string): SystemRelations {
@@ -113,13 +126,23 @@ export function systemRelations(app: string): SystemRelations {
     positions: defineRelation<PositionRow>(
       app,
       'positions',
-      { wsid: 'int', projector: 'text', offset: 'int' },
+      { wsid: 'int', projector: 'text', offset: 'int', failures: 'int', retryAt: 'int' },
       { key: ['wsid', 'projector'] },
     ),
+    aliases: defineRelation<AliasRow>(app, 'aliases', { alias: 'text', login: 'text' }, { key: ['alias'] }),
     logins: defineRelation<LoginRow>(
       app,
       'logins',
-      { login: 'text', passwordHash: 'text', subjectKind: 'int', profile: 'int', globalRoles: 'text', stamp: 'text' },
+      {
+        login: 'text',
+        passwordHash: 'text',
+        subjectKind: 'int',
+        profile: 'int',
+        globalRoles: 'text',
+        stamp: 'text',
+        alias: 'text',
+        aliasOnly: 'bool',
+      },
       { key: ['login'] },
     ),
   };

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { createSigner, createVerifier } from 'fast-jwt';
 import type { QName } from '../model/app.js';
 import { VerandaError } from '../model/error.js';
@@ -18,10 +18,47 @@ export interface PrincipalClaims {
   readonly roles: readonly QName[];
   /** The login's stamp when the token was issued. */
   readonly stamp: string;
+  /** In an enriched token: the workspaces whose roles the holder also has in their direct children. */
+  readonly via?: readonly number[];
+}
+
+/** Issued by an extension, for some of the app's roles in one workspace. */
+export interface ApiClaims {
+  readonly kind: 'api';
+  readonly id: string;
+  readonly wsid: number;
+  readonly roles: readonly QName[];
+}
+
+/** Where a verified value may be written. */
+export interface VerifiedTarget {
+  readonly entity: QName;
+  readonly field: string;
+  readonly wsid: number;
+}
+
+export interface VerifiedClaims extends VerifiedTarget {
+  readonly kind: 'verified';
+  readonly value: string;
+  /** The app that sent the code, and the way in which it was asked for. */
+  readonly origin: string;
+  readonly purpose: 'field' | 'sign-up' | 'reset';
+}
+
+/** Anyone can read a token, so this one holds the code only as a seal, which takes the server's key to test. */
+export interface VerificationClaims {
+  readonly kind: 'verification';
+  readonly nonce: string;
+  readonly seal: string;
+  /** Whose limits the guesses use up. Nobody else can redeem it. */
+  readonly holder: string;
+  /** The verified-value token that the right code gives, and the app that it is for. */
+  readonly grants: VerifiedClaims;
+  readonly targetApp: string;
 }
 
 /** Every token is of one kind, and is never taken as another. */
-export type Claims = PrincipalClaims | { readonly kind: 'system' };
+export type Claims = PrincipalClaims | ApiClaims | VerificationClaims | VerifiedClaims | { readonly kind: 'system' };
 
 /** `iat` and `exp` are Unix seconds. */
 export type Signed<C extends Claims = Claims> = C & {
@@ -32,6 +69,8 @@ export type Signed<C extends Claims = Claims> = C & {
 
 export interface Tokens {
   issue(app: string, claims: Claims, seconds: number): string;
+  /** A keyed hash: nobody without the server's key can make it, or test a guess against it. */
+  seal(...parts: readonly (string | number)[]): string;
   /** The claims of a valid token of one of these kinds. Anything else is refused with `status`, naming `what`. */
   read<Kind extends Claims['kind']>(
     token: string,
@@ -54,6 +93,7 @@ export async function signingKeyOf(store: Store): Promise<Buffer> {
 export function createTokens(key: Buffer, clock: Clock): Tokens {
   const sign = createSigner({ key, algorithm: 'HS256' });
   const verify = createVerifier({ key, algorithms: ['HS256'], ignoreExpiration: true });
+  const sealingKey = createHmac('sha256', key).update('seal').digest();
   const remembered = new Map<string, Signed>();
 
   function claimsOf(token: string): Signed | undefined {
@@ -74,6 +114,7 @@ export function createTokens(key: Buffer, clock: Clock): Tokens {
       const iat = Math.floor(clock.now() / 1000);
       return sign({ ...claims, app, iat, exp: iat + seconds });
     },
+    seal: (...parts) => createHmac('sha256', sealingKey).update(JSON.stringify(parts)).digest('base64url'),
     read(token, { app, kinds, status, what }) {
       const claims = claimsOf(token);
       if (!claims) throw new VerandaError(status, `${what} is malformed, or was not issued by this server`);

@@ -7,11 +7,11 @@ import { parseJson } from '../model/json.js';
 import { tableOf } from '../model/names.js';
 import type { Transaction } from '../storage/store.js';
 import type { Runtime } from './runtime.js';
+import { APP_WORKSPACE } from './system-relations.js';
 import { decodeTree, type InputRules } from './trees.js';
 import { appendEvent, workspaceLock } from './writes/commit.js';
 
 export const WORKSPACE_DESCRIPTOR = 'sys.WorkspaceDescriptor';
-export const APP_WORKSPACE = 'sys.AppWorkspace';
 
 /** The command of every workspace's first event. */
 const CREATE_WORKSPACE = 'sys.CreateWorkspace';

@@ -4,8 +4,9 @@ import { type Layout, layoutOf } from '../engine/layout.js';
 import type { App } from '../model/app.js';
 import { badRequest } from '../model/error.js';
 import { sysCode } from '../sys/code.js';
-import { builtInPackage } from '../sys/packages.js';
-import { compileFolder, formatDiagnostic } from '../vsql/index.js';
+import { builtInPackage, REGISTRY_APP } from '../sys/packages.js';
+import { registryCode } from '../sys/registry.js';
+import { compile, compileFolder, formatDiagnostic } from '../vsql/index.js';
 
 export interface CompiledApp {
   readonly app: App;
@@ -48,4 +49,14 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
     layout: layoutOf(app),
     warnings: [...warnings, ...missing.map((name) => `The ${name} has no code yet`), ...strays],
   };
+}
+
+/** The built-in app `sys/registry`. */
+export function loadRegistry(): LoadedApp {
+  const { app, diagnostics } = compile({
+    name: REGISTRY_APP,
+    packages: [builtInPackage('sys'), builtInPackage('registry')],
+  });
+  if (!app) throw new Error(diagnostics.map(formatDiagnostic).join('\n'));
+  return { app, code: mergeCode(sysCode, registryCode), layout: layoutOf(app), warnings: [] };
 }

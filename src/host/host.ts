@@ -1,35 +1,48 @@
+import { randomUUID } from 'node:crypto';
+import { startBackground } from '../engine/background/start.js';
 import { type Clock, systemClock } from '../engine/clock.js';
+import { Broker } from '../engine/notifications/broker.js';
 import type { Log, Runtime, Services } from '../engine/runtime.js';
 import { installApps } from '../engine/schema/install.js';
 import type { Wishes } from '../engine/schema/mapping.js';
 import { createTokens, signingKeyOf } from '../engine/tokens.js';
 import { ensureAppWorkspaces } from '../engine/workspaces.js';
-import { badRequest, quote } from '../model/error.js';
+import { badRequest } from '../model/error.js';
 import { openStore, type StoreOptions } from '../storage/open.js';
-import { type LoadedApp, loadApp } from './apps.js';
+import { Slots } from '../storage/slots.js';
+import { type LoadedApp, loadApp, loadRegistry } from './apps.js';
+import { createMailer, type MailOptions } from './mailer.js';
+import { createSecrets, type SecretsOption } from './secrets.js';
 
 export const DEFAULT_EXTENSION_TIMEOUT = 10_000;
+export const DEFAULT_MAX_BLOB_BYTES = 20 * 1024 * 1024;
 
-export interface HostOptions extends StoreOptions {
+const BACKGROUND_AT_ONCE = 4;
+/** How long a stopping host waits for running projectors and jobs. What they have not committed is done again later. */
+const BACKGROUND_STOP_MILLISECONDS = 2000;
+
+export interface HostOptions extends StoreOptions, MailOptions {
   /** The folders of the apps. */
   readonly apps: readonly string[];
   /** Start even if a declared extension has no code. Calls to it answer 501. */
   readonly allowUnimplemented?: boolean;
   /** The most milliseconds that an extension may take for a call, or a query for its next row. */
   readonly extensionTimeout?: number;
+  /** The most bytes of one BLOB. */
+  readonly maxBlobSize?: number;
+  /** The most notification channels, and the most subscriptions, that this node holds for one app. */
+  readonly maxChannels?: number;
+  readonly secrets?: SecretsOption;
   readonly clock?: Clock;
 }
 
 /** Apps running on a store, without any HTTP. */
 export interface Host extends Services {
-  readonly runtimes: ReadonlyMap<string, Runtime>;
+  /** By app. Only a host that serves has any. */
+  readonly brokers: ReadonlyMap<string, Broker>;
+  /** Ends all channels, whose responses would otherwise never finish. */
+  closeChannels(): Promise<void>;
   close(): Promise<void>;
-}
-
-export function runtimeOf(host: Pick<Host, 'runtimes'>, name: string): Runtime {
-  const runtime = host.runtimes.get(name);
-  if (!runtime) throw badRequest(`This server has no app ${quote(name)}`);
-  return runtime;
 }
 
 async function loadApps({ apps, allowUnimplemented = false }: HostOptions, log: Log): Promise<LoadedApp[]> {
@@ -52,23 +65,55 @@ export async function openHost(
   log: Log,
   purpose: HostPurpose = 'serve',
 ): Promise<Host> {
-  const apps = await loadApps(options, log);
+  const {
+    clock = systemClock,
+    extensionTimeout = DEFAULT_EXTENSION_TIMEOUT,
+    maxBlobSize = DEFAULT_MAX_BLOB_BYTES,
+  } = options;
+  const outside = { mailer: createMailer(options), secrets: createSecrets(options.secrets) };
+  const apps = [...(await loadApps(options, log)), ...(purpose === 'serve' ? [loadRegistry()] : [])];
   const store = await openStore(options, purpose === 'visit' ? 'visit' : 'own');
+
+  const runtimes = new Map<string, Runtime>();
+  const brokers = new Map<string, Broker>();
+  const runningCalls = new Set<() => void>();
+  const stops: (() => Promise<void>)[] = [];
+  const closeChannels = async (): Promise<void> =>
+    void (await Promise.all([...brokers.values()].map((broker) => broker.stop())));
+  const close = async (): Promise<void> => {
+    const abandoning = setInterval(() => {
+      for (const abandon of runningCalls) abandon();
+    }, BACKGROUND_STOP_MILLISECONDS);
+    await Promise.all([closeChannels(), ...stops.map((stop) => stop())]);
+    await store.close().finally(() => clearInterval(abandoning));
+  };
+
   try {
-    const { clock = systemClock, extensionTimeout = DEFAULT_EXTENSION_TIMEOUT } = options;
     const services: Services = {
-      store,
-      clock,
-      log,
-      extensionTimeout,
+      ...{ store, clock, log, extensionTimeout, runtimes, runningCalls, ...outside },
       tokens: createTokens(await signingKeyOf(store), clock),
+      maxBlobBytes: maxBlobSize,
+      node: randomUUID(),
+      backgroundSlots: new Slots(
+        BACKGROUND_AT_ONCE,
+        3600_000,
+        'Other projectors and jobs have taken every turn for an hour',
+      ),
     };
-    const installed = await installApps(services, apps, { wishes: options.wishes, mayChange: purpose !== 'visit' });
-    const runtimes = new Map(installed.map((runtime) => [runtime.app.name, runtime]));
-    for (const runtime of runtimes.values()) await ensureAppWorkspaces(runtime);
-    return { ...services, runtimes, close: () => store.close() };
+    for (const runtime of await installApps(services, apps, {
+      wishes: options.wishes,
+      mayChange: purpose !== 'visit',
+    })) {
+      runtimes.set(runtime.app.name, runtime);
+      await ensureAppWorkspaces(runtime);
+    }
+    for (const [name, runtime] of purpose === 'serve' ? runtimes : []) {
+      brokers.set(name, new Broker(runtime, options.maxChannels));
+      stops.push(await startBackground(runtime));
+    }
+    return { ...services, brokers, closeChannels, close };
   } catch (error) {
-    await store.close();
+    await close();
     throw error;
   }
 }

@@ -14,6 +14,8 @@ export class Answer {
     readonly status: number,
     readonly headers: OutgoingHttpHeaders = {},
     readonly body: Chunk | AsyncIterable<Chunk> = '',
+    /** `isPatient` waits for a client that stops reading, however long. */
+    readonly options: { readonly isPatient?: boolean } = {},
   ) {}
 }
 
@@ -22,9 +24,9 @@ export function jsonAnswer(status: number, json: unknown, headers?: OutgoingHttp
 }
 
 /** Resolves when the client has caught up or has gone. */
-function drained(response: ServerResponse): Promise<void> {
+function drained(response: ServerResponse, isPatient: boolean): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(() => response.destroy(), STALL_MILLISECONDS);
+    const timer = isPatient ? undefined : setTimeout(() => response.destroy(), STALL_MILLISECONDS);
     const done = (): void => {
       clearTimeout(timer);
       response.off('drain', done).off('close', done);
@@ -34,10 +36,10 @@ function drained(response: ServerResponse): Promise<void> {
   });
 }
 
-async function stream(response: ServerResponse, chunks: AsyncIterable<Chunk>): Promise<void> {
+async function stream(response: ServerResponse, chunks: AsyncIterable<Chunk>, isPatient = false): Promise<void> {
   for await (const chunk of chunks) {
     if (response.destroyed || response.req.method === 'HEAD') break;
-    if (!response.write(chunk)) await drained(response);
+    if (!response.write(chunk)) await drained(response, isPatient);
     if (response.destroyed) break;
   }
   response.end();
@@ -50,7 +52,7 @@ export function send(response: ServerResponse, answer: Answer, common: OutgoingH
   const isWhole = typeof body === 'string' || body instanceof Uint8Array;
   if (isWhole && status !== 204 && status !== 304) headers['Content-Length'] = Buffer.byteLength(body);
   response.writeHead(status, headers);
-  if (!isWhole) return stream(response, body);
+  if (!isWhole) return stream(response, body, answer.options.isPatient);
   response.end(body);
   return undefined;
 }

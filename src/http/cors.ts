@@ -6,6 +6,7 @@ const USUAL_HEADERS = 'Accept, Content-Type, Content-Length, Accept-Encoding, Au
 export const CORS_HEADERS = {
   'Access-Control-Allow-Origin': '*',
   'Access-Control-Allow-Headers': USUAL_HEADERS,
+  'Access-Control-Expose-Headers': '*',
 } as const;
 
 export function preflightAnswer(methods: readonly string[], extraHeaders: readonly string[] = []): Answer {

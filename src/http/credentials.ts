@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { parse as parseCookies } from 'cookie';
 import { VerandaError } from '../model/error.js';
 
 const SCHEME = /^(bearer|basic)(?: +|$)/i;
@@ -22,4 +23,8 @@ export const tokenReaders: Readonly<Record<string, (headers: IncomingHttpHeaders
     return pair?.slice(pair.lastIndexOf(':') + 1);
   },
   AccessToken: ({ accesstoken }) => (accesstoken as string | undefined) || undefined,
+  CookieAuth({ cookie }) {
+    const value = cookie === undefined ? undefined : parseCookies(cookie).Authorization;
+    return value?.replace(/^"?bearer[ +]|"$/gi, '') || undefined;
+  },
 };

@@ -1,7 +1,7 @@
 /** From a route's path to the engine. */
-import type { Runtime } from '../engine/runtime.js';
+import { type Runtime, runtimeOf } from '../engine/runtime.js';
 import { type Credentials, enter, type Scope } from '../engine/scope.js';
-import { type Host, runtimeOf } from '../host/host.js';
+import type { Host } from '../host/host.js';
 
 export interface AppCall {
   readonly host: Host;

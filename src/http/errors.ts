@@ -14,8 +14,13 @@ export function publicError(error: unknown): VerandaError {
   return new VerandaError(500, 'Internal server error', { cause: error });
 }
 
-export function errorHeaders({ status, retryAfter }: VerandaError): OutgoingHttpHeaders {
+export function errorHeaders({
+  status,
+  retryAfter,
+  headers,
+}: VerandaError & { headers?: OutgoingHttpHeaders }): OutgoingHttpHeaders {
   return {
+    ...headers,
     ...(retryAfter !== undefined && { 'Retry-After': String(retryAfter) }),
     ...(status === 401 && { 'WWW-Authenticate': 'Bearer' }),
   };

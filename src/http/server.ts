@@ -1,10 +1,11 @@
 import type { AddressInfo } from 'node:net';
-import type { Log } from '../engine/runtime.js';
+import { type Log, runtimeOf } from '../engine/runtime.js';
 import { SYSTEM_TOKEN_SECONDS } from '../engine/tokens.js';
-import { type HostOptions, openHost, runtimeOf } from '../host/host.js';
+import { type HostOptions, openHost } from '../host/host.js';
 import { createLog, type LogLevel } from '../host/log.js';
 import { VerandaError } from '../model/error.js';
 import { createLogin } from '../sys/logins.js';
+import { REGISTRY_APP } from '../sys/packages.js';
 import { Exchanges } from './exchange.js';
 import { createRouter } from './routing.js';
 import { serverApi } from './server-routes.js';
@@ -89,6 +90,7 @@ export async function createServer(options: ServerOptions): Promise<Server> {
     const fastify = await createRouter(host, exchanges, [serverApi, v2Api], () => v2Api, options.trustProxy);
     stops.push(async () => {
       const closed = fastify.close();
+      await host.closeChannels();
       await exchanges.drain(STOP_MILLISECONDS);
       fastify.server.closeAllConnections();
       await closed;
@@ -112,7 +114,7 @@ export async function createServer(options: ServerOptions): Promise<Server> {
 
   return {
     ...urls,
-    apps: [...host.runtimes.keys()],
+    apps: [...host.runtimes.keys()].filter((name) => name !== REGISTRY_APP),
     systemToken: (app, seconds = SYSTEM_TOKEN_SECONDS) =>
       host.tokens.issue(runtimeOf(host, app).app.name, { kind: 'system' }, seconds),
     async addUser(app, { login, password, roles }) {

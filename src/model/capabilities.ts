@@ -1,5 +1,5 @@
 import type { Access } from './access.js';
-import type { Table } from './app.js';
+import type { QName, Table } from './app.js';
 import { isSystemField } from './system-fields.js';
 
 /**
@@ -25,4 +25,13 @@ export function isWritable(table: Table): boolean {
 /** Whether `cdocs` lists this table. */
 export function isListable(table: Table): boolean {
   return table.family === 'C' && !table.nested && !table.abstract;
+}
+
+export const UPLOAD_BLOB = 'sys.UploadBLOBHelper';
+export const UPLOAD_TEMPORARY_BLOB = 'sys.RegisterTempBLOB1d';
+export const DOWNLOAD_BLOB = 'sys.DownloadBLOBAuthnz';
+
+/** Whether a command or query can be called. Some only stand for the right to use the BLOB routes. */
+export function isCallable(name: QName): boolean {
+  return name !== UPLOAD_BLOB && name !== UPLOAD_TEMPORARY_BLOB && name !== DOWNLOAD_BLOB;
 }

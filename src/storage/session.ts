@@ -4,7 +4,8 @@ import { Catalog, type CatalogApp } from './catalog.js';
 import type { Connection, Dialect } from './driver.js';
 import { type Key, keyOf, type Relation } from './relation.js';
 import { reshapeTables, sqlNamer } from './reshape.js';
-import { getStatement, scanStatement } from './select-sql.js';
+import type { Select } from './select.js';
+import { getStatement, scanStatement, selectStatement } from './select-sql.js';
 import { REVISION_PREFIX, type Settings } from './settings.js';
 import { Staging } from './staging.js';
 import { type Alteration, BATCH_ROWS, type Renames, type StoredApp, type Transaction } from './store.js';
@@ -56,6 +57,12 @@ export class Session implements Alteration {
     const table = this.catalog.tableOf(relation);
     const [raw] = await this.connection.query(getStatement(table, key, this.dialect));
     return raw && (table.decode(raw) as R);
+  }
+
+  async *stream<R extends Row>(select: Select<R>): AsyncIterable<R[]> {
+    const { tableOf } = this.catalog;
+    const raw = await this.connection.query(selectStatement(select, this.dialect, tableOf));
+    yield raw.map(tableOf(select.from).decode) as R[];
   }
 
   async *scan<R extends Row>(relation: Relation<R>): AsyncIterable<R[]> {

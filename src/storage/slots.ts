@@ -28,6 +28,15 @@ export class Slots {
     });
   }
 
+  async within<T>(work: () => Promise<T>): Promise<T> {
+    await this.take();
+    try {
+      return await work();
+    } finally {
+      this.give();
+    }
+  }
+
   give(): void {
     const [next] = this.#waiting;
     if (!next) {

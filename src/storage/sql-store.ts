@@ -1,6 +1,6 @@
 import type { Row } from '../model/app.js';
 import { Catalog } from './catalog.js';
-import type { Commit, Driver } from './driver.js';
+import type { Driver } from './driver.js';
 import { readFormat, upgradeFormat } from './format.js';
 import { LockQueue } from './lock-queue.js';
 import type { Key, Relation } from './relation.js';
@@ -111,13 +111,13 @@ export class SqlStore implements Store {
 
   async #exclusively(lock: string, brief: boolean, work: (base: Getter) => Promise<Staging>): Promise<void> {
     const { tableOf } = this.#catalog;
-    let messages: Commit['messages'] = [];
+    let staging: Staging | undefined;
     await this.driver.exclusively(lock, brief, async (get) => {
-      const staging = await work({ get: (relation, key) => get(tableOf(relation), key) as Promise<never> });
-      messages = staging.messages;
-      return { tables: staging.byTable(tableOf), messages };
+      staging = await work({ get: (relation, key) => get(tableOf(relation), key) as Promise<never> });
+      return { tables: staging.byTable(tableOf), messages: staging.messages };
     });
-    for (const message of messages) this.#deliver(message);
+    for (const message of staging?.messages ?? []) this.#deliver(message);
+    for (const action of staging?.actions ?? []) action();
   }
 
   #deliver(message: string): void {

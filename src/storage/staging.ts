@@ -16,6 +16,7 @@ export interface StagedWrite {
 export class Staging implements Transaction {
   readonly writes = new Map<Relation, Map<string, StagedWrite>>();
   readonly messages = new Set<string>();
+  readonly actions: (() => void)[] = [];
 
   constructor(private readonly base: Getter) {}
 
@@ -40,6 +41,19 @@ export class Staging implements Transaction {
     this.messages.add(message);
   }
 
+  afterCommit(action: () => void): void {
+    this.actions.push(action);
+  }
+
+  stagedRows<R extends Row>(relation: Relation<R>): R[] {
+    return [...this.#allWrites(relation).values()].flatMap(({ row }) => (row ? [row as R] : []));
+  }
+
+  #allWrites(relation: Relation): Map<string, StagedWrite> {
+    const outer = this.base instanceof Staging ? this.base.#allWrites(relation) : [];
+    return new Map([...outer, ...(this.writes.get(relation) ?? [])]);
+  }
+
   async attempt<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     const inner = new Staging(this);
     const result = await work(inner);
@@ -47,6 +61,7 @@ export class Staging implements Transaction {
       for (const [text, write] of writes) this.#stage(relation, write, text);
     }
     for (const message of inner.messages) this.messages.add(message);
+    this.actions.push(...inner.actions);
     return result;
   }
 

@@ -19,6 +19,10 @@ export interface Transaction extends Getter {
   delete(relation: Relation, key: Key): void;
   /** Tells the listeners of every node, once committed. At most 4000 bytes, without line breaks. */
   notify(message: string): void;
+  /** Calls `action` on this node once the writes are committed. */
+  afterCommit(action: () => void): void;
+  /** The rows that have been staged for a relation, which a selection does not see yet. */
+  stagedRows<R extends Row>(relation: Relation<R>): R[];
   /** Runs `work` so that its writes count only if it succeeds. */
   attempt<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>;
 }
@@ -52,6 +56,8 @@ export interface Snapshot extends Getter {
   apps(): ReadonlyMap<string, StoredApp>;
   /** A value that belongs to the store as a whole, such as the signing key. */
   setting(name: string): Promise<string | undefined>;
+  /** The rows of a selection, as one batch. */
+  stream<R extends Row>(select: Select<R>): AsyncIterable<R[]>;
   /** Every row, in key order. */
   scan<R extends Row>(relation: Relation<R>): AsyncIterable<R[]>;
 }

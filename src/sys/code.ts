@@ -1,7 +1,14 @@
 import { type Code, mergeCode } from '../engine/code.js';
+import { MAIL_TASK, sendQueuedMail } from '../engine/mail.js';
 import { ECHO } from '../engine/scope.js';
 import { childWorkspaceCode } from './child-workspaces.js';
+import { collectionViewCode } from './collection-view.js';
+import { deactivationCode } from './deactivation.js';
+import { followUpCode } from './follow-ups.js';
+import { inviteCode } from './invites.js';
 import { memberRolesCode } from './member-roles.js';
+import { tokenCode } from './token-queries.js';
+import { verificationCode } from './verification.js';
 
 const echoCode: Partial<Code> = {
   queries: {
@@ -12,4 +19,15 @@ const echoCode: Partial<Code> = {
 };
 
 /** The code of the package `sys`. */
-export const sysCode: Code = mergeCode(echoCode, childWorkspaceCode, memberRolesCode);
+export const sysCode: Code = mergeCode(
+  echoCode,
+  childWorkspaceCode,
+  collectionViewCode,
+  deactivationCode,
+  followUpCode,
+  inviteCode,
+  memberRolesCode,
+  tokenCode,
+  verificationCode,
+  { tasks: { [MAIL_TASK]: sendQueuedMail } },
+);

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { DEVICE, USER } from '../engine/callers.js';
+import { tell } from '../engine/notifications/news.js';
 import type { Runtime } from '../engine/runtime.js';
 import type { LoginRow } from '../engine/system-relations.js';
 import { createWorkspace, drawWsid } from '../engine/workspaces.js';
 import type { QName } from '../model/app.js';
 import { badRequest, quote, VerandaError } from '../model/error.js';
 import { allOf } from '../model/names.js';
-import type { Getter } from '../storage/store.js';
+import type { Getter, Transaction } from '../storage/store.js';
 import { hashPassword } from './passwords.js';
 
 const MAX_LOGIN_LENGTH = 255;
@@ -41,21 +42,71 @@ export function checkLogin(given: string): string {
   );
 }
 
-export function loginLock(runtime: Runtime, login: string): string {
-  return `${runtime.app.name} login ${login}`;
+/** Logins and aliases share one set of names, so all changes to them share one lock. */
+export function changeLogins<T>(runtime: Runtime, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  return runtime.store.transact(`${runtime.app.name} logins`, work);
 }
 
 export function newStamp(): string {
   return randomBytes(9).toString('base64url');
 }
 
+/** The login that has this name or alias. */
 export async function findLogin(
-  runtime: Runtime,
+  { store, layout }: Runtime,
   given: string,
-  reader: Getter = runtime.store,
+  reader: Getter = store,
 ): Promise<LoginRow | undefined> {
-  const login = normalizeLogin(given);
-  return isWellFormed(login) ? reader.get(runtime.layout.logins, [login]) : undefined;
+  const name = normalizeLogin(given);
+  if (!isWellFormed(name)) return undefined;
+  const [row, alias] = await Promise.all([reader.get(layout.logins, [name]), reader.get(layout.aliases, [name])]);
+  return row ?? (alias && reader.get(layout.logins, [alias.login]));
+}
+
+/** As `findLogin`, but only by a name that may be used to sign in. */
+export async function findSignInLogin(runtime: Runtime, given: string): Promise<LoginRow | undefined> {
+  const row = await findLogin(runtime, given);
+  return row?.aliasOnly && row.login === normalizeLogin(given) ? undefined : row;
+}
+
+/** Changes a stored login. A new stamp ends its tokens and its open channels. */
+export function updateLogin(
+  runtime: Runtime,
+  login: string,
+  change: (row: LoginRow, transaction: Transaction) => Partial<LoginRow> | Promise<Partial<LoginRow>>,
+): Promise<void> {
+  return changeLogins(runtime, async (transaction) => {
+    const row = await findLogin(runtime, login, transaction);
+    if (!row) throw new VerandaError(401, `${runtime.app.name} has no login ${quote(login)}`);
+    const changes = await change(row, transaction);
+    transaction.put(runtime.layout.logins, { ...row, ...changes });
+    if (changes.stamp) tell(runtime, transaction, ['login', row.login]);
+  });
+}
+
+/** Without an alias, the login's own name signs in again. */
+export function setAlias(runtime: Runtime, login: string, given: string | undefined): Promise<void> {
+  const alias = given === undefined ? undefined : checkLogin(given);
+  const { aliases } = runtime.layout;
+  return updateLogin(runtime, login, async (row, transaction) => {
+    if (row.alias) transaction.delete(aliases, [row.alias]);
+    if (alias === undefined) return { alias, aliasOnly: false };
+    if (await findLogin(runtime, alias, transaction)) throw new VerandaError(409, `The login ${alias} is taken`);
+    transaction.put(aliases, { alias, login: row.login });
+    return { alias };
+  });
+}
+
+/** Frees the login of a deactivated profile, unless it has already been registered anew. */
+export function removeLogin(runtime: Runtime, login: string, profile: number): Promise<void> {
+  const { logins, aliases } = runtime.layout;
+  return changeLogins(runtime, async (transaction) => {
+    const row = await transaction.get(logins, [login]);
+    if (row?.profile !== profile) return;
+    transaction.delete(logins, [login]);
+    if (row.alias) transaction.delete(aliases, [row.alias]);
+    tell(runtime, transaction, ['login', login]);
+  });
 }
 
 export function checkGlobalRoles({ app }: Runtime, roles: readonly QName[]): void {
@@ -71,7 +122,7 @@ export async function createLogin(runtime: Runtime, wanted: NewLogin): Promise<L
   const login = checkLogin(wanted.login);
   checkGlobalRoles(runtime, globalRoles);
   const passwordHash = await hashPassword(wanted.password);
-  return runtime.store.transact(loginLock(runtime, login), async (transaction) => {
+  return changeLogins(runtime, async (transaction) => {
     if (await findLogin(runtime, login, transaction)) throw new VerandaError(409, `The login ${login} is taken`);
     const profile = await drawWsid(runtime, transaction);
     const kind = subjectKind === DEVICE ? 'sys.DeviceProfile' : 'sys.UserProfile';

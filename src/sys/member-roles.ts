@@ -1,11 +1,14 @@
 import { GUEST_LOGIN, SUBJECT } from '../engine/callers.js';
 import type { Code, WriteGuard } from '../engine/code.js';
+import { checkAddress } from '../engine/mail.js';
 import type { Scope } from '../engine/scope.js';
 import { badRequest, quote } from '../model/error.js';
 import { findMember, packageOf } from '../model/names.js';
 import { ANONYMOUS, expandRoles, SYSTEM, splitRoles } from '../model/roles.js';
 import { IS_ACTIVE, isSystemField } from '../model/system-fields.js';
 import { checkLogin } from './logins.js';
+
+export const INVITE = 'sys.Invite';
 
 /** The normal form of a list of roles that the caller wants to give someone in this workspace. */
 export function checkGivenRoles({ type, access }: Scope, list: string | undefined): string {
@@ -33,4 +36,10 @@ const guardSubject: WriteGuard = (scope, { record, replaced = {} }) => {
   record.Roles = checkGivenRoles(scope, record.Roles as string | undefined);
 };
 
-export const memberRolesCode: Partial<Code> = { guards: { [SUBJECT]: guardSubject } };
+/** Whoever joins gets an invitation's roles, so writing one is giving them. */
+const guardInvite: WriteGuard = (scope, { record }) => {
+  if (typeof record.Email === 'string') record.Email = checkAddress(record.Email);
+  if (record.Roles !== undefined) record.Roles = checkGivenRoles(scope, record.Roles as string);
+};
+
+export const memberRolesCode: Partial<Code> = { guards: { [SUBJECT]: guardSubject, [INVITE]: guardInvite } };

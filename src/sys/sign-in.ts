@@ -1,10 +1,11 @@
 import type { Caller } from '../engine/callers.js';
+import { type Bucket, requireTokens, spend } from '../engine/rates.js';
 import type { Runtime } from '../engine/runtime.js';
 import type { LoginRow } from '../engine/system-relations.js';
 import { VerandaError } from '../model/error.js';
 import { splitRoles } from '../model/roles.js';
-import { findLogin } from './logins.js';
-import { isPassword } from './passwords.js';
+import { findSignInLogin, newStamp, normalizeLogin, updateLogin } from './logins.js';
+import { hashPassword, isPassword } from './passwords.js';
 
 export const PRINCIPAL_TOKEN_SECONDS = 3600;
 
@@ -14,26 +15,79 @@ export interface SignedIn {
   readonly profileWSID: number;
 }
 
+export interface Attempt {
+  readonly login: string;
+  readonly password: string;
+  /** The caller's network address. */
+  readonly address: string;
+}
+
+/** `via` makes it an enriched token. */
 export function issuePrincipalToken(
   { app, tokens }: Runtime,
   row: LoginRow,
   seconds = PRINCIPAL_TOKEN_SECONDS,
+  via?: readonly number[],
 ): SignedIn {
   const { login, subjectKind, profile, stamp } = row;
-  const claims = { kind: 'principal', login, subjectKind, profile, stamp, roles: splitRoles(row.globalRoles) } as const;
+  const claims = {
+    kind: 'principal',
+    login,
+    subjectKind,
+    profile,
+    stamp,
+    roles: splitRoles(row.globalRoles),
+    via,
+  } as const;
   return { principalToken: tokens.issue(app.name, claims, seconds), expiresInSeconds: seconds, profileWSID: profile };
 }
 
-/** An unknown login and a wrong password get the same answer. */
-export async function checkPassword(runtime: Runtime, login: string, password: string): Promise<LoginRow> {
-  const row = await findLogin(runtime, login);
-  if (await isPassword(password, row?.passwordHash)) return row as LoginRow;
-  throw new VerandaError(401, 'The login or the password is wrong');
+/** The narrowest limit is for one address and login, so that a stranger cannot easily lock someone out. */
+function failureBuckets({ login, address }: Attempt): Bucket[] {
+  const name = normalizeLogin(login);
+  return [
+    { name: `failed logins ${address} ${name}`, what: 'failed sign-ins', count: 10, periodSeconds: 600 },
+    { name: `failed logins as ${name}`, what: 'failed sign-ins for one login', count: 100, periodSeconds: 3600 },
+    { name: `failed logins from ${address}`, what: 'failed sign-ins from one address', count: 300, periodSeconds: 600 },
+  ];
+}
+
+/** An unknown login and a wrong password get the same answer, and count alike. */
+export async function checkPassword(runtime: Runtime, attempt: Attempt): Promise<LoginRow> {
+  const buckets = failureBuckets(attempt);
+  await requireTokens(runtime, ...buckets);
+  const row = await findSignInLogin(runtime, attempt.login);
+  const isRight = await isPassword(attempt.password, row?.passwordHash);
+  // Guesses that were sent together have all passed the first look at the limits, so even the right one needs another.
+  await (isRight ? requireTokens : spend)(runtime, ...buckets);
+  if (!isRight) throw new VerandaError(401, 'The login or the password is wrong');
+  return row as LoginRow;
+}
+
+/** The stored login of a caller who is a user or a device. */
+export async function loginOf({ store, layout }: Runtime, caller: Caller | undefined, status = 401): Promise<LoginRow> {
+  const row = caller?.kind === 'principal' && (await store.get(layout.logins, [caller.login]));
+  if (!row || row.stamp !== caller.stamp) throw new VerandaError(status, 'This needs the token of a user or a device');
+  return row;
 }
 
 /** The new token has the login's present global roles, so that a withdrawn role cannot be renewed for ever. */
 export async function refreshToken(runtime: Runtime, caller: Caller): Promise<SignedIn> {
-  const row = caller.kind === 'principal' && (await findLogin(runtime, caller.login));
-  if (!row) throw new VerandaError(401, 'Only the token of a user or a device can be refreshed');
-  return issuePrincipalToken(runtime, row, caller.exp - caller.iat);
+  return issuePrincipalToken(runtime, await loginOf(runtime, caller), caller.exp - caller.iat);
+}
+
+/** Ends all the login's earlier tokens. */
+export async function setPassword(runtime: Runtime, login: string, password: string): Promise<void> {
+  const passwordHash = await hashPassword(password);
+  await updateLogin(runtime, login, () => ({ passwordHash, stamp: newStamp() }));
+}
+
+export async function changePassword(runtime: Runtime, attempt: Attempt, newPassword: string): Promise<void> {
+  await spend(runtime, {
+    name: `password changes ${normalizeLogin(attempt.login)}`,
+    what: 'password change',
+    count: 1,
+    periodSeconds: 60,
+  });
+  await setPassword(runtime, (await checkPassword(runtime, attempt)).login, newPassword);
 }

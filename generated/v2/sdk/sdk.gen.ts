@@ -2,7 +2,7 @@
 
 import { client } from './client.gen.js';
 import type { Client, Options as Options2, TDataShape } from './client/index.js';
-import type { CreateDocumentData, CreateDocumentErrors, CreateDocumentResponses, DeactivateDocumentData, DeactivateDocumentErrors, DeactivateDocumentResponses, ExecuteCommandData, ExecuteCommandErrors, ExecuteCommandResponses, ListDocumentsData, ListDocumentsErrors, ListDocumentsResponses, ListRoleSchemasData, ListRoleSchemasErrors, ListRoleSchemasResponses, ListWorkspaceSchemasData, ListWorkspaceSchemasErrors, ListWorkspaceSchemasResponses, LoginData, LoginErrors, LoginResponses, ReadDocumentData, ReadDocumentErrors, ReadDocumentResponses, ReadRoleSchemaData, ReadRoleSchemaErrors, ReadRoleSchemaResponses, ReadViewData, ReadViewErrors, ReadViewResponses, RefreshTokenData, RefreshTokenErrors, RefreshTokenResponses, RunQueryData, RunQueryErrors, RunQueryResponses, UpdateDocumentData, UpdateDocumentErrors, UpdateDocumentResponses } from './types.gen.js';
+import type { ChangePasswordData, ChangePasswordErrors, ChangePasswordResponses, ConfirmEmailVerificationData, ConfirmEmailVerificationErrors, ConfirmEmailVerificationResponses, CreateBlobData, CreateBlobErrors, CreateBlobResponses, CreateChannelData, CreateChannelErrors, CreateChannelResponse, CreateChannelResponses, CreateDeviceData, CreateDeviceErrors, CreateDeviceResponses, CreateDocumentData, CreateDocumentErrors, CreateDocumentResponses, CreateTemporaryBlobData, CreateTemporaryBlobErrors, CreateTemporaryBlobResponses, CreateUserData, CreateUserErrors, CreateUserResponses, DeactivateDocumentData, DeactivateDocumentErrors, DeactivateDocumentResponses, ExecuteCommandData, ExecuteCommandErrors, ExecuteCommandResponses, ListDocumentsData, ListDocumentsErrors, ListDocumentsResponses, ListRoleSchemasData, ListRoleSchemasErrors, ListRoleSchemasResponses, ListWorkspaceSchemasData, ListWorkspaceSchemasErrors, ListWorkspaceSchemasResponses, LoginData, LoginErrors, LoginResponses, ReadBlobData, ReadBlobErrors, ReadBlobResponses, ReadDocumentData, ReadDocumentErrors, ReadDocumentResponses, ReadRoleSchemaData, ReadRoleSchemaErrors, ReadRoleSchemaResponses, ReadTemporaryBlobData, ReadTemporaryBlobErrors, ReadTemporaryBlobResponses, ReadViewData, ReadViewErrors, ReadViewResponses, RefreshTokenData, RefreshTokenErrors, RefreshTokenResponses, ResetPasswordData, ResetPasswordErrors, ResetPasswordResponses, RunQueryData, RunQueryErrors, RunQueryResponses, StartEmailVerificationData, StartEmailVerificationErrors, StartEmailVerificationResponses, SubscribeData, SubscribeErrors, SubscribeResponses, UnsubscribeData, UnsubscribeErrors, UnsubscribeResponses, UpdateDocumentData, UpdateDocumentErrors, UpdateDocumentResponses } from './types.gen.js';
 
 export type Options<TData extends TDataShape = TDataShape, ThrowOnError extends boolean = boolean, TResponse = unknown> = Options2<TData, ThrowOnError, TResponse> & {
     /**
@@ -44,6 +44,91 @@ export const refreshToken = <ThrowOnError extends boolean = false>(options: Opti
         { scheme: 'basic', type: 'http' }
     ],
     url: '/apps/{owner}/{app}/auth/refresh',
+    ...options
+});
+
+/**
+ * Mail a verification code
+ *
+ * The first step of signing up and of resetting a password. The answer is the same for every address.
+ */
+export const startEmailVerification = <ThrowOnError extends boolean = false>(options: Options<StartEmailVerificationData, ThrowOnError>) => (options.client ?? client).post<StartEmailVerificationResponses, StartEmailVerificationErrors, ThrowOnError>({
+    url: '/apps/{owner}/{app}/users/verifications',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Confirm a verification code
+ *
+ * An address has three tries an hour.
+ */
+export const confirmEmailVerification = <ThrowOnError extends boolean = false>(options: Options<ConfirmEmailVerificationData, ThrowOnError>) => (options.client ?? client).post<ConfirmEmailVerificationResponses, ConfirmEmailVerificationErrors, ThrowOnError>({
+    url: '/apps/{owner}/{app}/users/verifications/confirm',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Sign up
+ *
+ * The proven address becomes the login.
+ */
+export const createUser = <ThrowOnError extends boolean = false>(options: Options<CreateUserData, ThrowOnError>) => (options.client ?? client).post<CreateUserResponses, CreateUserErrors, ThrowOnError>({
+    url: '/apps/{owner}/{app}/users',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Change a password
+ *
+ * Ends the login's earlier tokens. A login has one try a minute.
+ */
+export const changePassword = <ThrowOnError extends boolean = false>(options: Options<ChangePasswordData, ThrowOnError>) => (options.client ?? client).post<ChangePasswordResponses, ChangePasswordErrors, ThrowOnError>({
+    url: '/apps/{owner}/{app}/users/change-password',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Reset a password
+ *
+ * Sets the password of the login whose address has been proven, and ends its earlier tokens.
+ */
+export const resetPassword = <ThrowOnError extends boolean = false>(options: Options<ResetPasswordData, ThrowOnError>) => (options.client ?? client).post<ResetPasswordResponses, ResetPasswordErrors, ThrowOnError>({
+    url: '/apps/{owner}/{app}/users/reset-password',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Register a device
+ *
+ * Creates a login with a random name and password. It has no role in any workspace until it is given one.
+ */
+export const createDevice = <ThrowOnError extends boolean = false>(options: Options<CreateDeviceData, ThrowOnError>) => (options.client ?? client).post<CreateDeviceResponses, CreateDeviceErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' }
+    ],
+    url: '/apps/{owner}/{app}/devices',
     ...options
 });
 
@@ -177,6 +262,145 @@ export const executeCommand = <ThrowOnError extends boolean = false>(options: Op
         'Content-Type': 'application/json',
         ...options.headers
     }
+});
+
+/**
+ * Upload a BLOB for a field
+ *
+ * Writing the returned ID into that field of a record attaches the BLOB.
+ */
+export const createBlob = <ThrowOnError extends boolean = false>(options: Options<CreateBlobData, ThrowOnError>) => (options.client ?? client).post<CreateBlobResponses, CreateBlobErrors, ThrowOnError>({
+    bodySerializer: null,
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' },
+        {
+            in: 'cookie',
+            name: 'Authorization',
+            type: 'apiKey'
+        }
+    ],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/blobs/{field}',
+    ...options,
+    headers: {
+        'Content-Type': 'application/octet-stream',
+        ...options.headers
+    }
+});
+
+/**
+ * Download the BLOB in a field
+ *
+ * It needs SELECT on the field.
+ */
+export const readBlob = <ThrowOnError extends boolean = false>(options: Options<ReadBlobData, ThrowOnError>) => (options.client ?? client).get<ReadBlobResponses, ReadBlobErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' },
+        {
+            in: 'cookie',
+            name: 'Authorization',
+            type: 'apiKey'
+        }
+    ],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}/blobs/{field}',
+    ...options
+});
+
+/**
+ * Upload a temporary BLOB
+ *
+ * It belongs to no record, and is deleted after a day.
+ */
+export const createTemporaryBlob = <ThrowOnError extends boolean = false>(options: Options<CreateTemporaryBlobData, ThrowOnError>) => (options.client ?? client).post<CreateTemporaryBlobResponses, CreateTemporaryBlobErrors, ThrowOnError>({
+    bodySerializer: null,
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' },
+        {
+            in: 'cookie',
+            name: 'Authorization',
+            type: 'apiKey'
+        }
+    ],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/tblobs',
+    ...options,
+    headers: {
+        'Content-Type': 'application/octet-stream',
+        ...options.headers
+    }
+});
+
+/**
+ * Download a temporary BLOB
+ *
+ * It needs EXECUTE on `sys.DownloadBLOBAuthnz`.
+ */
+export const readTemporaryBlob = <ThrowOnError extends boolean = false>(options: Options<ReadTemporaryBlobData, ThrowOnError>) => (options.client ?? client).get<ReadTemporaryBlobResponses, ReadTemporaryBlobErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' },
+        {
+            in: 'cookie',
+            name: 'Authorization',
+            type: 'apiKey'
+        }
+    ],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/tblobs/{suuid}',
+    ...options
+});
+
+/**
+ * Open a channel of view updates
+ *
+ * The answer is a stream of server-sent events. The first, `channelID`, names the channel. Each `update` has the `app`, the view as `item`, the `wsid`, and the `offset` that the view has reached; updates may merge. `sys.Heartbeat30` gives an update every 30 seconds, with `.` as its item.
+ */
+export const createChannel = <ThrowOnError extends boolean = false>(options: Options<CreateChannelData, ThrowOnError, CreateChannelResponse>) => (options.client ?? client).sse.post<CreateChannelResponses, CreateChannelErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' }
+    ],
+    url: '/apps/{owner}/{app}/notifications',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Remove a subscription from a channel
+ *
+ * The channel stays open.
+ */
+export const unsubscribe = <ThrowOnError extends boolean = false>(options: Options<UnsubscribeData, ThrowOnError>) => (options.client ?? client).delete<UnsubscribeResponses, UnsubscribeErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' }
+    ],
+    url: '/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}',
+    ...options
+});
+
+/**
+ * Add a subscription to a channel
+ *
+ * The channel gets the view's latest offset at once.
+ */
+export const subscribe = <ThrowOnError extends boolean = false>(options: Options<SubscribeData, ThrowOnError>) => (options.client ?? client).put<SubscribeResponses, SubscribeErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' }
+    ],
+    url: '/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}',
+    ...options
 });
 
 /**

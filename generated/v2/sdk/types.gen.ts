@@ -26,6 +26,15 @@ export type PrincipalToken = {
     profileWSID: number;
 };
 
+export type CreateDeviceResult = {
+    login: string;
+    password: string;
+};
+
+export type BlobCreateResult = {
+    BlobID: number;
+};
+
 /**
  * Values by field name, as the app's schema declares them.
  */
@@ -99,6 +108,21 @@ export type Id = number;
 export type Workspace = string;
 
 /**
+ * The name of a blob field.
+ */
+export type Field = string;
+
+/**
+ * The file's name, in UTF-8 or percent-encoded. Downloads repeat it.
+ */
+export type BlobName = string;
+
+/**
+ * An `ETag` that the caller has. The answer is 304 if it still holds.
+ */
+export type IfNoneMatch = string;
+
+/**
  * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
  */
 export type Where = string;
@@ -135,6 +159,11 @@ export type Keys = string;
 
 export type Fields2 = Fields;
 
+/**
+ * The bytes, with any `Content-Type` but a multipart one. They are never parsed.
+ */
+export type Upload = Blob | File;
+
 export type LoginData = {
     body: {
         login: string;
@@ -163,6 +192,10 @@ export type LoginErrors = {
      * The token is missing, invalid or expired, or the password is wrong.
      */
     401: Error;
+    /**
+     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
     /**
      * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
      */
@@ -217,6 +250,281 @@ export type RefreshTokenResponses = {
 };
 
 export type RefreshTokenResponse = RefreshTokenResponses[keyof RefreshTokenResponses];
+
+export type StartEmailVerificationData = {
+    body: {
+        email: string;
+        /**
+         * Of the mail: `en`, `nl` or `fr`.
+         */
+        language?: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/users/verifications';
+};
+
+export type StartEmailVerificationErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type StartEmailVerificationError = StartEmailVerificationErrors[keyof StartEmailVerificationErrors];
+
+export type StartEmailVerificationResponses = {
+    /**
+     * The token to send back with the code within 10 minutes.
+     */
+    200: {
+        verificationToken: string;
+    };
+};
+
+export type StartEmailVerificationResponse = StartEmailVerificationResponses[keyof StartEmailVerificationResponses];
+
+export type ConfirmEmailVerificationData = {
+    body: {
+        verificationToken: string;
+        /**
+         * The six digits from the mail.
+         */
+        code: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/users/verifications/confirm';
+};
+
+export type ConfirmEmailVerificationErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type ConfirmEmailVerificationError = ConfirmEmailVerificationErrors[keyof ConfirmEmailVerificationErrors];
+
+export type ConfirmEmailVerificationResponses = {
+    /**
+     * The token that proves the address for 10 minutes.
+     */
+    200: {
+        verifiedEmailToken: string;
+    };
+};
+
+export type ConfirmEmailVerificationResponse = ConfirmEmailVerificationResponses[keyof ConfirmEmailVerificationResponses];
+
+export type CreateUserData = {
+    body: {
+        verifiedEmailToken: string;
+        password: string;
+        displayName: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/users';
+};
+
+export type CreateUserErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * A unique value is taken, or the singleton exists.
+     */
+    409: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type CreateUserError = CreateUserErrors[keyof CreateUserErrors];
+
+export type CreateUserResponses = {
+    /**
+     * The change is durably stored.
+     */
+    201: CommandResponse;
+};
+
+export type CreateUserResponse = CreateUserResponses[keyof CreateUserResponses];
+
+export type ChangePasswordData = {
+    body: {
+        login: string;
+        oldPassword: string;
+        newPassword: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/users/change-password';
+};
+
+export type ChangePasswordErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type ChangePasswordError = ChangePasswordErrors[keyof ChangePasswordErrors];
+
+export type ChangePasswordResponses = {
+    /**
+     * The password is changed.
+     */
+    200: unknown;
+};
+
+export type ResetPasswordData = {
+    body: {
+        verifiedEmailToken: string;
+        newPassword: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/users/reset-password';
+};
+
+export type ResetPasswordErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type ResetPasswordError = ResetPasswordErrors[keyof ResetPasswordErrors];
+
+export type ResetPasswordResponses = {
+    /**
+     * The password is set.
+     */
+    200: unknown;
+};
+
+export type CreateDeviceData = {
+    body?: never;
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/devices';
+};
+
+export type CreateDeviceErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type CreateDeviceError = CreateDeviceErrors[keyof CreateDeviceErrors];
+
+export type CreateDeviceResponses = {
+    /**
+     * What the device signs in with.
+     */
+    201: CreateDeviceResult;
+};
+
+export type CreateDeviceResponse = CreateDeviceResponses[keyof CreateDeviceResponses];
 
 export type CreateDocumentData = {
     body: Fields2;
@@ -800,6 +1108,506 @@ export type ExecuteCommandResponses = {
 };
 
 export type ExecuteCommandResponse = ExecuteCommandResponses[keyof ExecuteCommandResponses];
+
+export type CreateBlobData = {
+    /**
+     * The bytes, with any `Content-Type` but a multipart one. They are never parsed.
+     */
+    body: Upload;
+    headers?: {
+        /**
+         * The file's name, in UTF-8 or percent-encoded. Downloads repeat it.
+         */
+        'Blob-Name'?: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * The table's qualified name.
+         */
+        table: string;
+        /**
+         * The name of a blob field.
+         */
+        field: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/blobs/{field}';
+};
+
+export type CreateBlobErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    413: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    415: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type CreateBlobError = CreateBlobErrors[keyof CreateBlobErrors];
+
+export type CreateBlobResponses = {
+    /**
+     * The BLOB is stored.
+     */
+    201: BlobCreateResult;
+};
+
+export type CreateBlobResponse = CreateBlobResponses[keyof CreateBlobResponses];
+
+export type ReadBlobData = {
+    body?: never;
+    headers?: {
+        /**
+         * One range of bytes: `bytes=0-1023`.
+         */
+        Range?: string;
+        /**
+         * An `ETag` that the caller has. The answer is 304 if it still holds.
+         */
+        'If-None-Match'?: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * The table's qualified name.
+         */
+        table: string;
+        /**
+         * The record's `sys.ID`.
+         */
+        id: number;
+        /**
+         * The name of a blob field.
+         */
+        field: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}/blobs/{field}';
+};
+
+export type ReadBlobErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    416: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type ReadBlobError = ReadBlobErrors[keyof ReadBlobErrors];
+
+export type ReadBlobResponses = {
+    /**
+     * The bytes, or the range of them that was asked for, with the content type of the upload.
+     */
+    200: Blob | File;
+    /**
+     * The bytes, or the range of them that was asked for, with the content type of the upload.
+     */
+    206: Blob | File;
+};
+
+export type ReadBlobResponse = ReadBlobResponses[keyof ReadBlobResponses];
+
+export type CreateTemporaryBlobData = {
+    /**
+     * The bytes, with any `Content-Type` but a multipart one. They are never parsed.
+     */
+    body: Upload;
+    headers?: {
+        /**
+         * The file's name, in UTF-8 or percent-encoded. Downloads repeat it.
+         */
+        'Blob-Name'?: string;
+        /**
+         * How long it is kept.
+         */
+        TTL?: '1d';
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/tblobs';
+};
+
+export type CreateTemporaryBlobErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    413: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    415: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type CreateTemporaryBlobError = CreateTemporaryBlobErrors[keyof CreateTemporaryBlobErrors];
+
+export type CreateTemporaryBlobResponses = {
+    /**
+     * The name under which it can be read.
+     */
+    201: {
+        blobSUUID: string;
+    };
+};
+
+export type CreateTemporaryBlobResponse = CreateTemporaryBlobResponses[keyof CreateTemporaryBlobResponses];
+
+export type ReadTemporaryBlobData = {
+    body?: never;
+    headers?: {
+        /**
+         * One range of bytes: `bytes=0-1023`.
+         */
+        Range?: string;
+        /**
+         * An `ETag` that the caller has. The answer is 304 if it still holds.
+         */
+        'If-None-Match'?: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * What the upload returned.
+         */
+        suuid: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/tblobs/{suuid}';
+};
+
+export type ReadTemporaryBlobErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    416: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type ReadTemporaryBlobError = ReadTemporaryBlobErrors[keyof ReadTemporaryBlobErrors];
+
+export type ReadTemporaryBlobResponses = {
+    /**
+     * The bytes, or the range of them that was asked for, with the content type of the upload.
+     */
+    200: Blob | File;
+    /**
+     * The bytes, or the range of them that was asked for, with the content type of the upload.
+     */
+    206: Blob | File;
+};
+
+export type ReadTemporaryBlobResponse = ReadTemporaryBlobResponses[keyof ReadTemporaryBlobResponses];
+
+export type CreateChannelData = {
+    body: {
+        subscriptions: Array<{
+            /**
+             * A view that the caller may read, or `sys.Heartbeat30`.
+             */
+            entity: string;
+            wsid: number;
+        }>;
+        /**
+         * When the channel closes. 0 or none means a day.
+         */
+        expiresInSeconds?: number;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/notifications';
+};
+
+export type CreateChannelErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type CreateChannelError = CreateChannelErrors[keyof CreateChannelErrors];
+
+export type CreateChannelResponses = {
+    /**
+     * The events.
+     */
+    200: string;
+};
+
+export type CreateChannelResponse = CreateChannelResponses[keyof CreateChannelResponses];
+
+export type UnsubscribeData = {
+    body?: never;
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The data of the `channelID` event.
+         */
+        channel: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * A view, or `sys.Heartbeat30`.
+         */
+        entity: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}';
+};
+
+export type UnsubscribeErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type UnsubscribeError = UnsubscribeErrors[keyof UnsubscribeErrors];
+
+export type UnsubscribeResponses = {
+    /**
+     * The channel does not have the subscription.
+     */
+    204: void;
+};
+
+export type UnsubscribeResponse = UnsubscribeResponses[keyof UnsubscribeResponses];
+
+export type SubscribeData = {
+    body?: never;
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The data of the `channelID` event.
+         */
+        channel: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * A view, or `sys.Heartbeat30`.
+         */
+        entity: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}';
+};
+
+export type SubscribeErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type SubscribeError = SubscribeErrors[keyof SubscribeErrors];
+
+export type SubscribeResponses = {
+    /**
+     * The channel has the subscription.
+     */
+    200: {
+        [key: string]: never;
+    };
+};
+
+export type SubscribeResponse = SubscribeResponses[keyof SubscribeResponses];
 
 export type ListWorkspaceSchemasData = {
     body?: never;

@@ -83,6 +83,88 @@ export interface Event {
   readonly changes: readonly RecordChange[];
 }
 
+export interface EventReader {
+  /** The event of this workspace at an offset, or `undefined`. */
+  get(offset: number | bigint): Promise<Event | undefined>;
+}
+
+export interface EventRangeReader extends EventReader {
+  /** The events from an offset on, in order. Leave the loop when you have enough. */
+  read(from?: number | bigint): AsyncIterable<Event>;
+}
+
+export interface Secrets {
+  /** A secret that the server was given. It is an error if there is none of this name. */
+  get(name: string): string;
+}
+
+export interface TokenIssuer {
+  /** An API token: its holder has these roles of the app in this workspace and nowhere else. It cannot be revoked. */
+  issue(token: { readonly roles: readonly string[]; readonly seconds: number }): string;
+}
+
+export interface HttpRequest {
+  /** GET by default, or POST if there is a body. */
+  readonly method?: string;
+  readonly headers?: Record<string, string>;
+  readonly body?: string | Uint8Array;
+  /** Sent as the body, with its content type. */
+  readonly json?: unknown;
+}
+
+export interface HttpResponse {
+  readonly status: number;
+  readonly ok: boolean;
+  readonly headers: Record<string, string>;
+  readonly bytes: Uint8Array;
+  text(): string;
+  /** An integer that a `number` would round becomes a `bigint`. */
+  json(): unknown;
+}
+
+export interface HttpClient {
+  /** Resolves for any status, with the whole body. */
+  request(url: string, request?: HttpRequest): Promise<HttpResponse>;
+}
+
+export interface FederationTarget {
+  /** Another app of this server, as `owner/app`. */
+  readonly app?: string;
+  /** Whose grants apply. By default none do, as for a system token. */
+  readonly token?: string;
+}
+
+/** Reaches any workspace as a caller would. */
+export interface Federation {
+  /** Runs a command, which is committed whatever becomes of this call. A refusal is thrown. */
+  command(
+    wsid: number | bigint,
+    name: string,
+    args?: Fields,
+    options?: FederationTarget & { readonly unloggedArgs?: Fields; readonly cuds?: readonly Fields[] },
+  ): Promise<{ readonly offset: number; readonly newIDs: Record<string, number>; readonly result: Fields | undefined }>;
+  /** Reads a BLOB by its ID or SUUID. */
+  readBlob(
+    wsid: number | bigint,
+    id: number | string,
+    options?: FederationTarget,
+  ): Promise<{ readonly contentType: string; readonly bytes: Uint8Array }>;
+}
+
+export interface OutgoingMail {
+  readonly to: string | readonly string[];
+  readonly subject: string;
+  readonly text: string;
+  readonly html?: string;
+}
+
+export interface MailSender {
+  /** Stages a mail. It is queued if this call succeeds, and tried until it is delivered. */
+  send(mail: OutgoingMail): void;
+  /** Sends at once, and throws if that fails. */
+  sendNow(mail: OutgoingMail): Promise<void>;
+}
+
 /** What every kind of extension gets. */
 export interface BaseContext {
   readonly workspace: WorkspaceInfo;
@@ -91,7 +173,17 @@ export interface BaseContext {
   readonly records: RecordReader;
   readonly uniques: UniqueReader;
   readonly views: ViewReader;
+  readonly events: EventReader;
+  readonly secrets: Secrets;
   readonly logger: Logger;
+}
+
+/** What queries, async projectors and jobs get. */
+export interface OutsideContext extends BaseContext {
+  readonly views: ViewRangeReader;
+  readonly events: EventRangeReader;
+  readonly http: HttpClient;
+  readonly federation: Federation;
 }
 
 export interface CommandContext extends BaseContext {
@@ -100,12 +192,13 @@ export interface CommandContext extends BaseContext {
   readonly unloggedArgs: Fields;
   readonly caller: CallerInfo;
   readonly records: RecordWriter;
+  readonly tokens: TokenIssuer;
 }
 
-export interface QueryContext extends BaseContext {
+export interface QueryContext extends OutsideContext {
   readonly args: Fields;
   readonly caller: CallerInfo;
-  readonly views: ViewRangeReader;
+  readonly tokens: TokenIssuer;
 }
 
 export interface SyncProjectorContext extends BaseContext {
@@ -113,12 +206,22 @@ export interface SyncProjectorContext extends BaseContext {
   readonly views: ViewWriter;
 }
 
-export interface AsyncProjectorContext extends SyncProjectorContext {
+export interface JobContext extends OutsideContext {
   readonly views: ViewWriter & ViewRangeReader;
+  readonly mail: MailSender;
 }
 
-export interface JobContext extends BaseContext {
-  readonly views: ViewWriter & ViewRangeReader;
+export interface AsyncProjectorContext extends JobContext {
+  readonly event: Event;
+}
+
+export interface DeviceContext extends BaseContext {
+  readonly device: { readonly login: string; readonly profileWSID: number };
+}
+
+/** Runs on each request of a device outside its profile. `true` gives it `sys.WorkspaceDevice` in that workspace. */
+export interface DeviceChecks<Context = DeviceContext> {
+  isAllowed(context: Context): boolean | Promise<boolean>;
 }
 
 type Rows = Iterable<Fields> | AsyncIterable<Fields>;
@@ -130,6 +233,7 @@ export interface UntypedExtensions {
   readonly queries?: Record<string, (context: QueryContext) => Rows | Promise<Rows | undefined> | undefined>;
   readonly projectors?: Record<string, (context: AsyncProjectorContext) => unknown>;
   readonly jobs?: Record<string, (context: JobContext) => unknown>;
+  readonly devices?: DeviceChecks;
   /** For `CHECK` expressions: gets the arguments in order (`undefined` for NULL) and returns the value at once. */
   readonly functions?: Record<string, (...args: never[]) => unknown>;
 }

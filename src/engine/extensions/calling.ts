@@ -15,11 +15,21 @@ export function callExtension<T>(runtime: Runtime, name: QName, code: () => T | 
   return new Promise<T>((resolve, reject) => {
     const limit = runtime.extensionTimeout;
     const cancel = runtime.clock.after(limit, () => {
+      end();
       reject(new VerandaError(503, `${name} did not finish within its time limit of ${limit} ms`));
     });
+    const abandon = (): void => {
+      cancel();
+      reject(new VerandaError(503, `The server stopped before ${name} had finished`));
+    };
+    runtime.runningCalls.add(abandon);
+    const end = (): void => {
+      cancel();
+      runtime.runningCalls.delete(abandon);
+    };
     (async () => code())()
       .then(resolve, (error) => reject(blame(name, error)))
-      .finally(cancel);
+      .finally(end);
   });
 }
 

@@ -1,21 +1,21 @@
-/** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
-import { ANY, type Command, type Projector, type Query } from '../../model/app.js';
+/** What each kind of extension is given. */
+import { randomUUID } from 'node:crypto';
+import { findMember, packageOf } from '../../model/names.js';
+import type { Transaction } from '../../storage/store.js';
 import { DEVICE } from '../callers.js';
-import type { CommandCode, ProjectorCode, QueryCode } from '../code.js';
-import type { Event } from '../events.js';
-import { workspaceTypeOf } from '../runtime.js';
 import type { Scope } from '../scope.js';
-import { exportTree, type Tree } from '../trees.js';
 import type { Draft } from '../writes/draft.js';
 import type * as api from './api.js';
-import { callExtension, watchIntents } from './calling.js';
-import { recordReader, recordWriter, uniqueReader } from './records.js';
+import type { Intents } from './calling.js';
+import { eventRangeReader, eventReader } from './log.js';
+import { federation, httpClient, mailSender } from './outside.js';
+import { recordReader, uniqueReader } from './records.js';
 import { misuse, type Site } from './site.js';
-import { viewRangeReader, viewReader, viewWriter } from './views.js';
+import { viewRangeReader, viewReader } from './views.js';
 
-export const MAX_INTENTS = 1000;
+export const MAX_API_TOKEN_SECONDS = 10 * 365 * 24 * 3600;
 
-function baseContext(site: Site, draft?: Draft): api.BaseContext {
+export function baseContext(site: Site, draft?: Draft): api.BaseContext {
   const { runtime, wsid, name } = site;
   const logAt = (level: keyof api.Logger) => (message: string) =>
     runtime.log[level]({ app: runtime.app.name, wsid, extension: name }, String(message));
@@ -25,11 +25,44 @@ function baseContext(site: Site, draft?: Draft): api.BaseContext {
     records: recordReader(site, draft),
     uniques: uniqueReader(site, draft),
     views: viewReader(site),
+    events: eventReader(site),
+    secrets: {
+      get(secret) {
+        const value = runtime.secrets(secret);
+        if (value === undefined) throw misuse(site, `needs the secret ${secret}, which the server was not given`);
+        return value;
+      },
+    },
     logger: { info: logAt('info'), warn: logAt('warn'), error: logAt('error') },
   };
 }
 
-function callerInfo({ caller, access, credentials }: Scope): api.CallerInfo {
+/** For extensions that do not hold their workspace's turn, and so may take their time. */
+export function outsideContext(site: Site, transaction?: Transaction): api.OutsideContext {
+  return {
+    ...baseContext(site),
+    views: viewRangeReader(site, (view) => transaction?.stagedRows(site.runtime.layout.of(view)) ?? []),
+    events: eventRangeReader(site),
+    http: httpClient(site),
+    federation: federation(site),
+  };
+}
+
+export function backgroundContext(
+  site: Site,
+  transaction: Transaction,
+  intents: Intents,
+  writer: api.ViewWriter,
+): api.JobContext {
+  const outside = outsideContext(site, transaction);
+  return { ...outside, views: { ...outside.views, ...writer }, mail: mailSender(site, transaction, intents) };
+}
+
+export function callerInfo({
+  caller,
+  access,
+  credentials,
+}: Pick<Scope, 'caller' | 'access' | 'credentials'>): api.CallerInfo {
   const roles = [...access.roles];
   if (!caller) return { kind: 'anonymous', roles };
   const { token } = credentials;
@@ -38,96 +71,21 @@ function callerInfo({ caller, access, credentials }: Scope): api.CallerInfo {
   return { kind, login: caller.login, profileWSID: caller.profile, roles, token };
 }
 
-function exportArgument(argument: Tree, isUntyped: boolean): api.Fields {
-  return isUntyped ? structuredClone(argument) : exportTree(argument);
-}
-
-function exportEvent({ offset, time, command, args = {}, untyped = false, changes }: Event): api.Event {
+export function tokenIssuer(site: Site): api.TokenIssuer {
+  const { runtime, wsid, type } = site;
   return {
-    offset,
-    time,
-    command,
-    args: exportArgument(args, untyped),
-    changes: changes.map(({ table, record, replaced }) => ({
-      table: table.name,
-      isNew: !replaced,
-      record: exportTree(record),
-      ...(replaced && { before: exportTree({ ...record, ...replaced }) }),
-    })),
-  };
-}
-
-export function commandCode(command: Command, run: (context: api.CommandContext) => unknown): CommandCode {
-  const { name } = command;
-  return ({ scope, args, unloggedArgs, commit }) =>
-    commit((draft) => {
-      const site: Site = {
-        runtime: scope.runtime,
-        name,
-        wsid: scope.wsid,
-        type: scope.type,
-        reader: draft.transaction,
-      };
-      const intents = watchIntents(site, MAX_INTENTS);
-      const context: api.CommandContext = {
-        ...baseContext(site, draft),
-        args: exportArgument(args, command.param === ANY),
-        unloggedArgs: exportArgument(unloggedArgs, command.unloggedParam === ANY),
-        caller: callerInfo(scope),
-        records: recordWriter(site, draft, intents),
-      };
-      return callExtension(scope.runtime, name, () => run(context)).finally(intents.end);
-    });
-}
-
-export function queryCode(query: Query, run: (context: api.QueryContext) => unknown): QueryCode {
-  const { name } = query;
-  return async function* (scope, args) {
-    const { runtime } = scope;
-    const site: Site = { runtime, name, wsid: scope.wsid, type: scope.type, reader: runtime.store };
-    const context: api.QueryContext = {
-      ...baseContext(site),
-      args: exportArgument(args, query.param === ANY),
-      caller: callerInfo(scope),
-      views: viewRangeReader(site),
-    };
-    const rows = ((await callExtension(runtime, name, () => run(context))) ?? []) as Partial<
-      Iterable<unknown> & AsyncIterable<unknown>
-    >;
-    const iterator = rows[Symbol.asyncIterator]?.() ?? rows[Symbol.iterator]?.();
-    if (!iterator) throw misuse(site, 'must yield its rows, or return a list of them');
-    try {
-      for (;;) {
-        const step = await callExtension<IteratorResult<unknown>>(runtime, name, () => iterator.next());
-        if (step.done) return;
-        yield step.value;
+    issue({ roles, seconds }) {
+      const refused = roles.find((role) => packageOf(role) === 'sys' || !findMember(type, 'role', role));
+      if (refused !== undefined)
+        throw misuse(site, `asks for a token with ${refused}, which is not one of the app's roles here`);
+      if (!Number.isInteger(seconds) || seconds < 1 || seconds > MAX_API_TOKEN_SECONDS) {
+        throw misuse(site, `must give a token a lifetime from 1 to ${MAX_API_TOKEN_SECONDS} seconds`);
       }
-    } finally {
-      // Not awaited: a query that has run out of time may never get as far as ending.
-      (async () => iterator.return?.())().catch((error) => runtime.log.warn({ err: error }, `${name} failed to end`));
-    }
-  };
-}
-
-export function projectorCode(
-  projector: Projector,
-  run: (context: api.SyncProjectorContext) => unknown,
-): ProjectorCode {
-  const { name } = projector;
-  return async ({ runtime, transaction, workspace, event, replay }) => {
-    const site: Site = {
-      runtime,
-      name,
-      wsid: workspace.wsid,
-      type: workspaceTypeOf(runtime, workspace.kind),
-      reader: transaction,
-    };
-    const intents = watchIntents(site, MAX_INTENTS);
-    const context: api.SyncProjectorContext = {
-      ...baseContext(site),
-      event: exportEvent(event),
-      views: viewWriter(site, transaction, intents, replay?.onlyViews),
-    };
-    await callExtension(runtime, name, () => run(context)).finally(intents.end);
+      return runtime.tokens.issue(
+        runtime.app.name,
+        { kind: 'api', id: randomUUID(), wsid, roles: [...roles] },
+        seconds,
+      );
+    },
   };
 }

@@ -5,8 +5,8 @@ import { isVerandaError, VerandaError } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { localName, packageOf } from '../../model/names.js';
 import { type Code, mergeCode } from '../code.js';
+import { commandCode, deviceCheck, jobCode, projectorCode, queryCode } from './adapters.js';
 import { blame } from './calling.js';
-import { commandCode, projectorCode, queryCode } from './contexts.js';
 
 const FILES = ['extensions.ts', 'extensions.js', 'extensions.mjs'];
 
@@ -43,7 +43,7 @@ async function importFile(file: string): Promise<Record<string, unknown>> {
   } catch (error) {
     throw new VerandaError(400, `${file} could not be loaded: ${error instanceof Error ? error.message : error}`);
   }
-  const groups: string[] = Object.values(GROUPS);
+  const groups: string[] = [...Object.values(GROUPS), 'devices'];
   const expected = `It must "export default" an object with any of ${groups.join(', ')}`;
   if (!isJsonObject(exported)) throw new VerandaError(400, `${file} exports no object. ${expected}`);
   const unknown = Object.keys(exported).find((key) => !groups.includes(key));
@@ -90,7 +90,7 @@ function codeFor(extension: Extension, run: Implementation): Partial<Code> {
     case 'projector':
       return { projectors: { [name]: projectorCode(extension, run) } };
     case 'job':
-      return {};
+      return { jobs: { [name]: jobCode(extension, run) } };
     case 'function':
       return {
         functions: {
@@ -118,6 +118,12 @@ export async function loadExtensions(app: App): Promise<LoadedExtensions> {
     unused.delete(key);
     if (run) parts.push(codeFor(extension, run));
     else missing.push(`${extension.kind} ${extension.name} (${GROUPS[extension.kind]}.${localName(extension.name)})`);
+  }
+  for (const { name } of own) {
+    const key = `devices.${name}.isAllowed`;
+    const run = unused.get(key);
+    if (run && unused.delete(key))
+      parts.push({ deviceChecks: { [name]: deviceCheck(`The device check of ${name}`, run) } });
   }
   return { code: mergeCode(...parts), missing, undeclared: [...unused.keys()] };
 }

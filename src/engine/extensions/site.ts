@@ -1,7 +1,7 @@
 import type { DeclarationOf, QName, WorkspaceType } from '../../model/app.js';
 import { quote, VerandaError } from '../../model/error.js';
 import { findMember } from '../../model/names.js';
-import type { Getter } from '../../storage/store.js';
+import type { Getter, Store } from '../../storage/store.js';
 import type { Runtime } from '../runtime.js';
 
 /** One call of an extension: whose it is, where it runs, and what it reads through. */
@@ -11,6 +11,9 @@ export interface Site {
   readonly wsid: number;
   readonly type: WorkspaceType;
   readonly reader: Getter;
+  readonly ranges: Pick<Store, 'stream'>;
+  /** Whether the event has been handled before, and is run again to rebuild a view. */
+  readonly isReplay?: boolean;
 }
 
 /** A mistake in the extension's code, whatever the caller sent. */

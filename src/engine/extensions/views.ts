@@ -7,6 +7,7 @@ import { type Key, keyOf, keyText } from '../../storage/relation.js';
 import { underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
 import { WSID } from '../layout.js';
+import { OFFSET_FIELD } from '../notifications/news.js';
 import { decodeMember, exportTree, requireValues, unknownField } from '../trees.js';
 import type { Fields, ViewRangeReader, ViewReader, ViewWriter } from './api.js';
 import type { Intents } from './calling.js';
@@ -79,7 +80,7 @@ function compareKeys(left: Key, right: Key): number {
 
 /** `staged` has the rows of a view that the caller has written and the store does not show yet. */
 export function viewRangeReader(site: Site, staged: (view: string) => Iterable<Row> = () => []): ViewRangeReader {
-  const { layout, store } = site.runtime;
+  const { layout } = site.runtime;
   return {
     ...viewReader(site),
     async *read(name, key) {
@@ -89,7 +90,7 @@ export function viewRangeReader(site: Site, staged: (view: string) => Iterable<R
       const order = (left: Row, right: Row): number => compareKeys(keyOf(relation, left), keyOf(relation, right));
       const own = [...staged(name)].filter((row) => compareKeys(prefix, keyOf(relation, row)) === 0).sort(order);
       const replaced = new Set(own.map((row) => keyText(keyOf(relation, row))));
-      for await (const batch of store.stream(underKey(relation, prefix))) {
+      for await (const batch of site.ranges.stream(underKey(relation, prefix))) {
         for (const row of batch) {
           while (own[0] && order(own[0], row) <= 0) yield exportRow(view, own.shift() as Row);
           if (replaced.size === 0 || !replaced.has(keyText(keyOf(relation, row)))) yield exportRow(view, row);
@@ -100,18 +101,23 @@ export function viewRangeReader(site: Site, staged: (view: string) => Iterable<R
   };
 }
 
+/** `offsets` collects the highest `offs` written to each view. Writes to views that `only` lacks are ignored. */
 export function viewWriter(
   site: Site,
   transaction: Transaction,
   intents: Intents,
+  offsets: Map<string, number>,
   only?: ReadonlySet<string>,
 ): ViewWriter {
   return {
     ...viewReader(site),
     put(name, given) {
       if (!intents.admit() || only?.has(name) === false) return;
-      const view = memberAt(site, 'view', name);
-      transaction.put(site.runtime.layout.of(name), decodeRow(site, view, given));
+      const row = decodeRow(site, memberAt(site, 'view', name), given);
+      transaction.put(site.runtime.layout.of(name), row);
+      const offset = row[OFFSET_FIELD];
+      if (typeof offset !== 'bigint') return;
+      offsets.set(name, Math.max(offsets.get(name) ?? 0, Math.min(Number(offset), Number.MAX_SAFE_INTEGER)));
     },
   };
 }

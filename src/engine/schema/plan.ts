@@ -4,7 +4,7 @@ import { badRequest } from '../../model/error.js';
 import { allOf, packageOf } from '../../model/names.js';
 import type { Relation } from '../../storage/relation.js';
 import type { Snapshot, StoredApp } from '../../storage/store.js';
-import { APP_WORKSPACE } from '../workspaces.js';
+import { APP_WORKSPACE } from '../system-relations.js';
 import { type Carry, carryOf } from './carry.js';
 import { type Mapping, mappingOf, type Wishes } from './mapping.js';
 import { describeRow, type Judging, objectionsTo } from './probes.js';

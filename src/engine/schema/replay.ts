@@ -71,7 +71,7 @@ async function replayEvent(
     const wasSeen = row.offset <= position;
     if (wasSeen ? !isRebuilt : !isLive) continue;
     try {
-      const replay = { onlyViews: isRebuilt ? change.rebuilt.views : undefined };
+      const replay = { onlyViews: isRebuilt ? change.rebuilt.views : undefined, ranges: runtime.store };
       await runtime.code.projectors[name]?.({ runtime, transaction, workspace, event, replay });
     } catch (error) {
       if (!isVerandaError(error)) throw error;

@@ -2,7 +2,11 @@ import type { Projector, QName, WorkspaceType } from '../../model/app.js';
 import type { JsonObject } from '../../model/json.js';
 import { allOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
+import { wake } from '../background/loop.js';
+import { attachBlobs } from '../blobs/attachments.js';
+import { SUBJECT } from '../callers.js';
 import { type Change, type Event, encodeEvent, isTriggered } from '../events.js';
+import { tell } from '../notifications/news.js';
 import type { Runtime } from '../runtime.js';
 import { checkActive, refusal, type Scope } from '../scope.js';
 import type { WorkspaceRow } from '../system-relations.js';
@@ -26,6 +30,8 @@ export interface Step {
   readonly work: (draft: Draft) => Promise<JsonObject | undefined>;
   /** Sees each change before it is checked and stored. */
   readonly review?: (change: Change) => void;
+  /** Whether the caller wrote the records, as opposed to code. */
+  readonly sentRecords?: boolean;
   /** Whether `work` waits for nothing but the store. */
   readonly brief?: boolean;
 }
@@ -48,6 +54,7 @@ export async function appendEvent(
   transaction: Transaction,
   workspace: WorkspaceRow,
   step: Step,
+  scope?: Scope,
 ): Promise<Outcome> {
   const { layout, code } = runtime;
   const offset = workspace.offset + 1;
@@ -56,15 +63,23 @@ export async function appendEvent(
   const changes = await draft.changes();
   if (step.review) changes.forEach(step.review);
   await storeChanges(draft, changes, offset);
+  await attachBlobs(draft, changes, scope && { scope, sentRecords: step.sentRecords === true });
 
   const { command, args, untyped } = step;
   const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };
   transaction.insert(layout.events, encodeEvent(event));
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
+  if (draft.workspace.active !== workspace.active || changes.some(({ table }) => table.name === SUBJECT)) {
+    tell(runtime, transaction, ['access', workspace.wsid]);
+  }
+
   for (const projector of projectorsOf(draft.type)) {
-    if (projector.sync && isTriggered(projector, event)) {
-      await code.projectors[projector.name]?.({ runtime, transaction, workspace, event });
+    if (!isTriggered(projector, event)) continue;
+    if (projector.sync) await code.projectors[projector.name]?.({ runtime, transaction, workspace, event });
+    else {
+      transaction.insert(layout.pending, { projector: projector.name, wsid: workspace.wsid, offset });
+      transaction.afterCommit(() => wake(runtime, projector.name));
     }
   }
   return { offset, newIds: draft.newIds, result };
@@ -79,7 +94,7 @@ export function commit(scope: Scope, step: Step): Promise<Outcome> {
       const workspace = (await transaction.get(runtime.layout.workspaces, [wsid])) as WorkspaceRow;
       checkActive(workspace, scope.caller);
       if (workspace.error) throw refusal(scope, `The workspace ${wsid} was not initialised: ${workspace.error}`);
-      return appendEvent(runtime, transaction, workspace, step);
+      return appendEvent(runtime, transaction, workspace, step, scope);
     },
     step,
   );

@@ -5,12 +5,14 @@ import { badRequest, VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
-import { admit, memberOf, refusal, requireGrant, type Scope } from '../scope.js';
+import { spendLimits } from '../rates.js';
+import { memberOf, refusal, requireGrant, type Scope } from '../scope.js';
 import { decodeTree, type InputRules } from '../trees.js';
 import { callerRules } from './caller-input.js';
 import { commit, type Outcome } from './commit.js';
 import { type Draft, noSuchRecord } from './draft.js';
 import { decodeUpdate } from './updates.js';
+import { updateOperation, usesOf } from './uses.js';
 
 export const CUD = 'sys.CUD';
 export const MAX_CHANGES = 100;
@@ -34,10 +36,11 @@ function checkWritable(scope: Scope, table: Table, status: number): void {
 }
 
 /** The table of a write route, if the caller may do one of the operations on it. */
-export async function admitWrite(scope: Scope, name: string, ...operations: Operation[]): Promise<Table> {
+export function admitWrite(scope: Scope, name: string, ...operations: Operation[]): Table {
   const table = memberOf(scope, 'table', name);
   checkWritable(scope, table, 405);
-  await admit(scope, name, ...operations);
+  const granted = operations.find((operation) => scope.access.allowed(operation, name));
+  requireGrant(scope, granted ?? (operations[0] as Operation), name);
   return table;
 }
 
@@ -61,7 +64,7 @@ function authorizeUpdate(scope: Scope, table: Table, names: readonly string[], i
   if (!names.includes(IS_ACTIVE)) requireGrant(scope, 'UPDATE', table.name, ordinary);
   else if (ordinary.length > 0)
     throw new VerandaError(403, `${IS_ACTIVE} cannot be changed together with other fields`);
-  else requireGrant(scope, input[IS_ACTIVE] === false ? 'DEACTIVATE' : 'ACTIVATE', table.name);
+  else requireGrant(scope, updateOperation(input), table.name);
 }
 
 async function tableOfRecord(draft: Draft, id: number | bigint, expected: Table | undefined): Promise<Table> {
@@ -94,10 +97,12 @@ async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promis
 }
 
 /** Makes all the changes as one event, or none. */
-export function writeDocuments(scope: Scope, changes: readonly DocumentChange[]): Promise<Outcome> {
+export async function writeDocuments(scope: Scope, changes: readonly DocumentChange[]): Promise<Outcome> {
+  if (scope.type.limits.length > 0) await spendLimits(scope, await usesOf(scope, changes));
   return commit(scope, {
     command: CUD,
     brief: true,
+    sentRecords: true,
     async work(draft) {
       for (const change of changes) {
         await stage(scope, draft, change);

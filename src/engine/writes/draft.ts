@@ -37,7 +37,8 @@ export class Draft {
   constructor(
     readonly runtime: Runtime,
     readonly transaction: Transaction,
-    readonly workspace: WorkspaceRow,
+    /** Stored, as it stands at the end, along with the event. */
+    public workspace: WorkspaceRow,
   ) {
     this.type = workspaceTypeOf(runtime, workspace.kind);
     this.nextId = workspace.nextId;

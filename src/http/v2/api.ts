@@ -3,17 +3,28 @@ import { spec } from '../../../generated/v2/spec.gen.js';
 import type { Api } from '../dispatch.js';
 import { renderError } from '../errors.js';
 import { authHandlers } from './auth.js';
+import { blobHandlers } from './blobs.js';
 import { documentHandlers } from './documents.js';
 import type { Handlers } from './forms.js';
 import { functionHandlers } from './functions.js';
+import { notificationHandlers } from './notifications.js';
 import { schemaHandlers } from './schemas.js';
+import { userHandlers } from './users.js';
 
-const handlers: Handlers = { ...authHandlers, ...documentHandlers, ...functionHandlers, ...schemaHandlers };
+const handlers: Handlers = {
+  ...authHandlers,
+  ...documentHandlers,
+  ...functionHandlers,
+  ...schemaHandlers,
+  ...blobHandlers,
+  ...notificationHandlers,
+  ...userHandlers,
+};
 
 export const v2Api: Api = {
   spec,
   routes,
   handlers,
   renderError,
-  extraRequestHeaders: ['Blob-Name', 'TTL', 'AccessToken'],
+  extraRequestHeaders: ['Blob-Name', 'TTL', 'AccessToken', 'Range', 'If-Range', 'If-None-Match', 'X-Request-Id'],
 };

@@ -7,7 +7,10 @@ export const authHandlers = {
   async login(call) {
     const runtime = appOf(call);
     const { login, password } = (await call.input()).body;
-    return issuePrincipalToken(runtime, await checkPassword(runtime, login, password));
+    return issuePrincipalToken(
+      runtime,
+      await checkPassword(runtime, { login, password, address: call.credentials.address }),
+    );
   },
 
   async refreshToken(call) {

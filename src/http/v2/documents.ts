@@ -12,21 +12,21 @@ import { commandResponse, type Handlers, RESULTS } from './forms.js';
 export const documentHandlers = {
   async createDocument(call) {
     const scope = await scopeOf(call);
-    const table = await admitWrite(scope, call.path.table, 'INSERT');
+    const table = admitWrite(scope, call.path.table, 'INSERT');
     const { body } = await call.input();
     return commandResponse(await writeDocuments(scope, [{ kind: 'create', table, fields: body }]));
   },
 
   async updateDocument(call) {
     const scope = await scopeOf(call);
-    const table = await admitWrite(scope, call.path.table, 'UPDATE', 'ACTIVATE', 'DEACTIVATE');
+    const table = admitWrite(scope, call.path.table, 'UPDATE', 'ACTIVATE', 'DEACTIVATE');
     const { body } = await call.input();
     return commandResponse(await writeDocuments(scope, [patchOf(table, call.path.id, body)]));
   },
 
   async deactivateDocument(call) {
     const scope = await scopeOf(call);
-    const table = await admitWrite(scope, call.path.table, 'DEACTIVATE');
+    const table = admitWrite(scope, call.path.table, 'DEACTIVATE');
     await call.input();
     return commandResponse(await writeDocuments(scope, [patchOf(table, call.path.id, { [IS_ACTIVE]: false })]));
   },

@@ -2,7 +2,7 @@ import { RAW } from '../../engine/arguments.js';
 import { executeCommand } from '../../engine/commands.js';
 import { runQuery } from '../../engine/reads/queries.js';
 import { parseConstraints } from '../../engine/reads/request.js';
-import { admit, memberOf } from '../../engine/scope.js';
+import { admitFunction } from '../../engine/scope.js';
 import { parseJson } from '../../model/json.js';
 import { scopeOf } from '../entry.js';
 import { listAnswer } from '../lists.js';
@@ -11,8 +11,7 @@ import { commandResponse, type Handlers, RESULTS } from './forms.js';
 export const functionHandlers = {
   async executeCommand(call) {
     const scope = await scopeOf(call, call.path.command);
-    const command = memberOf(scope, 'command', call.path.command);
-    await admit(scope, command.name, 'EXECUTE');
+    const command = await admitFunction(scope, 'command', call.path.command);
     const { body } =
       command.param === RAW
         ? { ...call.parameters(), body: { args: { Body: await call.text() } } }
@@ -22,8 +21,7 @@ export const functionHandlers = {
 
   async runQuery(call) {
     const scope = await scopeOf(call, call.path.query);
-    const query = memberOf(scope, 'query', call.path.query);
-    await admit(scope, query.name, 'EXECUTE');
+    const query = await admitFunction(scope, 'query', call.path.query);
     const { args: text, ...constraints } = (await call.input()).query;
     const args = query.param === RAW ? { Body: text } : text ? parseJson(text, 'args') : undefined;
     return listAnswer(call, runQuery(scope, query, args, parseConstraints(constraints)), RESULTS);

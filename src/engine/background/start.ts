@@ -1,0 +1,25 @@
+import { allOf } from '../../model/names.js';
+import type { Runtime } from '../runtime.js';
+import { jobPass, timetableOf } from './jobs.js';
+import { startLoop } from './loop.js';
+import { projectorPass } from './projectors.js';
+import { SWEEP_MILLISECONDS, sweepPass } from './sweep.js';
+import { TASKS_LOOP, tasksPass } from './tasks.js';
+
+/** Starts an app's task queue, async projectors, jobs and clean-up. Returns the function that stops them. */
+export async function startBackground(runtime: Runtime): Promise<() => Promise<void>> {
+  const { app, code } = runtime;
+  const stops = [
+    startLoop(runtime, TASKS_LOOP, tasksPass(runtime)),
+    startLoop(runtime, 'clean-up', sweepPass(runtime), SWEEP_MILLISECONDS),
+  ];
+  for (const projector of allOf(app.declarations, 'projector')) {
+    if (!projector.sync && code.projectors[projector.name])
+      stops.push(startLoop(runtime, projector.name, projectorPass(runtime, projector)));
+  }
+  for (const job of allOf(app.declarations, 'job')) {
+    if (code.jobs[job.name])
+      stops.push(startLoop(runtime, job.name, jobPass(runtime, job, await timetableOf(job.schedule))));
+  }
+  return async () => void (await Promise.all(stops.map((stop) => stop())));
+}

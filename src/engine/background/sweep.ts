@@ -1,0 +1,61 @@
+import type { Row } from '../../model/app.js';
+import { keyOf, type Relation } from '../../storage/relation.js';
+import { compare } from '../../storage/select.js';
+import type { Transaction } from '../../storage/store.js';
+import { discardUpload } from '../blobs/contents.js';
+import { nodeLock, subscriberLock } from '../notifications/directory.js';
+import { ratesLock } from '../rates.js';
+import type { Runtime } from '../runtime.js';
+import type { Pass } from './loop.js';
+
+export const SWEEP_MILLISECONDS = 60_000;
+const ROWS_PER_PASS = 200;
+
+/** Deletes what has expired: full buckets, channels of dead nodes, broken uploads and temporary BLOBs. */
+export function sweepPass(runtime: Runtime): Pass {
+  const { store, layout, clock } = runtime;
+
+  /** Returns whether there may be more. */
+  async function sweep<R extends Row>(
+    from: Relation<R>,
+    name: keyof R & string,
+    discard: (row: R) => Promise<void>,
+  ): Promise<boolean> {
+    const rows = await store.select({
+      from,
+      where: compare(from, name, '<=', clock.now()),
+      order: [],
+      limit: ROWS_PER_PASS,
+    });
+    await Promise.all(rows.map(discard));
+    return rows.length === ROWS_PER_PASS;
+  }
+
+  function sweepRows<R extends Row>(
+    from: Relation<R>,
+    name: keyof R & string,
+    lockOf: (row: R) => string,
+  ): Promise<boolean> {
+    return sweep(from, name, (row) => {
+      // The row may have been renewed since it was selected.
+      const work = async (transaction: Transaction): Promise<void> => {
+        const current = await transaction.get(from, keyOf(from, row));
+        if (current && (current[name] as number) <= clock.now()) transaction.delete(from, keyOf(from, row));
+      };
+      return store.transact(lockOf(row), work, { brief: true });
+    });
+  }
+
+  return async () => {
+    const more = [
+      await sweepRows(layout.buckets, 'fullAt', () => ratesLock(runtime)),
+      await sweepRows(layout.channels, 'expires', ({ subscriber }) => subscriberLock(runtime, subscriber)),
+      await sweepRows(layout.subscribers, 'expires', ({ subscriber }) => subscriberLock(runtime, subscriber)),
+      await sweepRows(layout.nodes, 'expires', ({ id }) => nodeLock(runtime, id)),
+      await sweep(layout.uploads, 'expires', ({ wsid, content }) =>
+        discardUpload(runtime, wsid, content, 'if expired'),
+      ),
+    ];
+    return more.includes(true) ? clock.now() : undefined;
+  };
+}

@@ -1,0 +1,45 @@
+import type { Row, Table } from '../../model/app.js';
+import { badRequest, quote, VerandaError } from '../../model/error.js';
+import { requireGrant, type Scope } from '../scope.js';
+import type { BlobRow } from '../service-relations.js';
+import { noSuchRecord } from '../writes/draft.js';
+import { BLOB, blobField } from './uploads.js';
+
+const HANDLE = /^[\w-]{1,43}$/;
+
+async function findBlob({ runtime, wsid }: Scope, handle: string): Promise<BlobRow> {
+  const blob = HANDLE.test(handle) ? await runtime.store.get(runtime.layout.blobs, [wsid, handle]) : undefined;
+  if (blob && (blob.expires === undefined || blob.expires > runtime.clock.now())) return blob;
+  throw new VerandaError(404, `This workspace has no BLOB ${quote(handle)}, or it has expired`);
+}
+
+/** The BLOB in a field of a record. A singleton may go by the ID 0. */
+export async function blobInField(scope: Scope, table: Table, id: number | bigint, name: string): Promise<BlobRow> {
+  const { store, layout, singletonIds } = scope.runtime;
+  requireGrant(scope, 'SELECT', table.name, [blobField(table, name).name]);
+  const record = await store.get(layout.of(table.name), [scope.wsid, id || (singletonIds.get(table.name) ?? 0)]);
+  if (!record) throw noSuchRecord(table, id);
+  if (!record[name]) throw badRequest(`${name} of this ${table.name} holds no BLOB`);
+  return findBlob(scope, String(record[name]));
+}
+
+export async function temporaryBlob(scope: Scope, suuid: string): Promise<BlobRow> {
+  const blob = await findBlob(scope, suuid);
+  if (blob.expires === undefined) throw new VerandaError(404, `This workspace has no temporary BLOB ${quote(suuid)}`);
+  return blob;
+}
+
+/** Once a BLOB is in a field, it is only for those who may read that field. */
+export function requireReadOfHolder(scope: Scope, record: Row | undefined): void {
+  if (!record?.OwnerRecordID || scope.caller?.kind === 'system') return;
+  requireGrant(scope, 'SELECT', record.OwnerRecord as string, [record.OwnerRecordField as string]);
+}
+
+/** A BLOB by its ID or SUUID. */
+export async function blobByHandle(scope: Scope, handle: string): Promise<BlobRow> {
+  const { store, layout } = scope.runtime;
+  const blob = await findBlob(scope, handle);
+  if (blob.expires === undefined)
+    requireReadOfHolder(scope, await store.get(layout.of(BLOB), [scope.wsid, Number(handle)]));
+  return blob;
+}

@@ -1,0 +1,106 @@
+import { randomBytes } from 'node:crypto';
+import type { Field, Table } from '../../model/app.js';
+import { UPLOAD_BLOB } from '../../model/capabilities.js';
+import { badRequest, quote, VerandaError } from '../../model/error.js';
+import { tableOf } from '../../model/names.js';
+import type { Transaction } from '../../storage/store.js';
+import type { Scope } from '../scope.js';
+import { decodeTree, unknownField } from '../trees.js';
+import { commit } from '../writes/commit.js';
+import { type Content, discardUpload, requireUnswept, storeContent } from './contents.js';
+
+export const BLOB = 'sys.BLOB';
+export const MAX_BLOB_NAME_BYTES = 1024;
+export const MAX_BLOBS_PER_UPLOAD = 100;
+const TEMPORARY_MILLISECONDS = 24 * 3600_000;
+
+export interface IncomingBlob {
+  readonly contentType: string;
+  /** As the bytes of an HTTP header, one to a character. */
+  readonly name?: string | undefined;
+  readonly bytes: AsyncIterable<Uint8Array>;
+}
+
+type Received = Content & Pick<IncomingBlob, 'contentType' | 'name'>;
+
+export function blobField(table: Table, name: string): Field {
+  const field = table.fields.get(name);
+  if (!field) throw unknownField(table, name, '');
+  if (field.type !== 'blob') throw badRequest(`${quote(name)} of ${table.name} is not a blob field`);
+  return field;
+}
+
+/** Stores the bytes of all the BLOBs, then lets `register` make them visible. If anything fails, nothing remains. */
+async function receive<T>(
+  { runtime, wsid }: Scope,
+  blobs: Iterable<IncomingBlob> | AsyncIterable<IncomingBlob>,
+  register: (received: readonly Received[]) => Promise<T>,
+): Promise<T> {
+  const started: string[] = [];
+  try {
+    const received: Received[] = [];
+    for await (const { bytes, contentType, name } of blobs) {
+      if (received.length === MAX_BLOBS_PER_UPLOAD)
+        throw badRequest(`One upload takes at most ${MAX_BLOBS_PER_UPLOAD} BLOBs`);
+      if ((name?.length ?? 0) > MAX_BLOB_NAME_BYTES)
+        throw badRequest(`A BLOB's name has at most ${MAX_BLOB_NAME_BYTES} bytes`);
+      received.push({
+        ...(await storeContent(runtime, wsid, bytes, (content) => started.push(content))),
+        contentType,
+        name,
+      });
+    }
+    if (received.length === 0) throw badRequest('The upload has no BLOB');
+    return await register(received);
+  } catch (error) {
+    // After a 503 the commit may still go through, so the bytes are left for the clean-up, which looks again later.
+    const isUnsure = error instanceof VerandaError && error.status === 503;
+    if (!isUnsure) await Promise.allSettled(started.map((content) => discardUpload(runtime, wsid, content, 'now')));
+    throw error;
+  }
+}
+
+/** Stores persistent BLOBs as one event, and returns their IDs. Without `place`, any blob field may take them. */
+export function uploadBlobs(
+  scope: Scope,
+  blobs: Iterable<IncomingBlob> | AsyncIterable<IncomingBlob>,
+  place?: { readonly table: Table; readonly field: Field },
+): Promise<number[]> {
+  const { runtime, wsid } = scope;
+  const { app, layout } = runtime;
+  const table = tableOf(app, BLOB);
+  const fields = { status: 1, OwnerRecord: place?.table.name, OwnerRecordField: place?.field.name };
+  return receive(scope, blobs, async (received) => {
+    const { newIds } = await commit(scope, {
+      command: UPLOAD_BLOB,
+      brief: true,
+      async work(draft) {
+        for (const { chunks, ...blob } of received) {
+          await requireUnswept(runtime, draft.transaction, wsid, { content: blob.content, chunks });
+          const handle = String(draft.create(table, decodeTree(app, table, fields, '', {})));
+          draft.transaction.insert(layout.blobs, { ...blob, wsid, handle, unbound: !place });
+          draft.transaction.delete(layout.uploads, [wsid, blob.content]);
+        }
+        return undefined;
+      },
+    });
+    return Object.values(newIds);
+  });
+}
+
+/** Stores a BLOB for a day, and returns its SUUID. */
+export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promise<string> {
+  const { runtime, wsid } = scope;
+  const { app, layout, clock, store } = runtime;
+  return receive(scope, [incoming], ([received]) => {
+    const { chunks, ...blob } = received as Received;
+    const handle = randomBytes(32).toString('base64url');
+    const expires = clock.now() + TEMPORARY_MILLISECONDS;
+    const work = async (transaction: Transaction): Promise<string> => {
+      transaction.insert(layout.blobs, { ...blob, wsid, handle, unbound: true, expires });
+      transaction.put(layout.uploads, { wsid, content: blob.content, chunks, handle, expires });
+      return handle;
+    };
+    return store.transact(`${app.name} upload ${blob.content}`, work, { brief: true });
+  });
+}

@@ -1,0 +1,119 @@
+/** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
+import { ANY, type Command, type Job, type Projector, type QName, type Query } from '../../model/app.js';
+import type { Getter, Transaction } from '../../storage/store.js';
+import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from '../code.js';
+import { announceOffset } from '../notifications/news.js';
+import { type Runtime, workspaceTypeOf } from '../runtime.js';
+import { APP_WORKSPACE } from '../system-relations.js';
+import type * as api from './api.js';
+import { callExtension, type Intents, watchIntents } from './calling.js';
+import { backgroundContext, baseContext, callerInfo, outsideContext, tokenIssuer } from './contexts.js';
+import { exportArgument, exportEvent } from './log.js';
+import { recordWriter } from './records.js';
+import { misuse, type Site } from './site.js';
+import { viewWriter } from './views.js';
+
+export const MAX_INTENTS = 1000;
+export const MAX_JOB_INTENTS = 100;
+
+function siteOf(runtime: Runtime, name: QName, { wsid, kind }: { wsid: number; kind: QName }, reader: Getter): Site {
+  return { runtime, name, wsid, type: workspaceTypeOf(runtime, kind), reader, ranges: runtime.store };
+}
+
+export function commandCode(command: Command, run: (context: api.CommandContext) => unknown): CommandCode {
+  const { name } = command;
+  return ({ scope, args, unloggedArgs, commit }) =>
+    commit((draft) => {
+      const site = siteOf(scope.runtime, name, scope.workspace, draft.transaction);
+      const intents = watchIntents(site, MAX_INTENTS);
+      const context: api.CommandContext = {
+        ...baseContext(site, draft),
+        args: exportArgument(args, command.param === ANY),
+        unloggedArgs: exportArgument(unloggedArgs, command.unloggedParam === ANY),
+        caller: callerInfo(scope),
+        records: recordWriter(site, draft, intents),
+        tokens: tokenIssuer(site),
+      };
+      return callExtension(scope.runtime, name, () => run(context)).finally(intents.end);
+    });
+}
+
+export function queryCode(query: Query, run: (context: api.QueryContext) => unknown): QueryCode {
+  const { name } = query;
+  return async function* (scope, args) {
+    const { runtime } = scope;
+    const site = siteOf(runtime, name, scope.workspace, runtime.store);
+    const context: api.QueryContext = {
+      ...outsideContext(site),
+      args: exportArgument(args, query.param === ANY),
+      caller: callerInfo(scope),
+      tokens: tokenIssuer(site),
+    };
+    const rows = ((await callExtension(runtime, name, () => run(context))) ?? []) as Partial<
+      Iterable<unknown> & AsyncIterable<unknown>
+    >;
+    const iterator = rows[Symbol.asyncIterator]?.() ?? rows[Symbol.iterator]?.();
+    if (!iterator) throw misuse(site, 'must yield its rows, or return a list of them');
+    try {
+      for (;;) {
+        const step = await callExtension<IteratorResult<unknown>>(runtime, name, () => iterator.next());
+        if (step.done) return;
+        yield step.value;
+      }
+    } finally {
+      // Not awaited: a query that has run out of time may never get as far as ending.
+      (async () => iterator.return?.())().catch((error) => runtime.log.warn({ err: error }, `${name} failed to end`));
+    }
+  };
+}
+
+/** Calls an extension that writes views, then announces the offsets that it wrote. */
+async function writeViews(
+  site: Site,
+  transaction: Transaction,
+  options: { readonly maxIntents: number; readonly only?: ReadonlySet<QName> | undefined },
+  run: (views: api.ViewWriter, intents: Intents) => unknown,
+): Promise<void> {
+  const intents = watchIntents(site, options.maxIntents);
+  const offsets = new Map<QName, number>();
+  const views = viewWriter(site, transaction, intents, offsets, options.only);
+  await callExtension(site.runtime, site.name, () => run(views, intents)).finally(intents.end);
+  for (const [view, offset] of offsets) await announceOffset(site.runtime, transaction, site.wsid, view, offset);
+}
+
+export function projectorCode(
+  projector: Projector,
+  run: (context: api.SyncProjectorContext) => unknown,
+): ProjectorCode {
+  return ({ runtime, transaction, workspace, event, replay }) => {
+    const site: Site = {
+      ...siteOf(runtime, projector.name, workspace, transaction),
+      ...(replay && { ranges: replay.ranges, isReplay: true }),
+    };
+    return writeViews(site, transaction, { maxIntents: MAX_INTENTS, only: replay?.onlyViews }, (views, intents) => {
+      const context = projector.sync
+        ? { ...baseContext(site), views }
+        : backgroundContext(site, transaction, intents, views);
+      return run({ ...context, event: exportEvent(event) });
+    });
+  };
+}
+
+export function jobCode({ name }: Job, run: (context: api.JobContext) => unknown): JobCode {
+  return ({ runtime, transaction, wsid }) => {
+    const site = siteOf(runtime, name, { wsid, kind: APP_WORKSPACE }, transaction);
+    return writeViews(site, transaction, { maxIntents: MAX_JOB_INTENTS }, (views, intents) =>
+      run(backgroundContext(site, transaction, intents, views)),
+    );
+  };
+}
+
+export function deviceCheck(name: QName, run: (context: api.DeviceContext) => unknown): DeviceCheck {
+  return async (runtime, workspace, { login, profile }) => {
+    const context = {
+      ...baseContext(siteOf(runtime, name, workspace, runtime.store)),
+      device: { login, profileWSID: profile },
+    };
+    return (await callExtension(runtime, name, () => run(context))) === true;
+  };
+}

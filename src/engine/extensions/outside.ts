@@ -1,0 +1,119 @@
+/** What reaches beyond the workspace: HTTP, mail, and commands and BLOBs elsewhere. */
+import { randomUUID } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { DOWNLOAD_BLOB } from '../../model/capabilities.js';
+import { VerandaError } from '../../model/error.js';
+import { parseExact, stringifyJson } from '../../model/json.js';
+import type { Transaction } from '../../storage/store.js';
+import { readContent } from '../blobs/contents.js';
+import { blobByHandle } from '../blobs/downloads.js';
+import { executeCommand } from '../commands.js';
+import { checkAddress, type Mail, queueMail } from '../mail.js';
+import { runtimeOf } from '../runtime.js';
+import { admit, admitFunction, enter, type Scope } from '../scope.js';
+import { SYSTEM_TOKEN_SECONDS } from '../tokens.js';
+import type * as api from './api.js';
+import type { Intents } from './calling.js';
+import { misuse, type Site } from './site.js';
+
+/** The most that an extension can take into memory from one HTTP answer or BLOB. */
+export const MAX_FETCHED_BYTES = 20 * 1024 * 1024;
+export const MAX_MAIL_BYTES = 1024 * 1024;
+export const MAX_RECIPIENTS = 50;
+
+/** What a replayed event would do outside has been done before, and its answer is not stored. */
+function requireLive(site: Site, what: string): void {
+  if (site.isReplay) throw misuse(site, `${what}, which cannot be repeated while a view is rebuilt`);
+}
+
+async function* limited(site: Site, chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > MAX_FETCHED_BYTES) throw misuse(site, `fetched more than ${MAX_FETCHED_BYTES} bytes at once`);
+    yield chunk;
+  }
+}
+
+export function httpClient(site: Site): api.HttpClient {
+  return {
+    async request(url, { method, headers, body, json } = {}) {
+      requireLive(site, 'makes an HTTP request');
+      const isJson = json !== undefined;
+      const response = await fetch(url, {
+        method: method ?? (isJson || body !== undefined ? 'POST' : 'GET'),
+        headers: { ...(isJson && { 'content-type': 'application/json' }), ...headers },
+        body: isJson ? stringifyJson(json) : (body as BodyInit | undefined),
+        signal: AbortSignal.timeout(site.runtime.extensionTimeout),
+      });
+      const bytes = response.body ? await buffer(limited(site, response.body)) : Buffer.alloc(0);
+      const { status, ok } = response;
+      return {
+        status,
+        ok,
+        headers: Object.fromEntries(response.headers),
+        bytes,
+        text: () => bytes.toString(),
+        json: () => parseExact(bytes.toString()),
+      };
+    },
+  };
+}
+
+export function federation(site: Site): api.Federation {
+  function scopeAt(
+    wsid: number | bigint,
+    { app = site.runtime.app.name, token }: api.FederationTarget,
+    name?: string,
+  ): Promise<Scope> {
+    const runtime = runtimeOf(site.runtime, app);
+    const credentials = {
+      token: token ?? runtime.tokens.issue(app, { kind: 'system' }, SYSTEM_TOKEN_SECONDS),
+      address: 'federation',
+    };
+    return enter(runtime, wsid, credentials, name);
+  }
+  return {
+    async command(wsid, name, args, options = {}) {
+      requireLive(site, 'runs a command');
+      const scope = await scopeAt(wsid, options, name);
+      const { offset, newIds, result } = await executeCommand(scope, await admitFunction(scope, 'command', name), {
+        ...options,
+        args,
+      });
+      return { offset, newIDs: newIds, result };
+    },
+    async readBlob(wsid, id, options = {}) {
+      requireLive(site, 'reads a BLOB');
+      const scope = await scopeAt(wsid, options);
+      await admit(scope, DOWNLOAD_BLOB, 'EXECUTE');
+      const blob = await blobByHandle(scope, String(id));
+      return { contentType: blob.contentType, bytes: await buffer(limited(site, readContent(scope.runtime, blob))) };
+    },
+  };
+}
+
+function checkMail(site: Site, { to, subject, text, html }: api.OutgoingMail): Mail {
+  const recipients = [to].flat();
+  if (![subject, text, html ?? '', ...recipients].every((part) => typeof part === 'string')) {
+    throw misuse(site, 'sends a mail whose to, subject or text is not a string');
+  }
+  if (recipients.length === 0 || recipients.length > MAX_RECIPIENTS)
+    throw misuse(site, `must send a mail to from 1 to ${MAX_RECIPIENTS} addresses`);
+  if (Buffer.byteLength(subject + text + (html ?? '')) > MAX_MAIL_BYTES) {
+    throw new VerandaError(413, `A mail has at most ${MAX_MAIL_BYTES} bytes`);
+  }
+  return { to: recipients.map(checkAddress), subject, text, html };
+}
+
+/** A replayed event sends nothing: its mail went out the first time. */
+export function mailSender(site: Site, transaction: Transaction, intents: Intents): api.MailSender {
+  return {
+    send(mail) {
+      if (intents.admit() && !site.isReplay) queueMail(site.runtime, transaction, checkMail(site, mail));
+    },
+    async sendNow(mail) {
+      if (!site.isReplay) await site.runtime.mailer.send(checkMail(site, mail), randomUUID());
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { authenticate } from '../../engine/callers.js';
+import {
+  createDevice,
+  finishAddressProof,
+  provenAddress,
+  resetPassword,
+  SIGN_UP_FIELD,
+  signUp,
+  startAddressProof,
+} from '../../sys/accounts.js';
+import { changePassword } from '../../sys/sign-in.js';
+import { Answer } from '../answer.js';
+import { appOf } from '../entry.js';
+import type { Handlers } from './forms.js';
+
+export const userHandlers = {
+  async startEmailVerification(call) {
+    const runtime = appOf(call);
+    const { email, language } = (await call.input()).body;
+    return { verificationToken: await startAddressProof(runtime, call.credentials, email, language) };
+  },
+
+  async confirmEmailVerification(call) {
+    const runtime = appOf(call);
+    const { verificationToken, code } = (await call.input()).body;
+    return { verifiedEmailToken: await finishAddressProof(runtime, verificationToken, code) };
+  },
+
+  async createUser(call) {
+    const runtime = appOf(call);
+    const { verifiedEmailToken, password, displayName } = (await call.input()).body;
+    return { currentWLogOffset: await signUp(runtime, verifiedEmailToken, password, displayName) };
+  },
+
+  async changePassword(call) {
+    const runtime = appOf(call);
+    const { login, oldPassword, newPassword } = (await call.input()).body;
+    await changePassword(runtime, { login, password: oldPassword, address: call.credentials.address }, newPassword);
+    return new Answer(200);
+  },
+
+  async resetPassword(call) {
+    const runtime = appOf(call);
+    const { verifiedEmailToken, newPassword } = (await call.input()).body;
+    await resetPassword(
+      runtime,
+      provenAddress(runtime, verifiedEmailToken, SIGN_UP_FIELD, ['sign-up'], 'verifiedEmailToken'),
+      newPassword,
+    );
+    return new Answer(200);
+  },
+
+  async createDevice(call) {
+    const runtime = appOf(call);
+    const caller = await authenticate(runtime, call.token);
+    await call.input();
+    return createDevice(runtime, caller, call.credentials);
+  },
+} satisfies Partial<Handlers>;
