@@ -1,7 +1,7 @@
 import type { App, ChangeKind, Projector, QName, Row, Structure, Table, Trigger } from '../model/app.js';
-import { fieldTypes } from '../model/field-types.js';
 import { type JsonObject, parseExact, stringifyJson } from '../model/json.js';
 import { IS_ACTIVE, QNAME } from '../model/system-fields.js';
+import { valueOfType } from '../model/values.js';
 import type { EventRow } from './system-relations.js';
 import { encodeTree, type Tree } from './trees.js';
 
@@ -58,12 +58,7 @@ function decodeStored(app: App, json: JsonObject, name = json[QNAME] as QName): 
   const tree: Tree = {};
   if (!structure || !('fields' in structure)) return tree;
   for (const field of structure.fields.values()) {
-    if (!Object.hasOwn(json, field.name)) continue;
-    const stored = json[field.name];
-    const { decode, schema } = fieldTypes[field.type];
-    const kind = typeof stored === 'bigint' ? 'number' : typeof stored;
-    const fits = kind === (schema.type === 'integer' ? 'number' : schema.type);
-    tree[field.name] = fits ? (decode ? decode(stored as never) : (stored as never)) : undefined;
+    if (Object.hasOwn(json, field.name)) tree[field.name] = valueOfType(field.type, json[field.name]);
   }
   for (const container of structure.containers.keys()) {
     const children = json[container];

@@ -21,14 +21,18 @@ function describe(input: unknown): string {
   return String(input).slice(0, 40);
 }
 
-/** Reads a value of a type from its JSON form, or from the form that extensions use. Nothing is coerced. */
+/** The value that the input stands for in a type, given in JSON or as extensions have it; `undefined` if there is none. */
+export function valueOfType(typeName: FieldTypeName, input: unknown): Value | undefined {
+  const { native, decode } = fieldTypes[typeName];
+  if (!schemaChecks[typeName].Check(input) && !native?.(input)) return undefined;
+  return decode ? decode(input as never) : (input as Value);
+}
+
+/** As `valueOfType`, but input that does not fit is a 400. Nothing is coerced. */
 export function decodeValue(typeName: FieldTypeName, input: unknown, place: string): Value {
-  const type = fieldTypes[typeName];
-  if (schemaChecks[typeName].Check(input) || type.native?.(input)) {
-    const value = type.decode ? type.decode(input as never) : (input as Value);
-    if (value !== undefined) return value;
-  }
-  throw badRequest(`${place} must be ${type.expects}, not ${describe(input)}`);
+  const value = valueOfType(typeName, input);
+  if (value !== undefined) return value;
+  throw badRequest(`${place} must be ${fieldTypes[typeName].expects}, not ${describe(input)}`);
 }
 
 /** Refuses a value that breaks its field's length or pattern. */

@@ -31,6 +31,8 @@ export interface SchemaRecord {
   readonly liveProjectors: readonly QName[];
   /** The others, whose progress is in `positions`. */
   readonly otherProjectors: readonly QName[];
+  /** Those of the others for which commands leave `pending` rows. */
+  readonly asyncProjectors: readonly QName[];
   /** Those that are no longer declared. What they wrote may still be in a view. */
   readonly formerProjectors?: readonly QName[] | undefined;
 }
@@ -105,6 +107,7 @@ export function recordOf(
       singletonId: ids.get(structure.name),
     })),
     liveProjectors: live.sort(),
+    asyncProjectors: projectors.flatMap(({ sync, name }) => (sync ? [] : name)).sort(),
     otherProjectors: projectors
       .map(({ name }) => name)
       .filter((name) => !live.includes(name))

@@ -54,7 +54,32 @@ async function movePositions(
   }
 }
 
+/** Has each async projector that is new, or has a new name, look through the log of every workspace that it is in. */
+async function markPending(
+  alteration: Alteration,
+  runtime: Runtime,
+  { asyncProjectors }: SchemaRecord,
+  { stored, mapping }: Change,
+): Promise<void> {
+  const { layout } = runtime;
+  const kept = stored.asyncProjectors.filter((name) => mapping.name(name) === name && asyncProjectors.includes(name));
+  if (kept.length < stored.asyncProjectors.length) {
+    await rewriteRows(alteration, layout.pending, (row) => (kept.includes(row.projector) ? row : undefined));
+  }
+  const added = asyncProjectors.filter((name) => !kept.includes(name));
+  if (added.length === 0) return;
+  for await (const batch of alteration.scan(layout.workspaces)) {
+    const marks = batch.flatMap(({ wsid, kind, offset }) =>
+      added
+        .filter((name) => workspaceTypeOf(runtime, kind).members.has(name))
+        .map((projector) => ({ projector, wsid, offset })),
+    );
+    await alteration.put(layout.pending, marks);
+  }
+}
+
 async function replayEvent(
+  alteration: Alteration,
   runtime: Runtime,
   transaction: Transaction,
   row: EventRow,
@@ -71,7 +96,7 @@ async function replayEvent(
     const wasSeen = row.offset <= position;
     if (wasSeen ? !isRebuilt : !isLive) continue;
     try {
-      const replay = { onlyViews: isRebuilt ? change.rebuilt.views : undefined, ranges: runtime.store };
+      const replay = { onlyViews: isRebuilt ? change.rebuilt.views : undefined, ranges: alteration };
       await runtime.code.projectors[name]?.({ runtime, transaction, workspace, event, replay });
     } catch (error) {
       if (!isVerandaError(error)) throw error;
@@ -91,6 +116,7 @@ export async function replayProjectors(
   change: Change,
 ): Promise<void> {
   await movePositions(alteration, runtime, wanted, change);
+  await markPending(alteration, runtime, wanted, change);
   const wasLive = change.stored.liveProjectors.map(change.mapping.name);
   const runs = allOf(runtime.app.declarations, 'projector')
     .map(
@@ -105,7 +131,7 @@ export async function replayProjectors(
 
   for await (const batch of alteration.scan(runtime.layout.events)) {
     await alteration.stage(async (transaction) => {
-      for (const row of batch) await replayEvent(runtime, transaction, row, runs, change);
+      for (const row of batch) await replayEvent(alteration, runtime, transaction, row, runs, change);
     });
   }
   await rewriteRows(alteration, runtime.layout.positions, (row) =>
