@@ -438,6 +438,10 @@ paths:
       security: *withCookie
       parameters: &downloadHeaders
         - { name: Range, in: header, description: "One range of bytes: `bytes=0-1023`.", schema: { type: string } }
+        - name: If-Range
+          in: header
+          description: An `ETag`. If it no longer holds, the whole BLOB comes in place of the range.
+          schema: { type: string }
         - $ref: "#/components/parameters/ifNoneMatch"
       responses: &downloadResponses
         "200": { $ref: "#/components/responses/Download" }
@@ -775,6 +779,7 @@ components:
       headers:
         Blob-Name: { description: As it was uploaded., schema: { type: string } }
         ETag: { schema: { type: string } }
+        Content-Range: { description: Only in a 206., schema: { type: string } }
       content:
         "*/*":
           schema: { type: string, format: binary }

@@ -1125,6 +1125,14 @@ export const spec: Record<string, unknown> = {
       }
      },
      {
+      "name": "If-Range",
+      "in": "header",
+      "description": "An `ETag`. If it no longer holds, the whole BLOB comes in place of the range.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
       "$ref": "#/components/parameters/ifNoneMatch"
      }
     ],
@@ -1301,6 +1309,14 @@ export const spec: Record<string, unknown> = {
       "name": "Range",
       "in": "header",
       "description": "One range of bytes: `bytes=0-1023`.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "name": "If-Range",
+      "in": "header",
+      "description": "An `ETag`. If it no longer holds, the whole BLOB comes in place of the range.",
       "schema": {
        "type": "string"
       }
@@ -1889,6 +1905,12 @@ export const spec: Record<string, unknown> = {
       }
      },
      "ETag": {
+      "schema": {
+       "type": "string"
+      }
+     },
+     "Content-Range": {
+      "description": "Only in a 206.",
       "schema": {
        "type": "string"
       }

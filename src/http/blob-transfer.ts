@@ -37,7 +37,9 @@ export async function* bodyBytes(request: IncomingMessage): AsyncIterable<Uint8A
 
 /** The body of a request that is one BLOB. One that announces too large a size is refused before it is read. */
 export function blobBytes(runtime: Runtime, request: IncomingMessage): AsyncIterable<Uint8Array> {
-  if (Number(request.headers['content-length']) > runtime.maxBlobBytes) throw tooLarge(runtime);
+  const { 'content-length': length, 'content-encoding': encoding = 'identity' } = request.headers;
+  if (Number(length) > runtime.maxBlobBytes) throw tooLarge(runtime);
+  if (encoding !== 'identity') throw new VerandaError(415, 'Send the BLOB as it is, without a Content-Encoding');
   return bodyBytes(request);
 }
 
@@ -64,7 +66,7 @@ function contentDisposition(kind: string, stored = ''): string {
 
 /** The one range that is asked for, as its start and the position after its end. Any other form means the whole. */
 function rangeOf(header: string | undefined, size: number): [number, number] | undefined {
-  const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? '') ?? [];
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? [];
   if (!first) return last ? [Math.max(size - Number(last), 0), size] : undefined;
   if (last && Number(last) < Number(first)) return undefined;
   return [Number(first), last ? Math.min(Number(last) + 1, size) : size];

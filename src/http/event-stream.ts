@@ -6,6 +6,8 @@ import type { Host } from '../host/host.js';
 import { Answer } from './answer.js';
 
 const KEEP_ALIVE_MILLISECONDS = 30_000;
+/** When its channel has closed, a client that has not taken the end of the stream in this time is disconnected. */
+const FAREWELL_MILLISECONDS = 1000;
 
 const HEADERS = {
   'Content-Type': 'text/event-stream',
@@ -42,7 +44,9 @@ export function eventStream(
   // Silence is normal here. A client that has vanished is found out by TCP.
   response.socket?.setTimeout(0).setKeepAlive(true, KEEP_ALIVE_MILLISECONDS);
   response.on('close', () => channel.close());
-  channel.cleanups.push(() => response.writableNeedDrain && response.destroy());
+  channel.cleanups.push(() => {
+    setTimeout(() => response.writableFinished || response.destroy(), FAREWELL_MILLISECONDS).unref();
+  });
   if (response.destroyed) channel.close();
   return new Answer(200, HEADERS, events(), { isPatient: true });
 }

@@ -1196,6 +1196,10 @@ export type ReadBlobData = {
          */
         Range?: string;
         /**
+         * An `ETag`. If it no longer holds, the whole BLOB comes in place of the range.
+         */
+        'If-Range'?: string;
+        /**
          * An `ETag` that the caller has. The answer is 304 if it still holds.
          */
         'If-None-Match'?: string;
@@ -1352,6 +1356,10 @@ export type ReadTemporaryBlobData = {
          * One range of bytes: `bytes=0-1023`.
          */
         Range?: string;
+        /**
+         * An `ETag`. If it no longer holds, the whole BLOB comes in place of the range.
+         */
+        'If-Range'?: string;
         /**
          * An `ETag` that the caller has. The answer is 304 if it still holds.
          */

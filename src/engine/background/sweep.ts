@@ -19,7 +19,7 @@ export function sweepPass(runtime: Runtime): Pass {
   async function sweep<R extends Row>(
     from: Relation<R>,
     name: keyof R & string,
-    discard: (row: R) => Promise<void>,
+    discard: (rows: readonly R[]) => Promise<unknown>,
   ): Promise<boolean> {
     const rows = await store.select({
       from,
@@ -27,7 +27,7 @@ export function sweepPass(runtime: Runtime): Pass {
       order: [],
       limit: ROWS_PER_PASS,
     });
-    await Promise.all(rows.map(discard));
+    await discard(rows);
     return rows.length === ROWS_PER_PASS;
   }
 
@@ -36,25 +36,28 @@ export function sweepPass(runtime: Runtime): Pass {
     name: keyof R & string,
     lockOf: (row: R) => string,
   ): Promise<boolean> {
-    return sweep(from, name, (row) => {
+    const discard = (row: R): Promise<void> => {
       // The row may have been renewed since it was selected.
       const work = async (transaction: Transaction): Promise<void> => {
         const current = await transaction.get(from, keyOf(from, row));
         if (current && (current[name] as number) <= clock.now()) transaction.delete(from, keyOf(from, row));
       };
       return store.transact(lockOf(row), work, { brief: true });
-    });
+    };
+    return sweep(from, name, (rows) => Promise.all(rows.map(discard)));
   }
 
-  return async () => {
+  return async (isStopped) => {
     const more = [
       await sweepRows(layout.buckets, 'fullAt', () => ratesLock(runtime)),
       await sweepRows(layout.channels, 'expires', ({ subscriber }) => subscriberLock(runtime, subscriber)),
       await sweepRows(layout.subscribers, 'expires', ({ subscriber }) => subscriberLock(runtime, subscriber)),
       await sweepRows(layout.nodes, 'expires', ({ id }) => nodeLock(runtime, id)),
-      await sweep(layout.uploads, 'expires', ({ wsid, content }) =>
-        discardUpload(runtime, wsid, content, 'if expired'),
-      ),
+      // One at a time, since each takes one of the connections that commands need.
+      await sweep(layout.uploads, 'expires', async (rows) => {
+        for (const { wsid, content } of rows)
+          if (!isStopped()) await discardUpload(runtime, wsid, content, 'if expired');
+      }),
     ];
     return more.includes(true) ? clock.now() : undefined;
   };

@@ -53,12 +53,14 @@ export async function discardUpload(
 
 /** The clean-up takes an upload that stands still for an hour. What is left of it must not become a BLOB. */
 export async function requireUnswept(
-  { layout }: Runtime,
+  { layout, clock }: Runtime,
   transaction: Transaction,
   wsid: number,
   { content, chunks }: Omit<Content, 'size'>,
 ): Promise<void> {
-  if ((await transaction.get(layout.uploads, [wsid, content]))?.chunks !== chunks) {
+  const upload = await transaction.get(layout.uploads, [wsid, content]);
+  // The clean-up holds another lock than a workspace's event, so it may be at work on one that has merely expired.
+  if (upload?.chunks !== chunks || upload.expires <= clock.now()) {
     throw new VerandaError(408, 'The upload stood still for more than an hour, and was discarded');
   }
 }

@@ -97,6 +97,7 @@ export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promi
     const handle = randomBytes(32).toString('base64url');
     const expires = clock.now() + TEMPORARY_MILLISECONDS;
     const work = async (transaction: Transaction): Promise<string> => {
+      await requireUnswept(runtime, transaction, wsid, { content: blob.content, chunks });
       transaction.insert(layout.blobs, { ...blob, wsid, handle, unbound: true, expires });
       transaction.put(layout.uploads, { wsid, content: blob.content, chunks, handle, expires });
       return handle;

@@ -7,10 +7,14 @@ export interface Update {
 }
 
 interface Progress {
-  readonly subscription: Subscription;
+  subscription: Subscription;
+  /** While it is not, the subscription stays and sends nothing. */
+  isGranted: boolean;
   latest: number;
   sent: number;
 }
+
+const isDue = ({ isGranted, latest, sent }: Progress): boolean => isGranted && latest > sent;
 
 /** An open channel. It keeps only the latest offset of each subscription, so a slow reader costs no memory. */
 export class Channel {
@@ -58,7 +62,7 @@ export class Channel {
   /** Waits for updates that have not been taken yet. An empty list means that the channel has closed. */
   async take(): Promise<Update[]> {
     while (!this.isClosed) {
-      const due = this.#checks > 0 ? [] : [...this.subscriptions.values()].filter(({ latest, sent }) => latest > sent);
+      const due = this.#checks > 0 ? [] : [...this.subscriptions.values()].filter(isDue);
       for (const progress of due) progress.sent = progress.latest;
       if (due.length > 0) return due.map(({ subscription, latest }) => ({ subscription, offset: latest }));
       await new Promise<void>((resolve) => {

@@ -79,9 +79,14 @@ export function changeChannels(
     const expires = Math.max(...channels.map((channel) => channel.expires));
     if (channels.length === 0) transaction.delete(layout.subscribers, [subscriber]);
     else transaction.put(layout.subscribers, { subscriber, channels: JSON.stringify(channels), expires });
+    for (const gone of stored.filter((old) => !channels.some((channel) => channel.id === old.id))) {
+      transaction.delete(layout.channels, [gone.id]);
+      // Its node may only have been cut off for a while.
+      if (gone.node !== runtime.node) tell(runtime, transaction, ['channel', gone.id]);
+    }
     const changed = channels.find((channel) => channel.id === id);
-    if (!changed) transaction.delete(layout.channels, [id]);
-    else if (stored.some((channel) => channel.id === id)) tell(runtime, transaction, ['channel', id]);
+    if (!changed) return;
+    if (stored.some((channel) => channel.id === id)) tell(runtime, transaction, ['channel', id]);
     else transaction.insert(layout.channels, { id, subscriber, expires: changed.expires });
   };
   return store.transact(subscriberLock(runtime, subscriber), work, { brief: true });

@@ -21,6 +21,13 @@ export interface Wanted {
   readonly wsid: number | bigint;
 }
 
+export interface SubscriptionChange {
+  readonly add?: readonly Subscription[];
+  readonly remove?: readonly Subscription[];
+  /** Told how many subscriptions are new to the channel, if any are. It may refuse them. */
+  readonly requireRoom?: (count: number) => void;
+}
+
 /** Whose quota a channel uses. */
 export function subscriberOf(caller: Caller | undefined, { address }: Credentials): string {
   if (!caller) return `address ${address.slice(0, 64)}`;
@@ -84,7 +91,7 @@ export function changeSubscriptions(
   runtime: Runtime,
   subscriber: string,
   id: string,
-  { add = [], remove = [] }: { readonly add?: readonly Subscription[]; readonly remove?: readonly Subscription[] },
+  { add = [], remove = [], requireRoom }: SubscriptionChange,
   unknownStatus: number,
 ): Promise<void> {
   return changeChannels(runtime, subscriber, id, (channels) => {
@@ -92,6 +99,8 @@ export function changeSubscriptions(
     if (!found) throw new VerandaError(unknownStatus, `The caller has no open channel ${quote(id)}`);
     const kept = found.subscriptions.filter((one) => !remove.some((other) => isSameSubscription(one, other)));
     const subscriptions = withoutRepeats([...add, ...kept]);
+    const growth = subscriptions.length - found.subscriptions.length;
+    if (growth > 0) requireRoom?.(growth);
     return channels.map((channel) => (channel === found ? { ...found, subscriptions } : channel));
   });
 }

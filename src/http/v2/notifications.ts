@@ -7,10 +7,17 @@ import {
   subscriberOf,
   subscriptionOf,
 } from '../../engine/notifications/subscriptions.js';
+import { badRequest } from '../../model/error.js';
 import { Answer } from '../answer.js';
+import type { Call } from '../call.js';
 import { appOf } from '../entry.js';
 import { brokerOf, eventStream } from '../event-stream.js';
 import type { Handlers } from './forms.js';
+
+async function requireNoInput(call: Pick<Call, 'text' | 'parameters'>): Promise<void> {
+  if (await call.text()) throw badRequest('This request takes no body: its URL names the subscription');
+  call.parameters();
+}
 
 export const notificationHandlers = {
   async createChannel(call) {
@@ -38,17 +45,23 @@ export const notificationHandlers = {
   async subscribe(call) {
     const runtime = appOf(call);
     const caller = await authenticate(runtime, call.token);
-    await call.input();
-    brokerOf(call.host, runtime).requireRoom(1);
+    await requireNoInput(call);
+    const requireRoom = (count: number): void => brokerOf(call.host, runtime).requireRoom(count);
     const add = await grantedSubscriptions(runtime, caller, call.credentials, [call.path], 404);
-    await changeSubscriptions(runtime, subscriberOf(caller, call.credentials), call.path.channel, { add }, 404);
+    await changeSubscriptions(
+      runtime,
+      subscriberOf(caller, call.credentials),
+      call.path.channel,
+      { add, requireRoom },
+      404,
+    );
     return {};
   },
 
   async unsubscribe(call) {
     const runtime = appOf(call);
     const caller = await authenticate(runtime, call.token);
-    await call.input();
+    await requireNoInput(call);
     const remove = [subscriptionOf(runtime, call.path)];
     await changeSubscriptions(runtime, subscriberOf(caller, call.credentials), call.path.channel, { remove }, 404);
     return new Answer(204);
