@@ -17,15 +17,16 @@ export interface Bucket {
 }
 
 /** Rounding must not make the last token of a full bucket come up short. */
-const TOLERANCE = 1e-3;
+const TOLERANCE_MILLISECONDS = 0.1;
 
 /** All buckets of an app share a lock, because a call takes from several or from none. */
 export function ratesLock({ app }: Runtime): string {
   return `${app.name} rates`;
 }
 
-/** Names hold logins and addresses, which need not outlive their bucket in readable form. */
-const storedName = ({ name }: Bucket): string => createHash('sha256').update(name).digest('base64url');
+/** A rate that is changed gets new buckets. The hash keeps logins and addresses from being stored in readable form. */
+const storedName = ({ name, count, periodSeconds }: Bucket): string =>
+  createHash('sha256').update(`${count} ${periodSeconds} ${name}`).digest('base64url');
 
 const refillMilliseconds = ({ count, periodSeconds }: Bucket): number => (periodSeconds * 1000) / count;
 
@@ -39,8 +40,8 @@ function withBuckets(
     const names = buckets.map(storedName);
     const rows = await Promise.all(names.map((name) => transaction.get(runtime.layout.buckets, [name])));
     for (const [index, bucket] of buckets.entries()) {
-      // How long the bucket needs to be full again. A rate may have been changed since.
-      const debt = Math.min(Math.max((rows[index]?.fullAt ?? now) - now, 0), bucket.periodSeconds * 1000);
+      // How long the bucket needs to be full again.
+      const debt = Math.max((rows[index]?.fullAt ?? now) - now, 0);
       const changed = change(bucket, debt);
       if (changed !== undefined)
         transaction.put(runtime.layout.buckets, { name: names[index] as string, fullAt: now + changed });
@@ -51,7 +52,8 @@ function withBuckets(
 
 function debtAfterTaking(bucket: Bucket, debt: number): number {
   const refill = refillMilliseconds(bucket);
-  if (debt + refill * (1 - TOLERANCE) <= bucket.periodSeconds * 1000) return debt + refill;
+  const tolerance = Math.min(TOLERANCE_MILLISECONDS, refill / 2);
+  if (debt + refill - tolerance <= bucket.periodSeconds * 1000) return debt + refill;
   const message = `The limit of ${bucket.count} ${bucket.what} in ${bucket.periodSeconds} seconds has been reached`;
   throw new VerandaError(429, message, { retryAfter: Math.ceil(refill / 1000) });
 }
