@@ -17,6 +17,7 @@ const PROGRESS_MILLISECONDS = 1000;
 
 interface ChangeOptions extends StoreOptions, Wishes {
   readonly allowUnimplemented?: boolean;
+  readonly secrets?: string;
 }
 
 /** Prints what would be done to the store and tells whether that is anything, or throws why it would be refused. */
@@ -83,6 +84,7 @@ export function addDataCommands(program: Command): void {
     .addOption(listOption('--drop <name>', 'discard the data of pkg.Table, pkg.View or pkg.Table.Field'))
     .addOption(listOption('--rename <old=new>', 'keep data under a new name: pkg.Old=pkg.New, pkg.Table.Old=New'))
     .addOption(listOption('--rebuild <pkg.View>', 'empty a view and refill it from the event log'))
+    .addOption(option('--secrets <dir>', 'folder with the secrets that projectors read in a replay'))
     .addOption(option('--yes', 'do not ask'))
     .addOption(option('--allow-unimplemented', 'go ahead even if a declared extension has no code'))
     .action(migrate);

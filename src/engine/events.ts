@@ -53,7 +53,7 @@ export function encodeEvent({ wsid, offset, time, command, args, changes, untype
 }
 
 /** A value that no longer fits its field's type, as an old argument may not, reads as unset. */
-function decodeStored(app: App, json: JsonObject, name = json[QNAME] as QName): Tree {
+export function decodeStored(app: App, json: JsonObject, name = json[QNAME] as QName): Tree {
   const structure = app.declarations.get(name);
   const tree: Tree = {};
   if (!structure || !('fields' in structure)) return tree;

@@ -17,11 +17,19 @@ export interface MailOptions {
   readonly data?: string;
 }
 
-function messageOf({ to, subject, text, html }: Mail, id: string, from: string): object {
+/** What nodemailer adds to its errors. */
+interface SmtpFailure extends Error {
+  readonly responseCode?: number;
+  readonly command?: string;
+  readonly rejected?: string[];
+}
+
+function messageOf({ to, only, subject, text, html }: Mail, id: string, from: string): object {
   const domain = /@([\w.-]+)/.exec(from)?.[1] ?? 'localhost';
   return {
     from,
     to: [...to],
+    envelope: { from, to: only ?? [...to] },
     subject: subject.replaceAll(/[\p{Cc}\u2028\u2029]+/gu, ' '),
     text,
     html,
@@ -38,13 +46,10 @@ function smtpMailer(url: string, from: string): Mailer {
     async send(mail, id) {
       const { createTransport } = await import('nodemailer');
       try {
-        await createTransport({ url, tls, ...SMTP_TIMEOUTS }).sendMail(messageOf(mail, id, from));
+        return (await createTransport({ url, tls, ...SMTP_TIMEOUTS }).sendMail(messageOf(mail, id, from))).rejected;
       } catch (cause) {
-        const {
-          responseCode = 0,
-          command,
-          message,
-        } = cause as { responseCode?: number; command?: string; message: string };
+        const { responseCode = 0, command, message, rejected = [] } = cause as SmtpFailure;
+        if (rejected.length > 1) return rejected;
         // A refused login or sender is the operator's to mend, and the mail waits for that.
         const isFinal = responseCode >= 500 && responseCode !== 530 && (command === 'RCPT TO' || command === 'DATA');
         throw new VerandaError(
@@ -69,6 +74,7 @@ function outboxMailer(folder: string, from: string): Mailer {
       const partial = join(folder, `.${id}.partial`);
       await writeFile(partial, message as Buffer, { mode: 0o600, flush: true });
       await rename(partial, join(folder, `${new Date().toISOString().replaceAll(/[-:.]/g, '')}-${id}.eml`));
+      return [];
     },
   };
 }

@@ -43,8 +43,9 @@ export function jobPass(runtime: Runtime, job: Job, nextAfter: (time: number) =>
     const [time, started] = [due, clock.now()];
     due = nextAfter(started);
     for (let index = 0; index < app.appWorkspaces && !isStopped(); index++) {
-      const work = (transaction: Transaction): Promise<void> =>
-        runOnce(runtime, transaction, job, appWorkspaceId(index), time);
+      const work = async (transaction: Transaction): Promise<void> => {
+        if (!isStopped()) await runOnce(runtime, transaction, job, appWorkspaceId(index), time);
+      };
       await backgroundSlots.within(() => store.transact(`${app.name} job ${job.name}`, work));
     }
     return due;

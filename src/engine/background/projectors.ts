@@ -7,7 +7,7 @@ import { compare, underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
 import type { ProjectorCode } from '../code.js';
 import { decodeEvent, isTriggered } from '../events.js';
-import type { Runtime } from '../runtime.js';
+import { type Runtime, workspaceTypeOf } from '../runtime.js';
 import type { PendingRow } from '../service-relations.js';
 import type { PositionRow, WorkspaceRow } from '../system-relations.js';
 import { type Pass, retryDelay } from './loop.js';
@@ -16,26 +16,31 @@ const EVENTS_PER_COMMIT = 100;
 const MILLISECONDS_PER_COMMIT = 250;
 const PENDING_PER_ROUND = 200;
 
-/** Goes through some of a workspace's events, and returns the position that it reached. */
+/** Goes through some of a workspace's events up to the offset `last`, and returns the position that it reached. */
 async function project(
   runtime: Runtime,
   transaction: Transaction,
   projector: Projector,
   from: PositionRow,
+  last: number,
+  isStopped: () => boolean,
 ): Promise<PositionRow> {
   const { app, store, layout, clock } = runtime;
   const { wsid } = from;
   const run = runtime.code.projectors[projector.name] as ProjectorCode;
   const workspace = (await transaction.get(layout.workspaces, [wsid])) as WorkspaceRow;
+  // The schema may have taken the projector out of this kind of workspace since the events.
+  const isHere = workspaceTypeOf(runtime, workspace.kind).members.has(projector.name);
   const unseen = underKey(layout.events, [wsid], compare(layout.events, 'offset', '>', from.offset));
   const deadline = performance.now() + MILLISECONDS_PER_COMMIT;
   let position = from;
-  for (const row of await store.select({ ...unseen, limit: EVENTS_PER_COMMIT })) {
+  for (const row of await store.select({ ...unseen, limit: Math.min(EVENTS_PER_COMMIT, last - from.offset) })) {
     const event = decodeEvent(app, row);
     try {
-      if (isTriggered(projector, event))
+      if (isHere && isTriggered(projector, event))
         await transaction.attempt((inner) => run({ runtime, transaction: inner, workspace, event }));
     } catch (error) {
+      if (isStopped()) break;
       const failures = (position.failures ?? 0) + 1;
       const err = (error as Error).cause ?? error;
       runtime.log.error(
@@ -45,7 +50,7 @@ async function project(
       return { ...position, failures, retryAt: clock.now() + retryDelay(failures) };
     }
     position = { wsid, projector: projector.name, offset: row.offset };
-    if (performance.now() > deadline) break;
+    if (isStopped() || performance.now() > deadline) break;
   }
   return position;
 }
@@ -56,21 +61,22 @@ async function advance(
   transaction: Transaction,
   projector: Projector,
   marks: readonly PendingRow[],
+  isStopped: () => boolean,
 ): Promise<number | undefined> {
   const { layout, clock } = runtime;
-  const { wsid } = marks[0] as PendingRow;
+  const { wsid, offset: last } = marks.at(-1) as PendingRow;
   const stored = (await transaction.get(layout.positions, [wsid, projector.name])) ?? {
     wsid,
     projector: projector.name,
     offset: 0,
   };
   if ((stored.retryAt ?? 0) > clock.now()) return stored.retryAt;
-  const isBehind = (position: PositionRow): boolean => marks.some(({ offset }) => offset > position.offset);
-  const position = isBehind(stored) ? await project(runtime, transaction, projector, stored) : stored;
+  const position =
+    stored.offset < last ? await project(runtime, transaction, projector, stored, last, isStopped) : stored;
   if (position !== stored) transaction.put(layout.positions, position);
   for (const { offset } of marks)
     if (offset <= position.offset) transaction.delete(layout.pending, [projector.name, wsid, offset]);
-  return position.retryAt ?? (isBehind(position) ? clock.now() : undefined);
+  return position.retryAt ?? (position.offset < last ? clock.now() : undefined);
 }
 
 /** One pass gives each workspace with work one turn, so that a busy or failing one does not hold up the others. */
@@ -87,7 +93,7 @@ export function projectorPass(runtime: Runtime, projector: Projector): Pass {
       const turn = async (wsid: number): Promise<void> => {
         const own = marks.filter((mark) => mark.wsid === wsid);
         const due = await store.transact(lock, async (transaction) =>
-          isStopped() ? undefined : advance(runtime, transaction, projector, own),
+          isStopped() ? undefined : advance(runtime, transaction, projector, own, isStopped),
         );
         // The last workspace of a full round may have more rows than were read.
         const isCut = wsid === after && marks.length === PENDING_PER_ROUND;

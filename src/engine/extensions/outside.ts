@@ -1,17 +1,20 @@
 /** What reaches beyond the workspace: HTTP, mail, and commands and BLOBs elsewhere. */
 import { randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
+import { ANY } from '../../model/app.js';
 import { DOWNLOAD_BLOB } from '../../model/capabilities.js';
-import { VerandaError } from '../../model/error.js';
+import { badRequest, VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import type { Transaction } from '../../storage/store.js';
 import { readContent } from '../blobs/contents.js';
 import { blobByHandle } from '../blobs/downloads.js';
 import { executeCommand } from '../commands.js';
+import { decodeStored } from '../events.js';
 import { checkAddress, type Mail, queueMail } from '../mail.js';
 import { runtimeOf } from '../runtime.js';
 import { admit, admitFunction, enter, type Scope } from '../scope.js';
 import { SYSTEM_TOKEN_SECONDS } from '../tokens.js';
+import { exportTree } from '../trees.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
 import { misuse, type Site } from './site.js';
@@ -40,9 +43,11 @@ export function httpClient(site: Site): api.HttpClient {
     async request(url, { method, headers, body, json } = {}) {
       requireLive(site, 'makes an HTTP request');
       const isJson = json !== undefined;
+      const sent = new Headers(headers);
+      if (isJson && !sent.has('content-type')) sent.set('content-type', 'application/json');
       const response = await fetch(url, {
         method: method ?? (isJson || body !== undefined ? 'POST' : 'GET'),
-        headers: { ...(isJson && { 'content-type': 'application/json' }), ...headers },
+        headers: sent,
         body: isJson ? stringifyJson(json) : (body as BodyInit | undefined),
         signal: AbortSignal.timeout(site.runtime.extensionTimeout),
       });
@@ -77,11 +82,14 @@ export function federation(site: Site): api.Federation {
     async command(wsid, name, args, options = {}) {
       requireLive(site, 'runs a command');
       const scope = await scopeAt(wsid, options, name);
-      const { offset, newIds, result } = await executeCommand(scope, await admitFunction(scope, 'command', name), {
-        ...options,
-        args,
-      });
-      return { offset, newIDs: newIds, result };
+      const command = await admitFunction(scope, 'command', name);
+      const { offset, newIds, result } = await executeCommand(scope, command, { ...options, args });
+      const isTyped = result !== undefined && command.result !== ANY;
+      return {
+        offset,
+        newIDs: newIds,
+        result: isTyped ? exportTree(decodeStored(scope.runtime.app, result, command.result)) : result,
+      };
     },
     async readBlob(wsid, id, options = {}) {
       requireLive(site, 'reads a BLOB');
@@ -99,7 +107,7 @@ function checkMail(site: Site, { to, subject, text, html }: api.OutgoingMail): M
     throw misuse(site, 'sends a mail whose to, subject or text is not a string');
   }
   if (recipients.length === 0 || recipients.length > MAX_RECIPIENTS)
-    throw misuse(site, `must send a mail to from 1 to ${MAX_RECIPIENTS} addresses`);
+    throw misuse(site, `must give a mail from 1 to ${MAX_RECIPIENTS} recipients`);
   if (Buffer.byteLength(subject + text + (html ?? '')) > MAX_MAIL_BYTES) {
     throw new VerandaError(413, `A mail has at most ${MAX_MAIL_BYTES} bytes`);
   }
@@ -110,10 +118,14 @@ function checkMail(site: Site, { to, subject, text, html }: api.OutgoingMail): M
 export function mailSender(site: Site, transaction: Transaction, intents: Intents): api.MailSender {
   return {
     send(mail) {
-      if (intents.admit() && !site.isReplay) queueMail(site.runtime, transaction, checkMail(site, mail));
+      if (!intents.admit()) return;
+      const checked = checkMail(site, mail);
+      if (!site.isReplay) queueMail(site.runtime, transaction, checked);
     },
     async sendNow(mail) {
-      if (!site.isReplay) await site.runtime.mailer.send(checkMail(site, mail), randomUUID());
+      const checked = checkMail(site, mail);
+      const refused = site.isReplay ? [] : await site.runtime.mailer.send(checked, randomUUID());
+      if (refused.length > 0) throw badRequest(`The mail was refused for ${refused.join(', ')}`);
     },
   };
 }

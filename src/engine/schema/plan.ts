@@ -113,6 +113,25 @@ async function projectorObjections(
   return objections;
 }
 
+const OUTSIDE_STORAGES = ['sys.SendMail', 'sys.Http', 'sys.FederationCommand'];
+
+/** Under a new name, an async projector would send the mail and make the calls of every earlier event again. */
+function repetitionObjections({ runtime: { app }, stored, mapping }: Judging): string[] {
+  const known = [...projectorsOf(stored).map(mapping.name), ...(stored.formerProjectors ?? [])];
+  const gone = stored.asyncProjectors.find(
+    (name) => app.declarations.get(mapping.name(name) ?? '')?.kind !== 'projector',
+  );
+  if (!gone) return [];
+  return allOf(app.declarations, 'projector')
+    .filter(({ name, sync }) => !sync && !known.includes(name))
+    .filter(({ state, intents }) => [...state, ...intents].some(({ storage }) => OUTSIDE_STORAGES.includes(storage)))
+    .map(
+      ({ name }) =>
+        `The projector ${gone} is gone, and the new ${name} would send mail or make calls for every earlier event. ` +
+        `If it is the same one, use --rename ${gone}=${name}; otherwise remove the one first, and add the other afterwards.`,
+    );
+}
+
 async function judge(
   judging: Judging,
   before: StoredApp,
@@ -148,7 +167,7 @@ async function judge(
     }
   }
   const change: Change = { stored, mapping, carries: [...carries.values()], rebuilt };
-  return [change, [...objections, ...(await projectorObjections(judging, change))]];
+  return [change, [...objections, ...(await projectorObjections(judging, change)), ...repetitionObjections(judging)]];
 }
 
 /** The order of declarations means nothing to the store. */

@@ -30,12 +30,21 @@ async function movePositions(
 ): Promise<void> {
   const { stored, mapping } = change;
   const declared = projectorsOf(wanted);
-  const isMoved = (name: QName): boolean => mapping.name(name) !== name || !declared.includes(name);
-  if (stored.otherProjectors.some(isMoved)) {
+  const known = projectorsOf(stored);
+  // An async projector that is removed keeps its positions, so that it repeats no mail or call if it comes back.
+  const nextName = (name: QName): QName | undefined => {
+    if (known.includes(name)) {
+      const next = mapping.name(name);
+      return declared.includes(next ?? '') || stored.asyncProjectors.includes(name) ? next : undefined;
+    }
+    const isTaken = known.some((other) => mapping.name(other) === name);
+    return isTaken || (declared.includes(name) && !wanted.asyncProjectors.includes(name)) ? undefined : name;
+  };
+  if ([...stored.otherProjectors, ...(stored.formerProjectors ?? [])].some((name) => nextName(name) !== name)) {
     // In two passes, since a new name may be another projector's old one.
     await rewriteRows(alteration, layout.positions, (row) => {
-      const name = mapping.name(row.projector) ?? '';
-      if (!declared.includes(name)) return undefined;
+      const name = nextName(row.projector);
+      if (name === undefined) return undefined;
       return name === row.projector ? row : { ...row, projector: MOVING + name };
     });
     await rewriteRows(alteration, layout.positions, (row) =>
@@ -54,19 +63,19 @@ async function movePositions(
   }
 }
 
-/** Has each async projector that is new, or has a new name, look through the log of every workspace that it is in. */
+/** Has each async projector that is new, renamed or rebuilt look through the log of every workspace that it is in. */
 async function markPending(
   alteration: Alteration,
   runtime: Runtime,
   { asyncProjectors }: SchemaRecord,
-  { stored, mapping }: Change,
+  { stored, mapping, rebuilt }: Change,
 ): Promise<void> {
   const { layout } = runtime;
   const kept = stored.asyncProjectors.filter((name) => mapping.name(name) === name && asyncProjectors.includes(name));
   if (kept.length < stored.asyncProjectors.length) {
     await rewriteRows(alteration, layout.pending, (row) => (kept.includes(row.projector) ? row : undefined));
   }
-  const added = asyncProjectors.filter((name) => !kept.includes(name));
+  const added = asyncProjectors.filter((name) => !kept.includes(name) || rebuilt.projectors.has(name));
   if (added.length === 0) return;
   for await (const batch of alteration.scan(layout.workspaces)) {
     const marks = batch.flatMap(({ wsid, kind, offset }) =>

@@ -31,10 +31,12 @@ function carrySteps(layout: Layout, { old, oldRelation, now, sources, lost }: Ca
   return changed.length === 0 ? steps : [...steps, `update the ${changed.join(', ')} of ${now.name}`];
 }
 
-/** A projector that has seen every event does not go back for a view, or a field of one, that is new. */
+/** A projector does not go back over the events that it has seen for a view, or a field of one, that is new. */
 export function describeWarnings(app: App, { stored, mapping, carries, rebuilt }: Change): string[] {
-  const wasLive = stored.liveProjectors.map(mapping.name);
-  const projectors = allOf(app.declarations, 'projector').filter(({ name }) => wasLive.includes(name));
+  const hasRun = [...stored.liveProjectors, ...stored.asyncProjectors].map(mapping.name);
+  const projectors = allOf(app.declarations, 'projector').filter(
+    ({ name, sync }) => hasRun.includes(name) || (!sync && stored.formerProjectors?.includes(name)),
+  );
   const views = [...new Set(projectors.flatMap(viewsWrittenBy))];
   return views
     .filter((view) => !rebuilt.views.has(view) && packageOf(view) !== 'sys')
@@ -71,6 +73,10 @@ export function describeSteps(
   const wasLive = stored.liveProjectors.map(mapping.name);
   for (const name of wanted.liveProjectors.filter((projector) => !wasLive.includes(projector))) {
     steps.push(`run the projector ${name} over the events that it has not seen`);
+  }
+  const wasAsync = stored.asyncProjectors.map(mapping.name);
+  for (const name of wanted.asyncProjectors.filter((projector) => !wasAsync.includes(projector))) {
+    steps.push(`have the projector ${name} go through the events that it has not seen, in the background`);
   }
   return steps.length > 0 ? steps : ['record the new schema; no stored row changes'];
 }
