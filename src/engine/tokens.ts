@@ -50,7 +50,7 @@ export interface VerificationClaims {
   readonly kind: 'verification';
   readonly nonce: string;
   readonly seal: string;
-  /** Whose limits the guesses use up. Nobody else can redeem it. */
+  /** Who alone can redeem it. */
   readonly holder: string;
   /** The verified-value token that the right code gives, and the app that it is for. */
   readonly grants: VerifiedClaims;

@@ -14,7 +14,13 @@ import { createLogin, findSignInLogin } from './logins.js';
 import { REGISTRY_APP } from './packages.js';
 import { randomPassword } from './passwords.js';
 import { setPassword } from './sign-in.js';
-import { finishVerification, initiationBucket, profileHolder, startVerification } from './verification.js';
+import {
+  finishVerification,
+  initiationBucket,
+  profileHolder,
+  readVerificationToken,
+  startVerification,
+} from './verification.js';
 
 const HOUR = 3600;
 
@@ -58,12 +64,7 @@ export async function startAddressProof(
 }
 
 export function finishAddressProof(runtime: Runtime, token: string, code: string): Promise<string> {
-  const { grants } = runtime.tokens.read(token, {
-    app: runtime.app.name,
-    kinds: ['verification'],
-    status: 400,
-    what: 'The verification token',
-  });
+  const { grants } = readVerificationToken(runtime, token);
   if (grants.purpose !== 'sign-up') throw badRequest('The verification token was issued for another purpose');
   return finishVerification(runtime, { holder: addressHolder(grants.value), purpose: 'sign-up', token, code });
 }
@@ -103,9 +104,12 @@ export async function resetPassword(runtime: Runtime, provenEmail: string, passw
   await setPassword(runtime, row.login, password);
 }
 
-/** A WSID that looks like a profile's, and is always the same for one address. */
-function decoyProfile({ app, tokens }: Runtime, email: string): number {
-  const number = Buffer.from(tokens.seal('decoy profile', app.name, email), 'base64url').readUIntBE(0, 6);
+/**
+ * What a reset shows as the profile: a WSID that is always the same for one address, and is no workspace. With the real
+ * one, anyone could ask whether that workspace exists, and so whether the login does.
+ */
+function standInProfile({ app, tokens }: Runtime, email: string): number {
+  const number = Buffer.from(tokens.seal('stand-in profile', app.name, email), 'base64url').readUIntBE(0, 6);
   return CLUSTER_OFFSET + FIRST_USER_WORKSPACE_BASE + (number % (CLUSTER_OFFSET - FIRST_USER_WORKSPACE_BASE));
 }
 
@@ -119,11 +123,10 @@ export async function startPasswordReset(
   const email = checkAddress(given);
   await spendMailFromAddress(runtime, credentials);
   const row = await findSignInLogin(runtime, email);
-  const profile = row?.profile ?? decoyProfile(runtime, email);
-  const holder = profileHolder(profile);
-  await spend(runtime, initiationBucket(holder));
+  const profile = standInProfile(runtime, email);
+  await spend(runtime, initiationBucket(profileHolder(row?.profile ?? profile)));
   const token = await startVerification(runtime, {
-    holder,
+    holder: profileHolder(profile),
     email,
     purpose: 'reset',
     target: RESET_FIELD,
@@ -134,18 +137,37 @@ export async function startPasswordReset(
   return { token, profile, pseudoWsid: pseudoWsidOf(email) };
 }
 
+/** Anyone may call this, so only the holder of a reset's token gets as far as spending the profile's limit. */
+export async function finishPasswordReset(
+  runtime: Runtime,
+  profile: bigint,
+  token: string,
+  code: string,
+): Promise<string> {
+  const { holder, grants } = readVerificationToken(runtime, token);
+  if (grants.purpose !== 'reset') throw badRequest('The verification token was issued for another purpose');
+  if (holder !== profileHolder(profile)) throw badRequest('The verification token is for another ProfileWSID');
+  const payer = profileHolder((await findSignInLogin(runtime, grants.value))?.profile ?? profile);
+  return finishVerification(runtime, { holder, payer, purpose: 'reset', token, code });
+}
+
+/** A device can register further devices, each with a limit of its own, so the address has one too. */
 export async function createDevice(
   runtime: Runtime,
   caller: Caller,
   credentials: Credentials,
 ): Promise<{ login: string; password: string }> {
   if (caller.kind !== 'system') {
-    await spend(runtime, {
-      name: `devices ${subjectOf({ caller, credentials })}`,
-      what: 'new devices',
-      count: 100,
-      periodSeconds: HOUR,
-    });
+    await spend(
+      runtime,
+      { name: `devices ${subjectOf({ caller, credentials })}`, what: 'new devices', count: 100, periodSeconds: HOUR },
+      {
+        name: `devices from ${credentials.address}`,
+        what: 'new devices from one address',
+        count: 1000,
+        periodSeconds: HOUR,
+      },
+    );
   }
   const device = { login: `device-${randomBytes(12).toString('hex')}`, password: randomPassword() };
   await createLogin(runtime, { ...device, subjectKind: DEVICE });

@@ -2,15 +2,17 @@
 import { addFollowUp } from '../engine/background/tasks.js';
 import { SUBJECT } from '../engine/callers.js';
 import type { Code, CommandCall } from '../engine/code.js';
+import { WSID } from '../engine/layout.js';
 import type { Runtime } from '../engine/runtime.js';
 import type { WorkspaceRow } from '../engine/system-relations.js';
 import { appendEvent, type Outcome, workspaceLock } from '../engine/writes/commit.js';
 import type { Draft } from '../engine/writes/draft.js';
 import type { QName, Row } from '../model/app.js';
 import { ID, IS_ACTIVE } from '../model/system-fields.js';
-import { underKey } from '../storage/select.js';
+import { compare, underKey } from '../storage/select.js';
 import { CHILD_WORKSPACE } from './child-workspaces.js';
-import { findLogin, removeLogin } from './logins.js';
+import { acceptedInvites, stageLeaving } from './leaving.js';
+import { removeLogin } from './logins.js';
 import { aboutWorkspace, createRecord, updateRecord } from './records.js';
 
 const JOINED_WORKSPACE = 'sys.JoinedWorkspace';
@@ -63,12 +65,13 @@ async function writeIn(
 /** Makes the member's `sys.JoinedWorkspace` agree with their `sys.Subject` as it is now, so order and repeats do no harm. */
 async function mirrorMembership(runtime: Runtime, { wsid, subjectId, hasJoined }: Membership): Promise<void> {
   const { store, layout } = runtime;
-  const login = await findLogin(runtime, (await store.get(layout.of(SUBJECT), [wsid, subjectId]))?.Login as string);
+  const member = (await store.get(layout.of(SUBJECT), [wsid, subjectId])) as Row;
+  const login = await store.get(layout.logins, [member.Login as string]);
   if (!login) return;
   await writeIn(runtime, login.profile, 'sys.UpdateJoinedWorkspace', async (draft) => {
     const { transaction } = draft;
     const subject = (await transaction.get(layout.of(SUBJECT), [wsid, subjectId])) as Row;
-    const workspace = await store.get(layout.workspaces, [wsid]);
+    const workspace = await transaction.get(layout.workspaces, [wsid]);
     const fields = { Roles: subject.Roles, [IS_ACTIVE]: subject[IS_ACTIVE] === true && workspace?.active === true };
     const key = { wsid: login.profile, table: JOINED_WORKSPACE, name: String(wsid) };
     const entry = await transaction.get(layout.names, Object.values(key));
@@ -83,10 +86,26 @@ async function mirrorMembership(runtime: Runtime, { wsid, subjectId, hasJoined }
   });
 }
 
+/** A membership goes by the login, so all of them end before someone else can register it. */
+async function giveUpLogin(runtime: Runtime, login: string, profile: number): Promise<void> {
+  const { store, layout } = runtime;
+  if ((await store.get(layout.logins, [login]))?.profile !== profile) return;
+  const subjects = layout.of(SUBJECT);
+  for (const subject of await store.select(underKey(subjects, [], compare(subjects, 'Login', '=', login)))) {
+    if (!subject[IS_ACTIVE]) continue;
+    const wsid = subject[WSID] as number;
+    const inviteIds = await acceptedInvites(runtime, wsid, login);
+    await writeIn(runtime, wsid, 'sys.OnMemberDeactivated', async (draft) => {
+      await stageLeaving(draft, login, inviteIds);
+    });
+  }
+  await removeLogin(runtime, login, profile);
+}
+
 async function finishDeactivation(runtime: Runtime, wsid: number): Promise<void> {
   const { store, layout } = runtime;
   const { OwnerWSID, OwnerID, WSName } = await aboutWorkspace(runtime, store, wsid);
-  if (OwnerWSID === undefined) await removeLogin(runtime, WSName as string, wsid);
+  if (OwnerWSID === undefined) await giveUpLogin(runtime, WSName as string, wsid);
   else {
     await writeIn(runtime, Number(OwnerWSID), 'sys.OnChildWorkspaceDeactivated', async (draft) =>
       updateRecord(draft, CHILD_WORKSPACE, Number(OwnerID), { [IS_ACTIVE]: false }),

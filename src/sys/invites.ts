@@ -12,12 +12,12 @@ import type { JsonObject } from '../model/json.js';
 import { tableOf } from '../model/names.js';
 import { ID, IS_ACTIVE } from '../model/system-fields.js';
 import { commitAndFollowUp, type FollowUp } from './follow-ups.js';
-import { checkGivenRoles, INVITE } from './member-roles.js';
+import { acceptedInvites, stageLeaving } from './leaving.js';
+import { checkGivenRoles, INVITE, INVITE_STATES } from './member-roles.js';
 import { aboutWorkspace, createRecord, findByUnique, updateRecord } from './records.js';
 import { loginOf } from './sign-in.js';
 import { isSameSeal, newCode } from './verification.js';
 
-const STATES = { invited: 2, joined: 4, cancelled: 7, left: 9 } as const;
 const HOUR = 3600;
 
 function templateOf(args: Tree): string {
@@ -45,11 +45,11 @@ function sealOf({ runtime, workspace }: Draft, email: string, code: string): str
   return runtime.tokens.seal('invitation', runtime.app.name, workspace.wsid, email, code);
 }
 
-async function inviteIn(draft: Draft, args: Tree, state: keyof typeof STATES): Promise<Row> {
+async function inviteIn(draft: Draft, args: Tree, state: keyof typeof INVITE_STATES): Promise<Row> {
   const invite = await draft.read(tableOf(draft.runtime.app, INVITE), args.InviteID as number);
   if (!invite) throw badRequest(`This workspace has no invitation ${args.InviteID}`);
-  if (invite.State !== STATES[state])
-    throw badRequest(`The invitation is in the state ${invite.State}, and must be ${STATES[state]} (${state})`);
+  if (invite.State !== INVITE_STATES[state])
+    throw badRequest(`The invitation is in the state ${invite.State}, and must be ${INVITE_STATES[state]} (${state})`);
   return invite;
 }
 
@@ -74,12 +74,12 @@ const invite: CommandCode = async ({ scope, args, commit }) => {
     const fields = {
       Login: Email,
       Roles,
-      State: STATES.invited,
+      State: INVITE_STATES.invited,
       ExpireDatetime: args.ExpireDatetime,
       VerificationCode: sealOf(draft, Email, code),
     };
     const earlier = await findByUnique(draft, INVITE, 'Email', Email);
-    if (earlier?.State === STATES.joined) throw badRequest(`${Email} has already joined this workspace`);
+    if (earlier?.State === INVITE_STATES.joined) throw badRequest(`${Email} has already joined this workspace`);
     if (earlier) updateInvite(draft, earlier, fields);
     const now = runtime.clock.now();
     const InviteID = earlier?.[ID] ?? createRecord(draft, INVITE, { ...fields, Email, Created: now, Updated: now });
@@ -112,7 +112,7 @@ const join: CommandCode = async (call) => {
     const subjectId = (existing?.[ID] as number | undefined) ?? createRecord(draft, SUBJECT, member);
     if (existing) updateRecord(draft, SUBJECT, subjectId, { ...member, [IS_ACTIVE]: true });
     const joined = { ActualLogin: login, SubjectID: subjectId, SubjectKind: subjectKind, InviteeProfileWSID: profile };
-    updateInvite(draft, found, { ...joined, State: STATES.joined, VerificationCode: null });
+    updateInvite(draft, found, { ...joined, State: INVITE_STATES.joined, VerificationCode: null });
     return { kind: 'membership', payload: { wsid, subjectId, hasJoined: true } };
   });
 };
@@ -130,15 +130,13 @@ const updateRoles: CommandCode = async (call) => {
 };
 
 const leave: CommandCode = async (call) => {
-  const { login, alias } = await loginOf(call.scope.runtime, call.scope.caller, 400);
+  const { runtime, wsid, caller } = call.scope;
+  const { login } = await loginOf(runtime, caller, 400);
+  const inviteIds = await acceptedInvites(runtime, wsid, login);
   return commitAndFollowUp(call, async (draft) => {
-    const subject = await findByUnique(draft, SUBJECT, 'Login', login);
-    if (!subject) throw badRequest(`${login} is not a member of this workspace`);
-    for (const email of alias ? [login, alias] : [login]) {
-      const found = await findByUnique(draft, INVITE, 'Email', email);
-      if (found?.State === STATES.joined) updateInvite(draft, found, { State: STATES.left });
-    }
-    return updateMember(draft, subject[ID], { [IS_ACTIVE]: false });
+    const subjectId = await stageLeaving(draft, login, inviteIds);
+    if (subjectId === undefined) throw badRequest(`${login} is not a member of this workspace`);
+    return { kind: 'membership', payload: { wsid, subjectId } };
   });
 };
 
@@ -151,14 +149,14 @@ export const inviteCode: Partial<Code> = {
     'sys.CancelSentInvite': ({ args, commit }) =>
       commit(async (draft) =>
         updateInvite(draft, await inviteIn(draft, args, 'invited'), {
-          State: STATES.cancelled,
+          State: INVITE_STATES.cancelled,
           VerificationCode: null,
         }),
       ),
     'sys.InitiateCancelAcceptedInvite': (call) =>
       commitAndFollowUp(call, async (draft) => {
         const found = await inviteIn(draft, call.args, 'joined');
-        updateInvite(draft, found, { State: STATES.cancelled });
+        updateInvite(draft, found, { State: INVITE_STATES.cancelled });
         return updateMember(draft, found.SubjectID, { [IS_ACTIVE]: false });
       }),
   },

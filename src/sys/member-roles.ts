@@ -9,6 +9,7 @@ import { IS_ACTIVE, isSystemField } from '../model/system-fields.js';
 import { checkLogin } from './logins.js';
 
 export const INVITE = 'sys.Invite';
+export const INVITE_STATES = { invited: 2, joined: 4, cancelled: 7, left: 9 } as const;
 
 /** The normal form of a list of roles that the caller wants to give someone in this workspace. */
 export function checkGivenRoles({ type, access }: Scope, list: string | undefined): string {
@@ -34,6 +35,12 @@ const guardSubject: WriteGuard = (scope, { record, replaced = {} }) => {
   if (onlyDeactivates) return;
   if (typeof record.Login === 'string' && record.Login !== GUEST_LOGIN) record.Login = checkLogin(record.Login);
   record.Roles = checkGivenRoles(scope, record.Roles as string | undefined);
+  // A membership counts only for the profile that it names, which would still be the former member's.
+  const isHandedOver = Object.hasOwn(replaced, 'Login') && replaced.Login !== record.Login;
+  if (isHandedOver && !Object.hasOwn(replaced, 'ProfileWSID')) {
+    replaced.ProfileWSID = record.ProfileWSID;
+    record.ProfileWSID = undefined;
+  }
 };
 
 /** Whoever joins gets an invitation's roles, so writing one is giving them. */

@@ -7,11 +7,17 @@ import type { Tree } from '../engine/trees.js';
 import { badRequest } from '../model/error.js';
 import type { JsonObject } from '../model/json.js';
 import { splitRoles } from '../model/roles.js';
-import { provenAddress, RESET_FIELD, resetPassword, SIGN_UP_FIELD, startPasswordReset } from './accounts.js';
+import {
+  finishPasswordReset,
+  provenAddress,
+  RESET_FIELD,
+  resetPassword,
+  SIGN_UP_FIELD,
+  startPasswordReset,
+} from './accounts.js';
 import { checkGlobalRoles, createLogin, setAlias, updateLogin } from './logins.js';
 import { REGISTRY_APP } from './packages.js';
 import { changePassword, checkPassword, issuePrincipalToken } from './sign-in.js';
-import { finishVerification, profileHolder } from './verification.js';
 
 const MAX_TOKEN_HOURS = 168;
 
@@ -104,16 +110,7 @@ export const registryCode: Partial<Code> = {
     async *'registry.IssueVerifiedValueTokenForResetPassword'(scope, args) {
       const app = namedApp(scope, args);
       const [token, code] = [args.VerificationToken as string, args.VerificationCode as string];
-      const holder = profileHolder(args.ProfileWSID as bigint);
-      // Anyone may call this, so only the holder of a token for the profile gets as far as spending its limit.
-      const claims = app.tokens.read(token, {
-        app: app.app.name,
-        kinds: ['verification'],
-        status: 400,
-        what: 'The verification token',
-      });
-      if (claims.holder !== holder) throw badRequest('The verification token is for another ProfileWSID');
-      yield { VerifiedValueToken: await finishVerification(app, { holder, purpose: 'reset', token, code }) };
+      yield { VerifiedValueToken: await finishPasswordReset(app, args.ProfileWSID as bigint, token, code) };
     },
   },
 };

@@ -9,6 +9,8 @@ import { hashPassword, isPassword } from './passwords.js';
 
 export const PRINCIPAL_TOKEN_SECONDS = 3600;
 
+const WRONG_PASSWORD = 'The login or the password is wrong';
+
 export interface SignedIn {
   readonly principalToken: string;
   readonly expiresInSeconds: number;
@@ -60,7 +62,7 @@ export async function checkPassword(runtime: Runtime, attempt: Attempt): Promise
   const isRight = await isPassword(attempt.password, row?.passwordHash);
   // Guesses that were sent together have all passed the first look at the limits, so even the right one needs another.
   await (isRight ? requireTokens : spend)(runtime, ...buckets);
-  if (!isRight) throw new VerandaError(401, 'The login or the password is wrong');
+  if (!isRight) throw new VerandaError(401, WRONG_PASSWORD);
   return row as LoginRow;
 }
 
@@ -76,10 +78,18 @@ export async function refreshToken(runtime: Runtime, caller: Caller): Promise<Si
   return issuePrincipalToken(runtime, await loginOf(runtime, caller), caller.exp - caller.iat);
 }
 
-/** Ends all the login's earlier tokens. */
-export async function setPassword(runtime: Runtime, login: string, password: string): Promise<void> {
+/** Ends all the login's earlier tokens. `check` sees the login as it is after the hashing, and may refuse. */
+export async function setPassword(
+  runtime: Runtime,
+  login: string,
+  password: string,
+  check?: (current: LoginRow) => void,
+): Promise<void> {
   const passwordHash = await hashPassword(password);
-  await updateLogin(runtime, login, () => ({ passwordHash, stamp: newStamp() }));
+  await updateLogin(runtime, login, (current) => {
+    check?.(current);
+    return { passwordHash, stamp: newStamp() };
+  });
 }
 
 export async function changePassword(runtime: Runtime, attempt: Attempt, newPassword: string): Promise<void> {
@@ -89,5 +99,9 @@ export async function changePassword(runtime: Runtime, attempt: Attempt, newPass
     count: 1,
     periodSeconds: 60,
   });
-  await setPassword(runtime, (await checkPassword(runtime, attempt)).login, newPassword);
+  const { login, stamp } = await checkPassword(runtime, attempt);
+  // Whoever has stolen a password must not undo a reset that came while it was being checked.
+  await setPassword(runtime, login, newPassword, (current) => {
+    if (current.stamp !== stamp) throw new VerandaError(401, WRONG_PASSWORD);
+  });
 }

@@ -4,7 +4,7 @@ import type { Code } from '../engine/code.js';
 import { checkAddress, queueMail } from '../engine/mail.js';
 import { type Bucket, refill, spend } from '../engine/rates.js';
 import { type Runtime, runtimeOf } from '../engine/runtime.js';
-import type { VerifiedClaims, VerifiedTarget } from '../engine/tokens.js';
+import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../engine/tokens.js';
 import { badRequest } from '../model/error.js';
 import { pseudoWsidOf, resolveWsid } from '../model/ids.js';
 import { REGISTRY_APP } from './packages.js';
@@ -14,7 +14,7 @@ const TOKEN_SECONDS = 600;
 const HOUR = 3600;
 
 export interface Challenge {
-  /** Whose limits are used up, and who alone can redeem the token. */
+  /** Who alone can redeem the token. Anyone can read this in it. */
   readonly holder: string;
   readonly email: string;
   readonly purpose: VerifiedClaims['purpose'];
@@ -64,25 +64,32 @@ export async function startVerification(runtime: Runtime, challenge: Challenge):
   return tokens.issue(app.name, { kind: 'verification', nonce, seal, holder, grants, targetApp }, TOKEN_SECONDS);
 }
 
+/** The claims of a verification token of this app. Anything else is a 400. */
+export function readVerificationToken({ app, tokens }: Runtime, token: string): VerificationClaims {
+  return tokens.read(token, { app: app.name, kinds: ['verification'], status: 400, what: 'The verification token' });
+}
+
 /** Exchanges the right code for a verified-value token. Each try is paid for first, so parallel guesses gain nothing. */
 export async function finishVerification(
   runtime: Runtime,
   guess: {
     readonly holder: string;
+    /** Whose limit is used up, if not the holder's. */
+    readonly payer?: string;
     readonly purpose: VerifiedClaims['purpose'];
     readonly token: string;
     readonly code: string;
   },
 ): Promise<string> {
-  const { app, tokens } = runtime;
-  const ofHolder: Bucket = { name: `code checks ${guess.holder}`, what: 'code checks', count: 3, periodSeconds: HOUR };
+  const { tokens } = runtime;
+  const ofHolder: Bucket = {
+    name: `code checks ${guess.payer ?? guess.holder}`,
+    what: 'code checks',
+    count: 3,
+    periodSeconds: HOUR,
+  };
   await spend(runtime, ofHolder);
-  const claims = tokens.read(guess.token, {
-    app: app.name,
-    kinds: ['verification'],
-    status: 400,
-    what: 'The verification token',
-  });
+  const claims = readVerificationToken(runtime, guess.token);
   if (claims.holder !== guess.holder || claims.grants.purpose !== guess.purpose) {
     throw badRequest('The verification token was issued to someone else, or for another purpose');
   }
