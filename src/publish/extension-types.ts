@@ -131,6 +131,7 @@ function extensionsType(writing: Writing): string {
     group('projectors', 'projector', (projector) => projectorType(writing, projector)),
     group('jobs', 'job', () => 'veranda.TypedJob<Schema>'),
     group('functions', 'function', functionType),
+    { name: 'devices', type: 'veranda.TypedDeviceChecks<Schema>', optional: true },
   ]);
 }
 

@@ -3,41 +3,22 @@ import { accessOf } from '../model/access.js';
 import { ANY, type App, type Role, type WorkspaceType } from '../model/app.js';
 import type { JsonObject } from '../model/json.js';
 import { localName, packageOf } from '../model/names.js';
-import { rolesOfHolder } from '../model/roles.js';
+import { ANONYMOUS, rolesOfHolder } from '../model/roles.js';
 import { base, baseComponentsOf, baseOperation, SCHEMAS, type Schema } from './document/base-spec.js';
+import { blobOffers } from './document/blob-offers.js';
 import { createComponents } from './document/components.js';
 import { dataOffers } from './document/data-offers.js';
 import { functionOffers } from './document/function-offers.js';
+import { accountOffers, type GeneralOffer, type Readership, serviceOffers } from './document/general-offers.js';
+import { limitResponse } from './document/limits.js';
 import type { Offer, Resource } from './document/offer.js';
 import { type RoleOperation, specialise } from './document/operation.js';
 import { withOperationIds } from './document/operation-ids.js';
 import { sortedByName } from './visibility.js';
 
-/** The operations that a grant on a table, view or function opens. */
-const OFFERS: readonly Offer[] = [...dataOffers, ...functionOffers];
-
-/** The operations that belong to the app and need no grant. */
-const APP_OPERATIONS: readonly { readonly operation: string; readonly developerOnly?: boolean }[] = [
-  { operation: 'login' },
-  { operation: 'refreshToken' },
-];
-
-/** Clients of this API find these schemas in every document. One that the spec declares is taken from there. */
-const STANDING_SCHEMAS: Readonly<Record<string, Schema | undefined>> = {
-  Error: undefined,
-  PrincipalToken: undefined,
-  CreateDeviceResult: {
-    type: 'object',
-    required: ['login', 'password'],
-    properties: { login: { type: 'string' }, password: { type: 'string' } },
-  },
-  BlobCreateResult: {
-    type: 'object',
-    required: ['BlobID'],
-    properties: { BlobID: { type: 'integer', format: 'int64' } },
-  },
-  [ANY]: { type: 'object', description: 'Any JSON object.', additionalProperties: true },
-};
+/** Clients of this API find these schemas of the spec in every document, and `sys.ANY` too. */
+const STANDING_SCHEMAS = ['Error', 'PrincipalToken', 'CreateDeviceResult', 'BlobCreateResult'];
+const ANY_SCHEMA: Schema = { type: 'object', description: 'Any JSON object.', additionalProperties: true };
 
 interface Tag {
   readonly name: string;
@@ -56,24 +37,44 @@ function tagsOf(app: App, resource: Resource): Tag[] {
 
 /** Every operation that some role could have here. IDs are given among all of them, so that no grant changes one. */
 function candidatesOf(workspace: WorkspaceType): { offer: Offer; resource: Resource; id: string }[] {
-  const candidates = OFFERS.flatMap((offer) =>
+  const candidates = [...dataOffers, ...blobOffers(workspace), ...functionOffers].flatMap((offer) =>
     offer.resources(workspace).map((resource) => ({ name: resource.name, offer, resource })),
   );
   return withOperationIds(
     sortedByName(candidates),
-    APP_OPERATIONS.map(({ operation }) => operation),
+    [...accountOffers, ...serviceOffers].map(({ operation }) => operation),
   );
 }
 
-/** The tags in the order of the page: signing in, the app's own, then those that only `sys` uses. */
-function tagList(app: App, appOperations: readonly RoleOperation[], resources: readonly Resource[]): Tag[] {
-  const general = base.tags.filter(({ name }) => appOperations.some(({ operation }) => operation.tags.includes(name)));
+function generalOperations(
+  offers: readonly GeneralOffer[],
+  readership: Readership,
+  fixed: Readonly<Record<string, string>>,
+): RoleOperation[] {
+  return offers
+    .filter((offer) => offer.isListed(readership))
+    .map((offer) => {
+      const general = baseOperation(offer.operation);
+      const limited = limitResponse(readership, offer.uses ?? []);
+      return specialise(general, { ...offer.details?.(readership, general), fixed, limited });
+    });
+}
+
+/** The tags in the order of the page: accounts, the app's own, the services, then those that only `sys` uses. */
+function tagList(
+  app: App,
+  accounts: readonly RoleOperation[],
+  services: readonly RoleOperation[],
+  resources: readonly Resource[],
+): Tag[] {
+  const general = (operations: readonly RoleOperation[]): Tag[] =>
+    base.tags.filter(({ name }) => operations.some(({ operation }) => operation.tags.includes(name)));
   const tagsWhere = (builtIn: boolean): Tag[] =>
     sortedByName(
       resources.filter(({ name }) => (packageOf(name) === 'sys') === builtIn).flatMap((found) => tagsOf(app, found)),
     );
   const tags = new Map<string, Tag>();
-  for (const tag of [...general, ...tagsWhere(false), ...tagsWhere(true)])
+  for (const tag of [...general(accounts), ...tagsWhere(false), ...general(services), ...tagsWhere(true)])
     if (!tags.has(tag.name)) tags.set(tag.name, tag);
   return [...tags.values()];
 }
@@ -81,13 +82,13 @@ function tagList(app: App, appOperations: readonly RoleOperation[], resources: r
 function assemble(operations: readonly RoleOperation[], schemas: Record<string, Schema>): JsonObject {
   const paths: Record<string, JsonObject> = {};
   for (const { path, method, operation } of operations) paths[path] = { ...paths[path], [method]: operation };
-  const standing = Object.keys(STANDING_SCHEMAS).map((name) => ({ $ref: SCHEMAS + name }));
+  const standing = STANDING_SCHEMAS.map((name) => ({ $ref: SCHEMAS + name }));
   const shared = baseComponentsOf([paths, standing]);
   const schemes = operations.flatMap(({ operation }) => operation.security.flatMap(Object.keys));
   const securitySchemes = Object.fromEntries(schemes.map((name) => [name, base.components.securitySchemes?.[name]]));
   return {
     paths,
-    components: { ...shared, securitySchemes, schemas: { ...schemas, ...STANDING_SCHEMAS, ...shared.schemas } },
+    components: { ...shared, securitySchemes, schemas: { ...schemas, [ANY]: ANY_SCHEMA, ...shared.schemas } },
   };
 }
 
@@ -100,23 +101,26 @@ export function roleDocument(
 ): JsonObject {
   const [owner, appName] = app.name.split('/') as [string, string];
   const fixed = { owner, app: appName };
-  const components = createComponents({ app, workspace, access: accessOf(workspace, rolesOfHolder([role.name])) });
+  const held = rolesOfHolder([role.name]);
+  const components = createComponents({ app, workspace, access: accessOf(workspace, held) });
 
-  const appOperations = APP_OPERATIONS.filter(({ developerOnly }) => options.developer || !developerOnly).map(
-    ({ operation }) => specialise(baseOperation(operation), { fixed }),
-  );
+  const readership = { ...components, signedIn: !held.includes(ANONYMOUS), developer: options.developer ?? false };
+  const accounts = generalOperations(accountOffers, readership, fixed);
+  const services = generalOperations(serviceOffers, readership, fixed);
   const granted = candidatesOf(workspace).filter(({ offer, resource }) => offer.isGranted(components, resource));
   const operations = granted.map(({ offer, resource, id }) => {
     const general = baseOperation(offer.operation);
+    const details = offer.details(components, resource, general);
     return specialise(general, {
-      ...offer.details(components, resource, general),
-      fixed: { ...fixed, [offer.parameter]: resource.name },
+      ...details,
+      fixed: { ...fixed, [offer.parameter]: resource.name, ...details.fixed },
+      limited: limitResponse(components, offer.uses(components, resource)),
       heading: {
         operationId: id,
         tags: [...new Set(tagsOf(app, resource).map((tag) => tag.name))],
         summary: offer.summary(localName(resource.name)),
-        description: resource.description ?? `${general.summary}: \`${resource.name}\`.`,
-        'x-veranda': { operation: offer.operation, resource: resource.name },
+        description: details.description ?? resource.description ?? `${general.summary}: \`${resource.name}\`.`,
+        'x-veranda': { operation: offer.operation, resource: resource.name, ...details.fixed },
       },
     });
   });
@@ -132,10 +136,11 @@ export function roleDocument(
     servers: base.servers,
     tags: tagList(
       app,
-      appOperations,
+      accounts,
+      services,
       granted.map(({ resource }) => resource),
     ),
-    ...assemble([...appOperations, ...operations], components.finish()),
+    ...assemble([...accounts, ...operations, ...services], components.finish()),
   };
   // The copy shares nothing with the spec, and has neither undefined members nor TypeBox's symbols.
   return JSON.parse(JSON.stringify(document));

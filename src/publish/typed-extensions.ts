@@ -95,10 +95,24 @@ export type TypedEvent<S extends SchemaTypes, Commands extends CommandName<S> = 
   >;
 }[Commands];
 
-type Context<S extends SchemaTypes, Base, Members> = Narrowed<
-  Base,
-  Narrowed<{ records: TypedRecordReader<S>; uniques: TypedUniqueReader<S>; views: TypedViewReader<S> }, Members>
->;
+export interface TypedEventReader<S extends SchemaTypes> {
+  /** The event of this workspace at an offset, or `undefined`. */
+  get(offset: number | bigint): Promise<TypedEvent<S> | undefined>;
+}
+
+export interface TypedEventRangeReader<S extends SchemaTypes> extends TypedEventReader<S> {
+  /** The events from an offset on, in order. Leave the loop when you have enough. */
+  read(from?: number | bigint): AsyncIterable<TypedEvent<S>>;
+}
+
+interface Readers<S extends SchemaTypes, Base> {
+  records: TypedRecordReader<S>;
+  uniques: TypedUniqueReader<S>;
+  views: TypedViewReader<S>;
+  events: Base extends api.OutsideContext ? TypedEventRangeReader<S> : TypedEventReader<S>;
+}
+
+type Context<S extends SchemaTypes, Base, Members> = Narrowed<Base, Narrowed<Readers<S, Base>, Members>>;
 
 type Awaitable<Result> = Result | Promise<Result>;
 
@@ -137,3 +151,6 @@ export type TypedAsyncProjector<S extends SchemaTypes, Commands extends CommandN
 export type TypedJob<S extends SchemaTypes> = (
   context: Context<S, api.JobContext, { views: TypedViewWriter<S> & TypedViewRangeReader<S> }>,
 ) => unknown;
+
+/** Decides in which workspaces a device holds `sys.WorkspaceDevice`. */
+export type TypedDeviceChecks<S extends SchemaTypes> = api.DeviceChecks<Context<S, api.DeviceContext, NoFields>>;

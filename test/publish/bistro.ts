@@ -35,6 +35,8 @@ const workspace = `
     Stock int32 NOT NULL DEFAULT 5,
     Code varchar(8) CHECK '^[A-Z]+$',
     Photo bytes(30),
+    -- How it looks on the plate.
+    Picture blob,
     Weight float32,
     Category ref(Category),
     Source ref(Supplier, Category),
@@ -42,10 +44,11 @@ const workspace = `
     Variants TABLE Variant (
       Label varchar NOT NULL,
       Surcharge currency,
+      Picture blob,
       Notes TABLE VariantNote (Text varchar)
     ) WITH Tags=(MenuTag)
   ) WITH Tags=(MenuTag);
-  TABLE Settings INHERITS sys.CSingleton (Currency varchar(3) NOT NULL, Open bool);
+  TABLE Settings INHERITS sys.CSingleton (Currency varchar(3) NOT NULL, Open bool, Banner blob);
   TABLE Seat INHERITS sys.WDoc (Number int8 NOT NULL, Since timestamp, Kind qname, Favourite ref(Article) NOT NULL);
   TABLE Unused INHERITS sys.CRecord (Text varchar);
   -- ${MARKUP}
@@ -58,6 +61,8 @@ const workspace = `
     Year int32 NOT NULL,
     Month int32 NOT NULL,
     Tip currency,
+    Signature blob,
+    ReceiptTo varchar VERIFIABLE,
     Lines TABLE OrderLine (Article ref(Article) NOT NULL, Qty int32 NOT NULL)
   ) WITH Tags=(SalesTag);
 
@@ -68,9 +73,11 @@ const workspace = `
     PRIMARY KEY ((Year), Month)
   ) AS RESULT OF CountSales WITH Tags=(SalesTag);
 
+  VIEW Turns (Year int32, Seat int32, offs int64, PRIMARY KEY ((Year), Seat)) AS RESULT OF CountSales;
+
   TYPE Reason (Text varchar NOT NULL);
   TYPE RestockParams (Item ref(Article) NOT NULL, Qty int32 NOT NULL, Why Reason);
-  TYPE Secret (Pin varchar(4) NOT NULL);
+  TYPE Secret (Pin varchar(4) NOT NULL, Witness varchar VERIFIABLE);
   TYPE Level (Stock int32 NOT NULL);
   TYPE YearParams (Year int32 NOT NULL, Limit int32);
   TYPE MonthTotal (Month int32 NOT NULL, Orders int32, Digest bytes, Kind qname, Best ref(Article), Why Reason);
@@ -90,15 +97,18 @@ const workspace = `
     QUERY Shout(sys.Raw) RETURNS sys.Raw;
     QUERY Hours RETURNS any;
     QUERY Ping RETURNS void;
-    SYNC PROJECTOR CountSales AFTER EXECUTE ON PlaceOrder INTENTS(sys.View(Sales));
+    SYNC PROJECTOR CountSales AFTER EXECUTE ON PlaceOrder INTENTS(sys.View(Sales, Turns));
   );
+
+  RATE Often 1000 PER HOUR PER WORKSPACE PER SUBJECT;
+  LIMIT Orders ON COMMAND PlaceOrder WITH RATE Often;
 
   GRANT EXECUTE ON QUERY Hours TO sys.Anonymous;
   GRANT EXECUTE ON QUERY Ping TO sys.AuthenticatedUser;
   GRANT SELECT ON TABLE Poster TO Marked;
 
   GRANT SELECT ON TABLE Category TO Guest;
-  GRANT SELECT(Name, Price, Category, Source) ON TABLE Article TO Guest;
+  GRANT SELECT(Name, Price, Picture, Category, Source) ON TABLE Article TO Guest;
   GRANT SELECT ON TABLE Variant TO Guest;
 
   GRANT Guest TO Waiter;
@@ -110,20 +120,24 @@ const workspace = `
   GRANT EXECUTE ON COMMAND PlaceOrder TO Waiter;
   GRANT EXECUTE ON QUERY SalesOfYear TO Waiter;
   GRANT Waiter TO Trainee;
+  GRANT sys.BLOBUploader TO Waiter;
 
   GRANT SELECT, INSERT, UPDATE, ACTIVATE, DEACTIVATE ON ALL TABLES TO Manager;
   GRANT SELECT ON ALL VIEWS TO Manager;
   GRANT EXECUTE ON ALL COMMANDS TO Manager;
   GRANT EXECUTE ON ALL QUERIES TO Manager;
   GRANT EXECUTE ON COMMAND sys.CUD TO Manager;
+  GRANT sys.WorkspaceOwner TO Manager;
 
   GRANT INSERT(Name, Price), SELECT(Source) ON TABLE Article TO Clerk;
   GRANT INSERT(Position), SELECT(Position), ACTIVATE ON TABLE Category TO Clerk;
   GRANT SELECT(Logo), DEACTIVATE ON TABLE Supplier TO Clerk;
   GRANT INSERT(Label) ON TABLE Variant TO Clerk;
   GRANT SELECT(Orders) ON VIEW Sales TO Clerk;
+  GRANT EXECUTE ON QUERY sys.DownloadBLOBAuthnz TO Clerk;
 
-  REVOKE SELECT(Tip) ON TABLE Order FROM Trainee;
+  REVOKE EXECUTE ON COMMAND sys.RegisterTempBLOB1d FROM Trainee;
+  REVOKE SELECT(Tip, Signature) ON TABLE Order FROM Trainee;
   REVOKE SELECT(Tips) ON VIEW Sales FROM Trainee;
   REVOKE UPDATE(Price) ON TABLE Article FROM Trainee;
   REVOKE DEACTIVATE ON TABLE Seat FROM Trainee;
@@ -169,6 +183,7 @@ export default {
       const key = { Year: args.Year, Month: args.Month };
       const row = await views.get('shop.Sales', key);
       views.put('shop.Sales', { ...key, Orders: (row?.Orders ?? 0) + 1, Best: args.Lines[0]?.Article, offs: offset });
+      views.put('shop.Turns', { Year: args.Year, Seat: 1, offs: offset });
     },
   },
 };

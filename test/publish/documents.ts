@@ -16,7 +16,7 @@ export function operationsOf(document) {
       ...operation,
       method: method.toUpperCase(),
       path,
-      route: path.split('/{wsid}/')[1],
+      route: /^\/apps\/[^/]+\/[^/]+\/workspaces\/\{wsid\}\/(.*)/.exec(path)?.[1],
     })),
   );
 }

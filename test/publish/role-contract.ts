@@ -3,11 +3,16 @@ import { expect } from 'vitest';
 import { compileApp } from '../../src/host/apps.js';
 import { allOf, concreteTables } from '../../src/model/names.js';
 import { ok } from '../support/client.js';
-import { PASSWORD } from '../support/server.js';
+import { checkAccounts } from './contract/accounts.js';
+import { checkBlobs } from './contract/blobs.js';
+import { teamChecks } from './contract/members.js';
+import { checkNotifications } from './contract/notifications.js';
+import { ABSENT_ID, refuse, succeed } from './contract/requests.js';
 import { componentOf, jsonSchemaOf, operationsOf, servedDocument, validatorOf } from './documents.js';
-import { sampleData } from './sample-data.js';
+import { newAddress, sampleData } from './sample-data.js';
 
-const ABSENT_ID = 999999;
+/** Nothing works after it. */
+const LAST = 'sys.InitiateDeactivateWorkspace';
 const isOrdinary = (name) => !name.startsWith('sys.');
 
 /** The app's own roles in a workspace, and the built-in ones that callers commonly hold. */
@@ -16,20 +21,26 @@ export function rolesToCheck(folder, workspace) {
   return [...roles.filter(isOrdinary), 'sys.Anonymous', 'sys.AuthenticatedUser', 'sys.WorkspaceOwner'];
 }
 
+/** A client for the workspace that holds the role, and its `login`. */
 async function holderOf(app, workspace, role) {
-  if (role === 'sys.WorkspaceOwner') return workspace;
-  if (role === 'sys.Anonymous') return workspace.as(undefined);
-  return role === 'sys.AuthenticatedUser' ? workspace.as((await app.user()).token) : app.member(workspace, role);
+  if (role === 'sys.WorkspaceOwner') return { holder: workspace, login: workspace.owner.login };
+  if (role === 'sys.Anonymous') return { holder: workspace.as(undefined) };
+  const user = role === 'sys.AuthenticatedUser' ? await app.user() : (await app.member(workspace, role)).user;
+  return { holder: workspace.as(user.token), login: user.login };
 }
 
-/** Every request that could be made to a workspace, whatever any document says. Writes come first. */
+/** Every request that could be made to a table, view or function, whatever any document says. Writes come first. */
 function everyRoute({ members }) {
   const tables = concreteTables(members).sort((left, right) => right.singleton - left.singleton);
   const routes = (resources, method, route) =>
     resources.map((resource) => ({ resource, method, route: route.replace('*', resource.name) }));
   return [
     ...routes(tables, 'POST', 'docs/*'),
-    ...routes(allOf(members, 'command'), 'POST', 'commands/*'),
+    ...routes(
+      allOf(members, 'command').filter(({ name }) => name !== LAST),
+      'POST',
+      'commands/*',
+    ),
     ...routes(tables, 'PATCH', 'docs/*/{id}'),
     ...routes(tables, 'GET', 'docs/*/{id}'),
     ...routes(tables, 'GET', 'cdocs/*'),
@@ -49,39 +60,13 @@ function builtInInputs(type, data) {
   });
   return {
     'sys.Subject': () => ({ Roles: 'sys.WorkspaceOwner' }),
+    'sys.Invite': () => ({ Email: newAddress(), Roles: 'sys.WorkspaceOwner' }),
     'sys.InitChildWorkspaceParams': ({ serial }) => child(serial),
     async 'sys.QueryChildWorkspaceByNameParams'({ system, serial }) {
       await system.command('sys.InitChildWorkspace', child(serial));
       return { WSName: child(serial).WSName };
     },
   };
-}
-
-/** Sends a listed operation. The request and the answer must both match the document. */
-async function succeed(check, operation, { id, query, body } = {}) {
-  const what = `${operation.method} ${operation.route ?? operation.path} ${JSON.stringify({ query, body })}`;
-  const bodySchema = jsonSchemaOf(operation.requestBody);
-  if (bodySchema) expect(check.requestErrors(bodySchema, JSON.parse(JSON.stringify(body))), what).toBeNull();
-  const client = operation.route ? check.holder : check.api;
-  const path = operation.route?.replace('{id}', id) ?? operation.path.replace(`/apps/${check.app.name}/`, '');
-  const response = await client.send(operation.method, path, { query, body });
-  const [status] = Object.keys(operation.responses);
-  expect(String(response.status), `${what}: ${response.text}`).toBe(status);
-  expect(response.body.error, what).toBeUndefined();
-  const errors = check.responseErrors(jsonSchemaOf(operation.responses[status]), JSON.parse(response.text));
-  expect(errors, `${what}: ${response.text}`).toBeNull();
-  check.report.listed.add(operation.operationId);
-  if (response.body.results?.length === 0) check.report.empty.add(operation.operationId);
-  return response.body;
-}
-
-/** Sends a request that must be refused, and shows that it logged no event. */
-async function refuse(check, method, path, options, statuses = [check.holder.token ? 403 : 401]) {
-  const before = method === 'GET' ? undefined : await check.offset();
-  const { status, text } = await check.holder.send(method, path, options);
-  expect(statuses, `${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`).toContain(status);
-  if (before) expect(await check.offset()).toBe(before + 1);
-  check.report.refused++;
 }
 
 /** The members that a schema lists for each structure that it reaches through containers. */
@@ -149,6 +134,7 @@ async function checkRead(check, operation, resource, id) {
 
 async function checkListed(check, operation, resource) {
   const { method, route } = operation;
+  if (resource.name in teamChecks) return teamChecks[resource.name](check, operation);
   if (method === 'POST' && resource.kind === 'table') return checkCreate(check, operation, resource);
   if (method === 'POST') {
     const { example } = operation.requestBody?.content['application/json'] ?? {};
@@ -200,9 +186,15 @@ async function checkUnlisted(check, { resource, method, route }) {
   }
 }
 
+function checkRoute(check, request) {
+  const operation = check.take({ method: request.method, route: request.route });
+  return operation ? checkListed(check, operation, request.resource) : checkUnlisted(check, request);
+}
+
 /**
  * Checks one role of a started app, in a new workspace.
  *
+ * - `mail` is the mail server to which the app sends.
  * - `data` fills the workspace's descriptor.
  * - `inputs` has, by table or type, `({ record, system, serial }) => values` for what cannot be guessed, such as
  *   values that a CHECK or a command insists on. `record(table)` gives the ID of a stored record.
@@ -211,41 +203,37 @@ async function checkUnlisted(check, { resource, method, route }) {
  * Returns the `document`, the operation IDs that were `listed` and those whose list was `empty`, and how many requests
  * were `refused` and `included` something.
  */
-export async function checkRoleContract(app, { workspace, role, data = undefined, inputs = {}, filters = {} }) {
+export async function checkRoleContract(app, { workspace, role, mail, data = undefined, inputs = {}, filters = {} }) {
   const model = compileApp(app.folder).app;
   const type = model.workspaces.get(workspace);
   const document = await servedDocument(app, workspace, role);
   const owned = await app.newWorkspace(type.descriptor, data);
   const system = owned.as(app.systemToken());
-  const samples = sampleData(model, type, system, { ...builtInInputs(type, data), ...inputs });
+  const samples = sampleData(
+    { model, type, system, profile: owned.owner.profile, mail },
+    { ...builtInInputs(type, data), ...inputs },
+  );
   const descriptor = `docs/${type.descriptor}/${await samples.record(type.descriptor)}`;
+  const pending = new Set(operationsOf(document));
   const check = {
-    ...{ app, model, type, document, samples, filters },
-    holder: await holderOf(app, owned, role),
-    api: app.api(owned.token),
+    ...{ app, model, type, role, data, document, samples, filters, system, mail },
+    ...(await holderOf(app, owned, role)),
+    /** The listed operation with these members, which then counts as tried. */
+    take: (wanted) =>
+      [...pending].find(
+        (found) => Object.entries(wanted).every(([key, value]) => found[key] === value) && pending.delete(found),
+      ),
     requestErrors: validatorOf(document, 'request'),
     responseErrors: validatorOf(document, 'response'),
     offset: async () => (await ok(system.patch(descriptor, { 'sys.IsActive': true }))).currentWLogOffset,
     report: { document, listed: new Set(), empty: new Set(), refused: 0, included: 0 },
   };
 
-  const pending = new Set(operationsOf(document));
-  const take = (matches) => [...pending].find((operation) => matches(operation) && pending.delete(operation));
-  const body = { login: owned.owner.login, password: PASSWORD };
-  await succeed(
-    check,
-    take(({ operationId }) => operationId === 'login'),
-    { body },
-  );
-  await succeed(
-    check,
-    take(({ operationId }) => operationId === 'refreshToken'),
-  );
-  for (const request of everyRoute(type)) {
-    const operation = take(({ method, route }) => method === request.method && route === request.route);
-    if (operation) await checkListed(check, operation, request.resource);
-    else await checkUnlisted(check, request);
-  }
+  await checkAccounts(check);
+  for (const request of everyRoute(type)) await checkRoute(check, request);
+  await checkBlobs(check);
+  await checkNotifications(check);
+  await checkRoute(check, { resource: type.members.get(LAST), method: 'POST', route: `commands/${LAST}` });
   expect(
     [...pending].map(({ operationId }) => operationId),
     'listed, but not tried',

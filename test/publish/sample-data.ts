@@ -6,13 +6,27 @@ import { ok } from '../support/client.js';
 
 let serial = 1;
 
+/** The bytes of every sample BLOB. They are not UTF-8. */
+export const BLOB_BYTES = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0xff]);
+
+export const newAddress = () => `person${++serial}@example.com`;
+
+/** Each blob field of a workspace type, as `{ table, field }`. */
+export function blobFieldsOf({ members }) {
+  return concreteTables(members).flatMap((table) =>
+    [...table.fields.values()].filter(({ type }) => type === 'blob').map(({ name }) => ({ table, field: name })),
+  );
+}
+
 /**
  * Makes up valid input for any schema, and stores the records that it refers to.
  * `inputs` has, by table or type, a function that gives the values which cannot be guessed.
+ * Verifiable fields are proven in `profile`, with the code that reaches `mail`.
  */
-export function sampleData(model, type, system, inputs) {
+export function sampleData({ model, type, system, profile, mail }, inputs) {
   const audience = { app: model, workspace: type, access: accessOf(type, ['sys.System']) };
   const stored = new Map();
+  const proofs = new Map();
   const underWay = new Set();
   const structure = (name) => model.declarations.get(name);
 
@@ -23,9 +37,30 @@ export function sampleData(model, type, system, inputs) {
     return target && (await record(target.name));
   }
 
-  /** A value for each ordinary field but BLOBs and verifiable ones. */
+  async function upload(table, field) {
+    return (await ok(system.post(`docs/${table}/blobs/${field}`, BLOB_BYTES))).BlobID;
+  }
+
+  async function prove(Entity, Field) {
+    const Email = newAddress();
+    const target = { Entity, Field, Email, TargetWSID: system.wsid };
+    const [{ VerificationToken }] = await profile.query('sys.InitiateEmailVerification', target);
+    const VerificationCode = (await mail.take(Email)).code;
+    const [proof] = await profile.query('sys.IssueVerifiedValueToken', { VerificationToken, VerificationCode });
+    return proof.VerifiedValueToken;
+  }
+
+  /** One proof serves all records, unless their values must differ. */
+  async function proofFor(name, field) {
+    const key = `${name} ${field}`;
+    const isUnique = structure(name).uniques?.some(({ fields }) => fields.includes(field));
+    if (isUnique || !proofs.has(key)) proofs.set(key, await prove(name, field));
+    return proofs.get(key);
+  }
+
+  /** A value for each ordinary field. */
   async function values(name) {
-    const { fields, uniques = [] } = structure(name);
+    const { kind, fields, uniques = [] } = structure(name);
     const made = exampleOf(audience, { ...structure(name), containers: new Map() }, 'Args');
     delete made['sys.ID'];
     for (const field of uniques.flatMap((unique) => unique.fields)) {
@@ -35,6 +70,9 @@ export function sampleData(model, type, system, inputs) {
     underWay.add(name);
     for (const field of fields.values()) {
       if (field.type === 'ref' && !field.name.startsWith('sys.')) made[field.name] = await refFor(field);
+      if (field.type === 'blob')
+        made[field.name] = await (kind === 'table' ? upload(name, field.name) : record('sys.BLOB'));
+      if (field.verifiable) made[field.name] = await proofFor(name, field.name);
     }
     if (!wasUnderWay) underWay.delete(name);
     Object.assign(made, await inputs[name]?.({ record, system, serial: ++serial }));
@@ -87,6 +125,10 @@ export function sampleData(model, type, system, inputs) {
 
   async function store(name) {
     const table = structure(name);
+    if (name === 'sys.BLOB') {
+      const [place] = blobFieldsOf(type);
+      return place && upload(place.table.name, place.field);
+    }
     if (table.nested && holdersOf(type, table).length === 0) return undefined;
     if (table.family === 'O' || name === 'sys.ChildWorkspace') return storeByCommand(name);
     if (!table.singleton) return system.create(name, await newRecord(name));

@@ -6,13 +6,17 @@ import { allOf, concreteTables } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
 import type { Payload } from './base-spec.js';
 import { exampleOf, partitionExample, updateExample } from './examples.js';
-import { codeList, jsonBody, type Offer, shapeParameters } from './offer.js';
+import { insertUses, type Use, updateUses } from './limits.js';
+import { codeList, jsonBody, type Offer, type ParameterChange, type Resource, shapeParameters } from './offer.js';
 import { plural } from './operation-ids.js';
-import { mayUse } from './rights.js';
+import { type Audience, mayUse } from './rights.js';
 import type { Describing } from './structure-schema.js';
 
 const tablesOf = (workspace: WorkspaceType): Table[] => concreteTables(workspace.members);
-const writableTablesOf = (workspace: WorkspaceType): Table[] => tablesOf(workspace).filter(isWritable);
+const selectUses = (_audience: Audience, { name }: Resource): Use[] => [['SELECT', name]];
+
+/** The tables that the document routes write. */
+export const writableTablesOf = (workspace: WorkspaceType): Table[] => tablesOf(workspace).filter(isWritable);
 
 /** A descriptor is created with its workspace, and a nested record needs a container to go into. */
 export function creatableTablesOf(workspace: WorkspaceType): Table[] {
@@ -48,6 +52,7 @@ const list: Offer<Table> = {
   parameter: 'table',
   resources: (workspace) => tablesOf(workspace).filter(isListable),
   isGranted: (audience, table) => mayUse(audience, table, 'Select'),
+  uses: selectUses,
   id: (name) => `list${plural(name)}`,
   summary: (name) => `List ${plural(name)}`,
   details: (describing, table) => ({
@@ -61,6 +66,7 @@ const create: Offer<Table> = {
   parameter: 'table',
   resources: creatableTablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Insert'),
+  uses: insertUses,
   id: (name) => `create${name}`,
   summary: (name) => `Create ${name}`,
   details: (describing, table, base) => ({ requestBody: newRecordBody(describing, table, base.description) }),
@@ -71,15 +77,21 @@ const SINGLETON_ID = {
   schema: { type: 'integer', format: 'int64', enum: [0] },
 };
 
+/** The change to the `id` of a read. */
+export function idParameter(table: Table): Record<string, ParameterChange> {
+  return table.singleton ? { id: SINGLETON_ID } : {};
+}
+
 const read: Offer<Table> = {
   operation: 'readDocument',
   parameter: 'table',
   resources: tablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Select'),
+  uses: selectUses,
   id: (name) => `get${name}`,
   summary: (name) => `Get ${name}`,
   details: (describing, table) => ({
-    parameters: { ...shapeParameters(describing, table, 'Select'), ...(table.singleton && { id: SINGLETON_ID }) },
+    parameters: { ...shapeParameters(describing, table, 'Select'), ...idParameter(table) },
     answer: describing.refTo(table, 'Select'),
   }),
 };
@@ -89,6 +101,7 @@ const update: Offer<Table> = {
   parameter: 'table',
   resources: writableTablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Update'),
+  uses: (_audience, table) => updateUses(table),
   id: (name) => `update${name}`,
   summary: (name) => `Update ${name}`,
   details: (describing, table) => ({
@@ -105,6 +118,7 @@ const deactivate: Offer<Table> = {
   parameter: 'table',
   resources: writableTablesOf,
   isGranted: ({ access }, table) => access.allowed('DEACTIVATE', table.name) !== undefined,
+  uses: (_audience, table) => [['DEACTIVATE', table.name]],
   id: (name) => `deactivate${name}`,
   summary: (name) => `Deactivate ${name}`,
   details: () => ({}),
@@ -116,6 +130,7 @@ const readView: Offer<View> = {
   resources: (workspace) => allOf(workspace.members, 'view'),
   // Every read names the partition key in `where`, which needs SELECT on those fields.
   isGranted: ({ access }, view) => view.partitionKey.every((name) => access.allowed('SELECT', view.name)?.has(name)),
+  uses: selectUses,
   id: (name) => `read${name}`,
   summary: (name) => `Read ${name}`,
   details: (describing, view) => ({

@@ -3,6 +3,8 @@ import { RE2JS } from 're2js';
 import type { Field, FieldTypeName, Structure, Table, View } from '../../model/app.js';
 import { maxLengthOf } from '../../model/field-types.js';
 import type { JsonObject } from '../../model/json.js';
+import { packageOf } from '../../model/names.js';
+import { AUTHENTICATED_USER } from '../../model/roles.js';
 import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 import { type Audience, activeStates, containersIn, type Form, fieldsIn, mustBeSent } from './rights.js';
@@ -19,6 +21,20 @@ const VALUES: Partial<Record<FieldTypeName, unknown>> = {
 
 const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '123456', '+15550100', 'ada@example.com'];
 
+/** What the fields of `sys` insist on, by their name. The role is one that gives nothing away. */
+const BUILT_IN_VALUES: Readonly<Record<string, unknown>> = {
+  Email: 'ada@example.com',
+  Roles: AUTHENTICATED_USER,
+  ExpireDatetime: Date.UTC(2100, 0, 1),
+  EmailTemplate: `text:Join workspace \${WSID} with the invitation \${InviteID} and the code \${VerificationCode}.`,
+  'sys.InitiateUpdateInviteRolesParams.EmailTemplate': `text:Your roles are now \${Roles}.`,
+  'sys.Invite.Email': 'bo@example.com',
+};
+
+function builtInValue({ name: owner }: Structure, { name }: Field): unknown {
+  return packageOf(owner) === 'sys' ? (BUILT_IN_VALUES[`${owner}.${name}`] ?? BUILT_IN_VALUES[name]) : undefined;
+}
+
 function textFor(field: Field): string | undefined {
   const pattern = field.pattern === undefined ? undefined : RE2JS.compile(field.pattern);
   return TEXTS.find((text) => text.length <= (maxLengthOf(field) as number) && (pattern?.matcher(text).find() ?? true));
@@ -26,7 +42,7 @@ function textFor(field: Field): string | undefined {
 
 function valueFor(structure: Structure, field: Field): unknown {
   if (field.verifiable) return 'verified-value token';
-  const preset = field.default === undefined ? undefined : encodeValue(field.default);
+  const preset = field.default === undefined ? builtInValue(structure, field) : encodeValue(field.default);
   if (preset !== undefined && typeof preset !== 'bigint') return preset;
   if (field.type === 'varchar') return textFor(field);
   return field.type === 'qname' ? structure.name : (VALUES[field.type] ?? 1);

@@ -3,13 +3,15 @@ import { RAW } from '../../engine/arguments.js';
 import { ECHO } from '../../engine/scope.js';
 import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
 import { ANY, type Command, type Field, type QName, type Query, type Structure } from '../../model/app.js';
+import { isCallable } from '../../model/capabilities.js';
 import { fieldSchema } from '../../model/field-types.js';
 import type { JsonObject } from '../../model/json.js';
 import { allOf, structureOf } from '../../model/names.js';
 import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';
 import { type Payload, resolved, SCHEMAS, type Schema } from './base-spec.js';
-import { creatableTablesOf } from './data-offers.js';
+import { creatableTablesOf, writableTablesOf } from './data-offers.js';
 import { exampleOf, isSelfContained } from './examples.js';
+import { type Use, updateUses } from './limits.js';
 import { codeList, jsonBody, type Offer, type ParameterChange, shapeParameters } from './offer.js';
 import { camelCase } from './operation-ids.js';
 import { type Audience, type Form, mayUse, mustBeSent } from './rights.js';
@@ -113,11 +115,17 @@ function rowTypeOf({ app }: Audience, query: Query): Structure | undefined {
 const mayExecute = ({ access }: Audience, { name }: Command | Query): boolean =>
   access.allowed('EXECUTE', name) !== undefined;
 
+function callUses({ workspace }: Audience, { name }: Command | Query): Use[] {
+  const tables = name === CUD ? writableTablesOf(workspace) : [];
+  return [['EXECUTE', name], ...tables.flatMap((table): Use[] => [['INSERT', table.name], ...updateUses(table)])];
+}
+
 const execute: Offer<Command> = {
   operation: 'executeCommand',
   parameter: 'command',
-  resources: (workspace) => allOf(workspace.members, 'command'),
+  resources: (workspace) => allOf(workspace.members, 'command').filter(({ name }) => isCallable(name)),
   isGranted: mayExecute,
+  uses: callUses,
   id: camelCase,
   summary: (name) => `Execute ${name}`,
   details: (describing, command, base) => ({
@@ -129,8 +137,9 @@ const execute: Offer<Command> = {
 const run: Offer<Query> = {
   operation: 'runQuery',
   parameter: 'query',
-  resources: (workspace) => allOf(workspace.members, 'query'),
+  resources: (workspace) => allOf(workspace.members, 'query').filter(({ name }) => isCallable(name)),
   isGranted: mayExecute,
+  uses: callUses,
   id: camelCase,
   summary: (name) => `Query ${name}`,
   details(describing, query) {

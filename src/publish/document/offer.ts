@@ -2,6 +2,7 @@
 import type { Command, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { BaseOperation, Parameter, Payload, Schema } from './base-spec.js';
+import type { Use } from './limits.js';
 import { type Audience, containersIn, type Form, fieldsIn, readableTargets } from './rights.js';
 import type { Describing } from './structure-schema.js';
 
@@ -12,6 +13,10 @@ export type ParameterChange = Partial<Parameter> & { readonly note?: string };
 
 /** What differs from the operation as the spec declares it. */
 export interface Details {
+  /** Values for path parameters, which then disappear. */
+  readonly fixed?: Readonly<Record<string, string>>;
+  /** In place of the resource's comment. */
+  readonly description?: string;
   /** By name; `null` removes one. */
   readonly parameters?: Readonly<Record<string, ParameterChange | null>>;
   /** `null` for none. */
@@ -28,6 +33,8 @@ export interface Offer<Target extends Resource = Resource> {
   /** Everything that the operation can work on, whatever is granted. */
   resources(workspace: WorkspaceType): Target[];
   isGranted(audience: Audience, resource: Target): boolean;
+  /** All that a request may count as under a `LIMIT`. */
+  uses(audience: Audience, resource: Target): Use[];
   /** The `operationId` in the role's document, from the resource's name in PascalCase. */
   id(name: string): string;
   summary(name: string): string;

@@ -3,12 +3,14 @@ import type { JsonObject } from '../../model/json.js';
 import { type BaseOperation, filledWith, type Parameter, type Payload, resolved } from './base-spec.js';
 import type { Details } from './offer.js';
 
-/** The other schemes only send the same token in other ways. */
-const PUBLISHED_SCHEMES = ['BearerAuth', 'CookieAuth'];
+/** The other schemes only send the same token in other ways. The cookie is what lets an `<img>` download. */
+const publishedSchemes = (method: string): string[] =>
+  method === 'get' ? ['BearerAuth', 'CookieAuth'] : ['BearerAuth'];
 
 export interface Specialisation extends Details {
-  /** Values for path parameters, which then disappear. */
   readonly fixed: Readonly<Record<string, string>>;
+  /** The 429, if a `LIMIT` applies. */
+  readonly limited?: Payload | undefined;
   /** Members of the operation that replace the spec's, or are added. */
   readonly heading?: JsonObject & { readonly tags?: readonly string[] };
 }
@@ -28,8 +30,8 @@ function parametersOf(base: BaseOperation, { fixed, parameters = {} }: Specialis
   });
 }
 
-function responsesOf(base: BaseOperation, { answer }: Details): Record<string, Payload> {
-  const responses = { ...base.responses };
+function responsesOf(base: BaseOperation, { answer, limited }: Specialisation): Record<string, Payload> {
+  const responses: Record<string, Payload> = { ...base.responses, ...(limited && { 429: limited }) };
   for (const [status, response] of Object.entries(responses)) {
     if (status.startsWith('2'))
       responses[status] = answer ? filledWith(resolved(response), answer) : resolved(response);
@@ -50,7 +52,7 @@ export function specialise(base: BaseOperation, specialisation: Specialisation):
       description: base.description,
       'x-veranda': { operation: base.operationId },
       ...heading,
-      security: base.security.filter((choice) => PUBLISHED_SCHEMES.some((scheme) => scheme in choice)),
+      security: base.security.filter((choice) => publishedSchemes(base.method).some((scheme) => scheme in choice)),
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBody ?? undefined,
       responses: responsesOf(base, specialisation),

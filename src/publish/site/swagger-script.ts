@@ -21,6 +21,12 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
     }
   }
 
+  // A page cannot set the Cookie header, so the Authorize dialog must not offer it.
+  delete spec.components?.securitySchemes?.CookieAuth;
+  for (const operation of Object.values(spec.paths).flatMap(Object.values)) {
+    operation.security &&= operation.security.filter((choice) => !choice.CookieAuth);
+  }
+
   const dark = matchMedia('(prefers-color-scheme: dark)');
   const followScheme = () => document.documentElement.classList.toggle('dark-mode', dark.matches);
   dark.addEventListener('change', followScheme);

@@ -1,10 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
 import { PASSWORD, startApp } from '../support/server.js';
 import { MARKUP, writeBistro } from './bistro.js';
 import { hasBrowser, launchBrowser, openPage } from './browser.js';
 import { servedDocument } from './documents.js';
+
+const PIXEL = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==',
+  'base64',
+);
 
 describe.runIf(hasBrowser())('in a browser without network', () => {
   let app, browser, waiter, schemas;
@@ -85,6 +91,24 @@ describe.runIf(hasBrowser())('in a browser without network', () => {
     const { url, answer } = await execute(page, list, 'cdocs/shop.Article');
     expect(url.search).toBe('');
     expect(answer.results).toHaveLength(3);
+    expect(problems).toEqual([]);
+  });
+
+  test('a picture that is downloaded is shown', async () => {
+    const system = waiter.as(app.systemToken());
+    const upload = { body: PIXEL, headers: { 'Content-Type': 'image/png' } };
+    const { BlobID } = await ok(system.send('POST', 'docs/shop.Article/blobs/Picture', upload));
+    const [{ id }] = await system.list('shop.Article', { keys: 'id' });
+    await ok(system.patch(`docs/shop.Article/${id}`, { Picture: BlobID }));
+
+    const extraHTTPHeaders = { Authorization: `Bearer ${waiter.token}` };
+    const { page, problems } = await openPage(browser, `${schemas}/shop.Store/roles/shop.Guest`, { extraHTTPHeaders });
+    const download = await tryOut(page, 'downloadArticlePicture');
+    await input(download, 'wsid').fill(String(waiter.wsid));
+    await input(download, 'id').fill(String(id));
+    await download.getByRole('button', { name: 'Execute', exact: true }).click();
+    const image = download.locator('.live-responses-table img');
+    await expect.poll(() => image.evaluate(({ naturalWidth }) => naturalWidth), { timeout: 20_000 }).toBe(1);
     expect(problems).toEqual([]);
   });
 

@@ -4,7 +4,8 @@ import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 import { writeBistro } from './bistro.js';
-import { jsonSchemaOf, operationsOf, servedDocument } from './documents.js';
+import { expectLintClean, jsonSchemaOf, operationsOf, servedDocument } from './documents.js';
+import { rolesToCheck } from './role-contract.js';
 
 let app;
 
@@ -29,7 +30,10 @@ test('a document names its app, role and owner, and groups operations by feature
     description: 'Takes orders and keeps the tables.',
     contact: { name: 'acme' },
   });
-  expect(document.tags.map(({ name }) => name)).toEqual(['Authentication', 'Menu', 'Sales', 'shop', 'Diagnostics']);
+  expect(document.tags.map(({ name }) => name)).toEqual([
+    ...['Authentication', 'Users', 'Devices', 'Menu', 'Sales', 'shop'],
+    ...['BLOBs', 'Notifications', 'Diagnostics', 'Members'],
+  ]);
   expect(document.paths['/apps/acme/store/workspaces/{wsid}/docs/shop.Article/{id}'].get).toMatchObject({
     operationId: 'getArticle',
     tags: ['Menu'],
@@ -46,7 +50,12 @@ test('a role has what it inherits and what anonymous callers have, less what is 
   const waiter = idsOf(await documentOf('shop.Waiter'));
   const trainee = idsOf(await documentOf('shop.Trainee'));
   expect(waiter).toEqual(expect.arrayContaining(['listCategories', 'placeOrder', 'readSales', 'getOrder', 'hours']));
-  expect(waiter.filter((id) => !trainee.includes(id))).toEqual(['salesOfYear', 'deactivateSeat']);
+  expect(waiter.filter((id) => !trainee.includes(id))).toEqual([
+    'downloadOrderSignature',
+    'salesOfYear',
+    'deactivateSeat',
+    'createTemporaryBlob',
+  ]);
 });
 
 test('a document says nothing of the tables and fields that the role cannot use', async () => {
@@ -54,10 +63,55 @@ test('a document says nothing of the tables and fields that the role cannot use'
   expect(text.match(/Cost|Stock|Supplier|Seat|VariantNote/g)).toBeNull();
 });
 
+test('only a developer is shown the routes for users and devices', async () => {
+  const tagged = (document) =>
+    operationsOf(document)
+      .filter(({ tags }) => ['Users', 'Devices'].includes(tags[0]))
+      .map(({ tags, path }) => `${tags} ${path.replace('/apps/acme/store/', '')}`);
+  expect(tagged(await ok(app.api().get('schemas/shop.Store/roles/shop.Waiter')))).toEqual([]);
+  expect(tagged(await documentOf('shop.Waiter'))).toEqual([
+    ...['Users users/verifications', 'Users users/verifications/confirm', 'Users users'],
+    ...['Users users/change-password', 'Users users/reset-password', 'Devices devices'],
+  ]);
+});
+
+test("a blob field's download goes with its table, and takes a cookie", async () => {
+  expect(await operationOf('shop.Guest', 'downloadArticlePicture')).toMatchObject({
+    route: 'docs/shop.Article/{id}/blobs/Picture',
+    tags: ['Menu'],
+    description: 'How it looks on the plate.',
+    security: [{ BearerAuth: [] }, { CookieAuth: [] }],
+    'x-veranda': { operation: 'readBlob', resource: 'shop.Article', field: 'Picture' },
+  });
+  const upload = await operationOf('shop.Waiter', 'uploadArticlePicture');
+  expect(upload.security).toEqual([{ BearerAuth: [] }]);
+  expect(jsonSchemaOf(upload.responses[201])).toEqual(ref('BlobCreateResult'));
+});
+
+test('channels are offered to those who are signed in and may read a view', async () => {
+  const entitiesOf = async (role) =>
+    (await operationOf(role, 'subscribe'))?.parameters.find(({ name }) => name === 'entity').schema.enum;
+  expect(await entitiesOf('shop.Manager')).toEqual([
+    'shop.Sales',
+    'shop.Turns',
+    'sys.CollectionView',
+    'sys.Heartbeat30',
+  ]);
+  expect(await entitiesOf('shop.Waiter')).toEqual(['shop.Sales', 'sys.Heartbeat30']);
+  expect(await entitiesOf('shop.Guest')).toBeUndefined();
+});
+
 describe('components', () => {
   test('hold only the granted fields', async () => {
     const schemas = await schemasOf('shop.Trainee');
-    expect(ordinary(schemas['shop.Article_Select'])).toEqual(['Name', 'Price', 'Category', 'Source', 'Variants']);
+    expect(ordinary(schemas['shop.Article_Select'])).toEqual([
+      'Name',
+      'Price',
+      'Picture',
+      'Category',
+      'Source',
+      'Variants',
+    ]);
     expect(ordinary(schemas['shop.Article_Update'])).toEqual(['Stock']);
     expect(schemas['shop.Article']).toBeUndefined();
     expect(schemas['shop.Article_Select'].properties.Source.oneOf.slice(1)).toEqual([ref('shop.Category')]);
@@ -91,7 +145,8 @@ test('the examples work as they are, unless they need the ID of a record', async
   const store = await app.newWorkspace();
   const manager = await app.member(store, 'shop.Manager');
   const operations = operationsOf(await documentOf('shop.Manager')).filter(
-    ({ route }) => route && !route.endsWith('{id}'),
+    ({ route, tags, operationId }) =>
+      route && !route.includes('{') && !tags.includes('Workspaces') && operationId !== 'initiateLeaveWorkspace',
   );
   const refused = {};
   for (const { operationId, method, route, parameters, requestBody } of operations) {
@@ -100,7 +155,11 @@ test('the examples work as they are, unless they need the ID of a record', async
     const response = await manager.send(method, route, { query, body });
     if (response.status >= 300) refused[operationId] = response.status;
   }
-  expect(refused).toEqual({ restock: 400, createSeat: 400, createVariant: 400, createVariantNote: 400 });
+  expect(refused).toEqual({
+    ...{ restock: 400, createSeat: 400, createVariant: 400, createVariantNote: 400 },
+    ...{ cancelSentInvite: 400, initiateCancelAcceptedInvite: 400 },
+    ...{ initiateJoinWorkspace: 400, initiateUpdateInviteRoles: 400 },
+  });
 });
 
 test('a command that takes raw text is described so', async () => {
@@ -166,4 +225,13 @@ test('names that clash are told apart, and the same for every role', async () =>
   } finally {
     await clashing.close();
   }
+});
+
+test("every role's document passes Redocly's lint", async () => {
+  const documents = [...rolesToCheck(app.folder, 'shop.Store'), 'sys.System'].map((role) =>
+    servedDocument(app, 'shop.Store', role),
+  );
+  documents.push(servedDocument(app, 'sys.UserProfileWS', 'sys.ProfileOwner'));
+  documents.push(ok(app.api().get('schemas/shop.Store/roles/shop.Waiter')));
+  expectLintClean(await Promise.all(documents));
 });

@@ -44,7 +44,8 @@ export default {
       records.update('shop.Item', args.Item, { Stock: item.Stock + args.Qty });
       return { Stock: item.Stock + args.Qty };
     },
-    async Pay({ args, unloggedArgs, records, uniques, caller }) {
+    async Pay({ args, unloggedArgs, records, uniques, caller, tokens, secrets, events }) {
+      tokens.issue({ roles: [secrets.get('role')], seconds: (await events.get(1))?.time ?? 60 });
       const Name = unloggedArgs.Pin + caller.login;
       const id = (await uniques.find('shop.Item', { Name })) ?? records.create('shop.Item', { Name, Price: 5, Parts: [{ Label: 'lid' }] });
       records.create('shop.Part', { 'sys.ParentID': id, 'sys.Container': 'Parts', Label: 'box' });
@@ -55,24 +56,30 @@ export default {
     Copy: ({ args, records }) => records.get('shop.Item', Number(args.from)),
   },
   queries: {
-    async *SalesOfYear({ args, views }) {
+    async *SalesOfYear({ args, views, events, http, federation, tokens }) {
+      for await (const past of events.read()) if (past.command === 'shop.Restock') past.args.Item.toFixed();
+      const token = tokens.issue({ roles: [], seconds: 1 });
+      await federation.command(1, 'shop.Copy', { from: (await http.request('url')).status }, { token });
       yield* views.read('shop.Sales', { Year: args.Year });
     },
     Ping() {},
   },
   projectors: {
-    async CountSales({ event, views }) {
+    async CountSales({ event, views, secrets, events }) {
+      secrets.get(String((await events.get(event.offset - 1))?.command));
       for (const { record } of event.changes.filter((change) => change.table === 'shop.Order')) {
         const key = { Year: record.Year, Month: record.Month };
         const row = await views.get('shop.Sales', key);
         views.put('shop.Sales', { ...key, Orders: (row?.Orders ?? 0) + 1, offs: event.offset });
       }
     },
-    Report({ event, logger }) {
+    async Report({ event, logger, mail, http, federation }) {
+      mail.send({ to: 'a@example.com', subject: (await federation.readBlob(1, 2)).contentType, text: (await http.request('url')).text() });
       logger.info(event.command === 'shop.Pay' ? event.args.Lines.join() : event.args.Qty.toFixed());
     },
   },
-  jobs: { Tidy: ({ now, logger }) => logger.info(now.toFixed()) },
+  jobs: { Tidy: ({ now, mail, secrets }) => mail.sendNow({ to: secrets.get('admin'), subject: 'Tidy', text: now.toFixed() }) },
+  devices: { isAllowed: async ({ device, uniques }) => Boolean(await uniques.find('shop.Item', { Name: device.login })) },
   functions: { IsFair: (price) => price === undefined || price < 100n },
 } satisfies Extensions;
 `;
@@ -100,6 +107,13 @@ const MISTAKES = [
   ["another table's field in an event", "=== 'shop.Order'", "=== 'shop.Item'", "'Year' does not exist"],
   ['a command that is no trigger', "=== 'shop.Pay'", "=== 'shop.Copy'", 'no overlap'],
   ['a range in a sync projector', "await views.get('shop.Sales', key)", "views.read('shop.Sales', key)", "'read'"],
+  ['mail from a command', 'caller, tokens,', 'caller, mail, tokens,', "'mail' does not exist"],
+  ['HTTP from a sync projector', '{ event, views,', '{ event, http, views,', "'http' does not exist"],
+  ['a range of events in a command', 'events.get(1)', 'events.read(1)', "'read' does not exist"],
+  ["another command's argument in a past event", 'past.args.Item', 'past.args.Lines', "'Lines' does not exist"],
+  ['a mail without a subject', "subject: 'Tidy', ", '', "'subject' is missing"],
+  ['a device check that gives no boolean', 'Boolean(await', 'String(await', "'string' is not"],
+  ['an unknown field in a device check', '{ Name: device.login }', '{ Nmae: device.login }', 'Nmae'],
   ['a missing query', 'Ping() {},', '', "'Ping' is missing"],
   ['a missing job', 'jobs: {', '// jobs: {', "'jobs' is missing"],
   ['an undeclared query', 'Ping() {},', 'Ping() {}, Pong() {},', 'Pong'],
@@ -118,7 +132,15 @@ beforeAll(async () => {
   };
   const wrong = MISTAKES.map(([, from, to], index) => [`shop/wrong${index}.ts`, RIGHT.replace(from, to)]);
   const files = { 'tsconfig.json': JSON.stringify({ compilerOptions }), 'package.json': '{"type":"module"}' };
-  writeFiles({ ...files, 'shop/extensions.ts': RIGHT, ...Object.fromEntries(wrong) }, folder);
+  writeFiles(
+    {
+      ...files,
+      'shop/extensions.ts': RIGHT,
+      'shop/without-devices.ts': RIGHT.replace(/ {2}devices: .*/, ''),
+      ...Object.fromEntries(wrong),
+    },
+    folder,
+  );
   const tsc = [resolve('node_modules/typescript/bin/tsc'), '--pretty', 'false'];
   errors = spawnSync(process.execPath, tsc, { cwd: folder, encoding: 'utf8' })
     .stdout.split(/\n(?! )/)

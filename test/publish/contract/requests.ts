@@ -1,0 +1,42 @@
+import { expect } from 'vitest';
+import { jsonSchemaOf } from '../documents.js';
+
+export const ABSENT_ID = 999999;
+
+/**
+ * Sends a listed operation as the role's holder, or with `token`. The request and the answer must both match the
+ * document. `path` has the values of path parameters. Returns the JSON of the answer, or its bytes.
+ */
+export async function succeed(check, operation, { query, body, headers, token = check.holder.token, ...path } = {}) {
+  const what = `${operation.method} ${operation.route ?? operation.path} ${JSON.stringify({ query, body })}`;
+  const bodySchema = jsonSchemaOf(operation.requestBody);
+  if (bodySchema) expect(check.requestErrors(bodySchema, JSON.parse(JSON.stringify(body))), what).toBeNull();
+  const values = { wsid: check.holder.wsid, ...path };
+  const address = operation.path
+    .replace(`/apps/${check.app.name}/`, '')
+    .replaceAll(/\{(\w+)\}/g, (_, key) => values[key]);
+  const response = await check.app.api(token).send(operation.method, address, { query, body, headers });
+  const [status] = Object.keys(operation.responses);
+  expect(String(response.status), `${what}: ${response.text}`).toBe(status);
+  check.report.listed.add(operation.operationId);
+
+  const answer = operation.responses[status];
+  if (!answer.content) expect(response.text, what).toBe('');
+  if (!jsonSchemaOf(answer)) return response.bytes;
+  expect(response.body.error, what).toBeUndefined();
+  expect(check.responseErrors(jsonSchemaOf(answer), JSON.parse(response.text)), `${what}: ${response.text}`).toBeNull();
+  if (response.body.results?.length === 0) check.report.empty.add(operation.operationId);
+  return response.body;
+}
+
+/** The status with which the holder is refused for want of a grant. */
+export const refusalOf = (check) => (check.holder.token ? 403 : 401);
+
+/** Sends a request to the workspace that must be refused, and shows that it logged no event. */
+export async function refuse(check, method, path, options, statuses = [refusalOf(check)]) {
+  const before = method === 'GET' ? undefined : await check.offset();
+  const { status, text } = await check.holder.send(method, path, options);
+  expect(statuses, `${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`).toContain(status);
+  if (before) expect(await check.offset()).toBe(before + 1);
+  check.report.refused++;
+}
