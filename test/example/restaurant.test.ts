@@ -1,20 +1,28 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
+import { verifyCustomer } from '../../examples/restaurant/demo/people.js';
+import { addPictures } from '../../examples/restaurant/demo/pictures.js';
 import { ok } from '../support/client.js';
 import { manualClock } from '../support/clock.js';
 import { veranda } from '../support/command.js';
 import { temporaryFolder } from '../support/folders.js';
+import { startMailServer } from '../support/mail.js';
 import { startApp } from '../support/server.js';
 import { EXAMPLE, only, orderOf, sampleRestaurant } from './restaurant.js';
 
-const app = await startApp(EXAMPLE, { clock: manualClock(Date.UTC(2030, 0, 31, 20)) });
+const mail = await startMailServer();
+const app = await startApp(EXAMPLE, { smtp: mail.url, clock: manualClock(Date.UTC(2030, 0, 31, 20)) });
 /** Shared by the tests that change nothing. */
 const sample = await sampleRestaurant(app);
-afterAll(() => app.close());
+afterAll(async () => {
+  await app.close();
+  await mail.close();
+});
 
 const salesOf = (workspace, where = {}) => workspace.view('restaurant.DailySales', { where: { Year: 2030, ...where } });
 const booksOf = async (workspace) => [await workspace.list('restaurant.Bill'), await salesOf(workspace)];
+const sessionOf = ({ token }) => ({ appUrl: app.api().url, token });
 const placeOrder = (workspace, args) => workspace.post('commands/restaurant.PlaceOrder', { args });
 
 describe('ordering', () => {
@@ -72,11 +80,57 @@ describe('ordering', () => {
     expect(await manager.list('restaurant.Bill', { include: 'Lines' })).toEqual(bills);
   });
 
+  test("a till that orders in a loop is stopped at the 61st order, and a colleague's is not", async () => {
+    const manager = await sampleRestaurant(app);
+    const waiter = await app.member(manager, 'restaurant.Waiter');
+    const order = await orderOf(waiter, [['Espresso']]);
+    await Promise.all(Array.from({ length: 60 }, () => ok(placeOrder(waiter, order))));
+    const before = await booksOf(manager);
+    const { status, headers } = await placeOrder(waiter, order);
+    expect([status, headers.get('retry-after')]).toEqual([429, '1']);
+    expect(await booksOf(manager)).toEqual(before);
+    await ok(placeOrder(manager, order));
+  });
+
   test('a customer is found by a phone number as people write it', async () => {
     const find = (Phone) => sample.query('restaurant.CustomerByPhone', { Phone });
     expect(await find('+1 (202) 555-0101')).toMatchObject([{ Name: 'Marta Reis' }]);
     expect(await find('+12025550150')).toEqual([]);
     expect(await find('ask the barman')).toEqual([]);
+  });
+});
+
+describe("a customer's e-mail address", () => {
+  test('is not taken without proof', async () => {
+    const customer = await only(sample, 'Customer', { Name: 'Jonas Berg' });
+    const { body } = await sample.patch(`docs/restaurant.Customer/${customer['sys.ID']}`, { Email: 'j@example.com' });
+    expect(body).toMatchObject({ status: 400, message: expect.stringContaining('VERIFIABLE') });
+    expect(await sample.read('restaurant.Customer', customer['sys.ID'])).toEqual(customer);
+  });
+
+  test('gets one receipt for each bill that is paid', async () => {
+    const manager = await sampleRestaurant(app);
+    const jonas = { Phone: '+12025550102', Email: 'jonas@example.com' };
+    const inbox = async (address, pattern) => pattern.exec((await mail.take(address)).text).slice(1);
+    await verifyCustomer(
+      sessionOf(manager),
+      inbox,
+      { wsid: manager.wsid, profileWSID: manager.owner.profileWSID },
+      jonas,
+    );
+    const { 'sys.ID': id, Customer } = await only(manager, 'Bill', { 'Customer.Name': 'Jonas Berg' });
+
+    await ok(manager.patch(`docs/restaurant.Bill/${id}`, { Tip: 10_000 }));
+    await ok(manager.patch(`docs/restaurant.Bill/${id}`, { Paid: true, Tip: 25_000 }));
+    expect(await mail.take(jonas.Email)).toMatchObject({
+      subject: 'Your receipt from The Blue Door',
+      text: 'Thank you, Jonas Berg.\n\nTotal: EUR 32.00\nTip: EUR 2.50\n',
+    });
+
+    await ok(manager.patch(`docs/restaurant.Bill/${id}`, { Tip: 30_000 }));
+    const { result } = await ok(placeOrder(manager, await orderOf(manager, [['Espresso']], { Customer })));
+    await ok(manager.patch(`docs/restaurant.Bill/${result.Bill}`, { Paid: true }));
+    expect((await mail.take(jonas.Email)).text).toBe('Thank you, Jonas Berg.\n\nTotal: EUR 1.50\n');
   });
 });
 
@@ -130,6 +184,20 @@ describe('roles', () => {
     expect([KitchenNote, Cost]).toEqual([expect.any(String), 72_000]);
     expect(shown).toEqual({ ...article, Prices: [price] });
     expect((await partner.get('cdocs/restaurant.Customer')).status).toBe(403);
+  });
+
+  test("a partner sees the articles' pictures, and cannot upload one", async () => {
+    const manager = await sampleRestaurant(app);
+    await addPictures(sessionOf(manager), manager.wsid);
+    const partner = await app.member(manager, 'restaurant.Partner');
+    const pictures = new Set();
+    for (const { id } of await partner.list('restaurant.Article', { keys: 'id' })) {
+      const { headers, text } = await partner.get(`docs/restaurant.Article/${id}/blobs/Picture`);
+      expect(headers.get('content-type')).toBe('image/svg+xml');
+      pictures.add(text);
+    }
+    expect(pictures.size).toBe(12);
+    expect((await partner.post('docs/restaurant.Article/blobs/Picture', 'bytes')).status).toBe(403);
   });
 
   test('a waiter settles a bill, but cannot change its total or give a discount', async () => {

@@ -1,13 +1,18 @@
 import { afterAll, expect, test } from 'vitest';
 import { expectLintClean, servedDocument } from '../publish/documents.js';
 import { checkRoleContract, rolesToCheck } from '../publish/role-contract.js';
+import { startMailServer } from '../support/mail.js';
 import { startApp } from '../support/server.js';
 import { EXAMPLE } from './restaurant.js';
 
 const workspace = 'restaurant.Restaurant';
 const roles = rolesToCheck(EXAMPLE, workspace);
-const app = await startApp(EXAMPLE);
-afterAll(() => app.close());
+const mail = await startMailServer();
+const app = await startApp(EXAMPLE, { smtp: mail.url });
+afterAll(async () => {
+  await app.close();
+  await mail.close();
+});
 
 const Year = new Date(app.clock.now()).getUTCFullYear();
 
@@ -19,6 +24,7 @@ async function knownPhone({ record, system }) {
 
 const contract = {
   workspace,
+  mail,
   data: { Name: 'The Blue Door' },
   inputs: {
     'restaurant.Customer': ({ serial }) => ({ Phone: `+1202555${String(serial).padStart(4, '0')}` }),

@@ -1,34 +1,33 @@
-/** The demo's login and its restaurant, which are made once and remembered in the data folder. */
+/** The demo's logins and their restaurant, which are made once and remembered in the data folder. */
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isVerandaError, type Server } from 'veranda';
-import { call, Refusal } from './api.js';
-import { loadSampleData, openRestaurant } from './sample-data.js';
+import { type Credentials, Refusal, signIn } from './api.js';
+import { watchOutbox } from './outbox.js';
+import { inviteWaiter, verifyCustomer } from './people.js';
+import { addPictures } from './pictures.js';
+import { loadSampleData, openRestaurant, REGULAR } from './sample-data.js';
 
 export const APP = 'acme/restaurant';
 
-interface Account {
-  readonly login: string;
-  readonly password: string;
+interface Account extends Credentials {
   readonly wsid: number;
+  readonly waiter: Credentials;
 }
 
 export interface SignedInAccount extends Account {
   readonly token: string;
 }
 
-async function signIn(appUrl: string, login: string, password: string): Promise<string> {
-  const answer = await call<{ principalToken: string }>({ appUrl }, 'POST', 'auth/login', { login, password });
-  return answer.principalToken;
-}
+const newPassword = (): string => randomBytes(10).toString('hex');
 
-/** Nothing, if there is no file or the database no longer knows its login. */
+/** Nothing, if the file is missing or incomplete, or the database no longer knows its login. */
 async function resume(appUrl: string, file: string): Promise<SignedInAccount | undefined> {
   if (!existsSync(file)) return undefined;
   try {
     const account: Account = JSON.parse(readFileSync(file, 'utf8'));
-    return { ...account, token: await signIn(appUrl, account.login, account.password) };
+    return account.waiter && { ...account, token: (await signIn(appUrl, account)).token };
   } catch (error) {
     if (error instanceof SyntaxError || (error instanceof Refusal && error.status < 500)) return undefined;
     throw error;
@@ -47,19 +46,24 @@ async function addUser(server: Server, password: string): Promise<{ login: strin
   }
 }
 
-/** Signs in as the owner of the sample restaurant. The first call on a data folder creates both. */
+/** Signs in as the owner of the sample restaurant. The first call on a data folder creates both, and a waiter. */
 export async function demoAccount(server: Server, appUrl: string, dataFolder: string): Promise<SignedInAccount> {
   const file = join(dataFolder, 'demo.json');
   const known = await resume(appUrl, file);
   if (known) return known;
 
-  const password = randomBytes(10).toString('hex');
+  const password = newPassword();
   const { login, profileWSID } = await addUser(server, password);
-  const token = await signIn(appUrl, login, password);
-  const wsid = await openRestaurant({ appUrl, token }, profileWSID);
-  await loadSampleData({ appUrl, token }, wsid);
+  const owner = await signIn(appUrl, { login, password });
+  const wsid = await openRestaurant(owner, profileWSID);
+  await loadSampleData(owner, wsid);
+  await addPictures(owner, wsid);
+  const inbox = watchOutbox(dataFolder);
+  await verifyCustomer(owner, inbox, { profileWSID, wsid }, REGULAR);
+  const waiter = { login: login.replace('demo', 'waiter'), password: newPassword() };
+  await inviteWaiter(owner, inbox, wsid, waiter);
   // Written last, so that a restaurant which was only half filled is never shown.
-  writeFileSync(`${file}.new`, JSON.stringify({ login, password, wsid }), { mode: 0o600 });
+  writeFileSync(`${file}.new`, JSON.stringify({ login, password, wsid, waiter }), { mode: 0o600 });
   renameSync(`${file}.new`, file);
-  return { login, password, wsid, token };
+  return { login, password, wsid, waiter, token: owner.token };
 }

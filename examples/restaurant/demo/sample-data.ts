@@ -1,5 +1,5 @@
 /** Opens a restaurant and fills it, through the HTTP API alone. */
-import { call, type Session, type Written } from './api.js';
+import { call, query, type Session, type Written } from './api.js';
 
 const money = (units: number): number => Math.round(units * 10_000);
 const price = (amount: number, cost: number, Size?: string): object => ({
@@ -67,8 +67,11 @@ const TABLES = [
   { Number: 4, Area: 'Terrace' },
 ];
 
+/** The customer whose e-mail address the demo proves. */
+export const REGULAR = { Phone: '+12025550101', Email: 'marta@example.com' };
+
 const CUSTOMERS = [
-  { Name: 'Marta Reis', Phone: '+12025550101', DiscountPercent: 10, Note: 'Likes the window' },
+  { Name: 'Marta Reis', Phone: REGULAR.Phone, DiscountPercent: 10, Note: 'Likes the window' },
   { Name: 'Jonas Berg', Phone: '+12025550102', Note: 'Allergic to nuts' },
 ];
 
@@ -82,17 +85,19 @@ const ORDERS: { table: number; customer?: string; tip?: number; quantities: Reco
 
 /** Creates a restaurant that the signed-in user owns, and returns its WSID. */
 export async function openRestaurant(session: Session, profileWSID: number): Promise<number> {
-  const profile = `workspaces/${profileWSID}`;
   const WSName = 'The Blue Door';
   const settings = JSON.stringify({ Name: WSName, TimeZone: 'Europe/Lisbon' });
-  await call(session, 'POST', `${profile}/commands/sys.InitChildWorkspace`, {
+  await call(session, 'POST', `workspaces/${profileWSID}/commands/sys.InitChildWorkspace`, {
     args: { WSName, WSKind: 'restaurant.Settings', WSKindInitializationData: settings },
   });
-  const query = new URLSearchParams({ args: JSON.stringify({ WSName }) });
-  const path = `${profile}/queries/sys.QueryChildWorkspaceByName?${query}`;
-  const { results } = await call<{ results: [{ WSID: number; WSError: string }] }>(session, 'GET', path);
-  if (results[0].WSError) throw new Error(`The restaurant could not be opened: ${results[0].WSError}`);
-  return results[0].WSID;
+  const { WSID, WSError } = await query<{ WSID: number; WSError: string }>(
+    session,
+    profileWSID,
+    'sys.QueryChildWorkspaceByName',
+    { WSName },
+  );
+  if (WSError) throw new Error(`The restaurant could not be opened: ${WSError}`);
+  return WSID;
 }
 
 /** Gives an empty restaurant a menu, tables, customers and a few orders. The session must be a manager's. */

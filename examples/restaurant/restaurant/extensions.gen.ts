@@ -16,12 +16,15 @@ export interface Extensions {
   projectors: {
     /** Adds each new bill to the sales of its day. */
     CountSales: veranda.TypedSyncProjector<Schema>;
+    /** Mails a receipt when the bill of a customer with an e-mail address is paid. */
+    MailReceipt: veranda.TypedAsyncProjector<Schema>;
   };
   jobs?: { [name: string]: never };
   functions: {
     /** Whether a name is in the IANA time zone database. */
     IsTimeZone: (Name_1: string | undefined) => boolean | undefined;
   };
+  devices?: veranda.TypedDeviceChecks<Schema>;
 }
 
 /** The name of the restaurant, and where its day begins. */
@@ -70,6 +73,8 @@ export interface Article {
   Description?: string;
   /** The section in which it is listed. */
   Department: number;
+  /** How it looks when it is served. */
+  Picture?: number;
   /** Made without meat or fish. */
   Vegetarian: boolean;
   /** The kitchen has run out, so it cannot be ordered. */
@@ -115,6 +120,8 @@ export interface Customer {
   Name: string;
   /** In international form, such as +12025550101. No two customers have the same. */
   Phone: string;
+  /** Where their receipts go. They prove it with a mailed code. */
+  Email?: string;
   /** Taken off every price that they pay. Only a manager sets it. */
   DiscountPercent: number;
   /** Allergies and preferences. */
@@ -296,6 +303,8 @@ export interface ArticleInput {
   Description?: string | null;
   /** The section in which it is listed. */
   Department: number;
+  /** How it looks when it is served. */
+  Picture?: number | null;
   /** Made without meat or fish. */
   Vegetarian?: boolean;
   /** The kitchen has run out, so it cannot be ordered. */
@@ -354,6 +363,8 @@ export interface CustomerInput {
   Name: string;
   /** In international form, such as +12025550101. No two customers have the same. */
   Phone: string;
+  /** Where their receipts go. They prove it with a mailed code. */
+  Email?: string | null;
   /** Taken off every price that they pay. Only a manager sets it. */
   DiscountPercent?: number;
   /** Allergies and preferences. */

@@ -11,6 +11,8 @@ function discounted(amount: bigint, percent: number): bigint {
   return ((hundredfold + 50n * CENT) / (100n * CENT)) * CENT;
 }
 
+const euros = (amount: bigint): string => `EUR ${(Number(amount / CENT) / 100).toFixed(2)}`;
+
 export default {
   commands: {
     async PlaceOrder({ args: order, records, caller, now }) {
@@ -78,6 +80,23 @@ export default {
           Quantity: (sold?.Quantity ?? 0) + change.record.Quantity,
           Revenue: (sold?.Revenue ?? 0n) + change.record.Amount,
           offs: event.offset,
+        });
+      }
+    },
+
+    // Without SYNC it runs after the commit, so a slow mail server never holds up the till.
+    async MailReceipt({ event, records, mail }) {
+      for (const change of event.changes) {
+        if (change.table !== 'restaurant.Bill') continue;
+        const { Paid, Customer, Total, Tip } = change.record;
+        if (!Paid || change.before?.Paid || !Customer) continue;
+        const customer = await records.get('restaurant.Customer', Customer);
+        if (!customer.Email || !customer['sys.IsActive']) continue;
+        const { Name } = await records.get('restaurant.Settings');
+        mail.send({
+          to: customer.Email,
+          subject: `Your receipt from ${Name}`,
+          text: `Thank you, ${customer.Name}.\n\nTotal: ${euros(Total)}\n${Tip ? `Tip: ${euros(Tip)}\n` : ''}`,
         });
       }
     },

@@ -27,8 +27,14 @@ async function startDemo(data, env = {}) {
   await Promise.race([ready, ended]);
   const printed = (label) => new RegExp(`^ +${label} +(.+)$`, 'm').exec(output)?.[1];
   return {
+    live: printed('Live sales'),
     page: printed('Swagger UI'),
-    account: { login: printed('Login'), password: printed('Password'), wsid: printed('WSID') },
+    account: {
+      login: printed('Login'),
+      password: printed('Password'),
+      wsid: printed('WSID'),
+      waiter: printed('Waiter'),
+    },
     curl: `curl ${printed('curl')}`,
     interrupt() {
       child.kill('SIGINT');
@@ -52,16 +58,36 @@ async function tryOut(demo) {
 
   const [appUrl] = demo.page.split('/schemas/');
   const { login, password, wsid } = demo.account;
-  const { principalToken } = await ok(request('POST', `${appUrl}/auth/login`, { body: { login, password } }));
-  const bills = await workspaceClient(() => appUrl, wsid, principalToken).list('restaurant.Bill');
+  const enter = async (body) => {
+    const { principalToken } = await ok(request('POST', `${appUrl}/auth/login`, { body }));
+    return workspaceClient(() => appUrl, wsid, principalToken);
+  };
+  const owner = await enter({ login, password });
+  const [waiterLogin, waiterPassword] = demo.account.waiter.split(', with the password ');
+  const waiter = await enter({ login: waiterLogin, password: waiterPassword });
+  expect(await owner.list('sys.Invite')).toMatchObject([{ Email: waiterLogin, Roles: 'restaurant.Waiter', State: 4 }]);
+  expect((await waiter.list('restaurant.Customer')).map(({ Email }) => Email)).toEqual([
+    'marta@example.com',
+    undefined,
+  ]);
+  const bills = await waiter.list('restaurant.Bill');
   expect(bills).toHaveLength(4);
+
+  const served = async (path) => (await fetch(demo.live + path)).text();
+  expect(await served('')).toContain('<title>Live sales</title>');
+  expect(JSON.parse(await served('settings.json'))).toEqual({
+    baseUrl: appUrl.split('/apps/')[0],
+    wsid: Number(wsid),
+    login,
+  });
   expect(await demo.interrupt()).toEqual({ code: 0, stderr: '' });
   return bills;
 }
 
-test('the demo prints a page, a login and a curl line that work, and has the same data at its next start', async () => {
+test('the demo prints pages, logins and a curl line that work, and has the same data at its next start', async () => {
   const data = join(temporaryFolder(), 'new folder');
   const first = await startDemo(data);
+  expect(await (await fetch(`${first.live}live/main.js`)).text()).toContain('function follow(restaurant) {');
   const bills = await tryOut(first);
   expect(statSync(join(data, 'demo.json')).mode & 0o777).toBe(0o600);
 
