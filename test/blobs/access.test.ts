@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ok } from '../support/client.js';
 import { startApp } from '../support/server.js';
 import { addPicture, addTemporary, NOTHING, PICTURE, storedOf, upload, uploadId, writeGallery } from './gallery.js';
@@ -158,6 +158,20 @@ describe('grants', () => {
     for (const path of paths) expect((await own.get(path)).status).toBe(410);
     for (const path of [PICTURE, 'tblobs']) expect((await upload(own, path, 'x')).status).toBe(410);
   });
+});
+
+test('a LIMIT on the commands that stand for uploading bounds the uploads', async () => {
+  const limited = await startApp(
+    writeGallery(`RATE Once 1 PER HOUR PER WORKSPACE;
+      LIMIT Kept ON COMMAND sys.UploadBLOBHelper WITH RATE Once;
+      LIMIT Passing ON COMMAND sys.RegisterTempBLOB1d WITH RATE Once;`),
+  );
+  onTestFinished(() => limited.close());
+  const own = await limited.newWorkspace();
+  for (const path of [PICTURE, 'tblobs']) {
+    expect([(await upload(own, path, 'x')).status, (await upload(own, path, 'x')).status]).toEqual([201, 429]);
+  }
+  expect(await storedOf(limited.store, own.wsid)).toMatchObject({ blobs: 2, chunks: 2 });
 });
 
 describe('the cookie', () => {

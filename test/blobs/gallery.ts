@@ -22,7 +22,8 @@ const workspace = `
   GRANT EXECUTE ON COMMAND File TO Viewer;
   GRANT sys.BLOBUploader TO Photographer;`;
 
-export const writeGallery = () => writeApp({ workspace, extensions: 'export default { commands: { File() {} } };' });
+export const writeGallery = (more = '') =>
+  writeApp({ workspace: workspace + more, extensions: 'export default { commands: { File() {} } };' });
 
 /** An endless, repeatable supply of bytes that do not compress. Each call gives the next ones. */
 export function byteSource(seed = 0) {

@@ -4,6 +4,7 @@ import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Runtime } from '../runtime.js';
 import type { BlobRow } from '../service-relations.js';
+import { collectAfter } from './garbage.js';
 
 /** Part of the stored format: a position in a BLOB is found by dividing by it. */
 const CHUNK_BYTES = 256 * 1024;
@@ -103,7 +104,9 @@ export async function storeContent(
       buffer.set(part, size % CHUNK_BYTES);
       taken += part.length;
       size += part.length;
-      if (size % CHUNK_BYTES === 0) await flush();
+      if (size % CHUNK_BYTES > 0) continue;
+      await flush();
+      collectAfter(chunks);
     }
   }
   if (size === 0 || size % CHUNK_BYTES > 0) await flush();
@@ -117,10 +120,12 @@ export async function* readContent(
   start = 0,
   end = blob.size,
 ): AsyncIterable<Uint8Array> {
-  for (let index = Math.floor(start / CHUNK_BYTES); index * CHUNK_BYTES < end; index++) {
+  const first = Math.floor(start / CHUNK_BYTES);
+  for (let index = first; index * CHUNK_BYTES < end; index++) {
     const chunk = await store.get(layout.chunks, [blob.wsid, blob.content, index]);
     if (!chunk) throw new VerandaError(404, 'The BLOB expired while it was being read');
     const base = index * CHUNK_BYTES;
     yield chunk.bytes.subarray(Math.max(start - base, 0), end - base);
+    collectAfter(index - first + 1);
   }
 }

@@ -43,7 +43,11 @@ async function fetchAll(
       ? { text: one, parameters: (wanted[0] as Wanted).key }
       : { text: many, parameters: table.key.map((_, index) => wanted.map(({ key }) => key[index] as Key[number])) };
   try {
-    for (const raw of await query(statement)) wanted[(raw.at(-1) as number) - 1]?.resolve(table.decode(raw));
+    for (const raw of await query(statement)) {
+      wanted[(raw.at(-1) as number) - 1]?.resolve(table.decode(raw));
+      // A result of pg can stay in memory until the next full collection, and would keep the bytes with it.
+      if (table.bulky) (raw as unknown[]).fill(null);
+    }
     for (const { resolve } of wanted) resolve(undefined);
   } catch (error) {
     for (const { reject } of wanted) reject(error);
