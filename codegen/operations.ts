@@ -5,6 +5,8 @@ interface Parameter {
   readonly in: string;
   readonly required?: boolean;
   readonly schema: Schema;
+  /** In place of `schema`, for a parameter that holds JSON. */
+  readonly content?: Content;
 }
 
 type Content = Readonly<Record<string, { readonly schema: Schema }>>;
@@ -42,7 +44,7 @@ function resolveReferences(node: unknown, root: unknown): unknown {
 }
 
 function parametersSource(parameters: readonly Parameter[], location: string, open = false): string {
-  const here = parameters.filter((parameter) => parameter.in === location);
+  const here = parameters.filter((parameter) => parameter.in === location && !parameter.content);
   const nameOf = ({ name }: Parameter): string => (location === 'header' ? name.toLowerCase() : name);
   return typeBoxSource({
     type: 'object',
@@ -85,6 +87,7 @@ export function operationsSource(spec: Spec): string {
     path: ${parametersSource(parameters, 'path')},
     query: ${parametersSource(parameters, 'query', operation['x-any-parameters'])},
     headers: ${parametersSource(parameters, 'header', true)},
+    payload: ${typeBoxSource(parameters.find(({ content }) => content)?.content?.['application/json']?.schema ?? {})},
     ${bodySource(operation)},
   },`);
       const responses = `types.${operationId.charAt(0).toUpperCase()}${operationId.slice(1)}Responses`;

@@ -18,6 +18,9 @@ export function withServerOptions(command: Command): Command {
     .addOption(
       integerOption('--max-channels <n>', 'most notification channels on this node (default: 10000)', 1, 10_000_000),
     )
+    .addOption(
+      option('--v1-notifications <mode>', 'who may listen through API v1 (default: open)').choices(['open', 'token']),
+    )
     .addOption(listOption('--trust-proxy <address>', 'address or CIDR range of a proxy whose X-Forwarded-For counts'))
     .addOption(integerOption('--metrics-port <n>', 'serve Prometheus metrics on this port', 0, 65535))
     .addOption(option('--metrics-host <address>', 'address of the metrics port (default: 127.0.0.1)'))

@@ -1,8 +1,9 @@
-import type { QName } from '../model/app.js';
+import type { QName, Table } from '../model/app.js';
 import { VerandaError } from '../model/error.js';
 import type { Store, Transaction } from '../storage/store.js';
 import type { CommandInput } from './commands.js';
 import type { Change, Event } from './events.js';
+import type { Filter } from './reads/request.js';
 import type { Runtime } from './runtime.js';
 import type { Scope } from './scope.js';
 import type { WorkspaceRow } from './system-relations.js';
@@ -34,6 +35,8 @@ export interface ProjectorCall {
 /** A command calls `commit` once. Slow steps, such as hashing a password, go before it. */
 export type CommandCode = (call: CommandCall) => Promise<Outcome>;
 export type QueryCode = (scope: Scope, args: Tree) => AsyncIterable<unknown>;
+/** A query whose rows are those of a table, so that the caller's constraints can run in the database. */
+export type TableQueryCode = (scope: Scope, args: Tree) => Promise<{ table: Table; where: Filter | undefined }>;
 export type ProjectorCode = (call: ProjectorCall) => Promise<void>;
 export type JobCode = (
   call: Pick<ProjectorCall, 'runtime' | 'transaction'> & { readonly wsid: number },
@@ -50,6 +53,7 @@ export type WriteGuard = (scope: Scope, change: Change) => void;
 export interface Code {
   readonly commands: Readonly<Record<QName, CommandCode>>;
   readonly queries: Readonly<Record<QName, QueryCode>>;
+  readonly tableQueries: Readonly<Record<QName, TableQueryCode>>;
   readonly projectors: Readonly<Record<QName, ProjectorCode>>;
   readonly jobs: Readonly<Record<QName, JobCode>>;
   readonly functions: Readonly<Record<QName, FunctionCode>>;
@@ -69,6 +73,7 @@ export function mergeCode(...parts: readonly Partial<Code>[]): Code {
   return {
     commands: merged('commands'),
     queries: merged('queries'),
+    tableQueries: merged('tableQueries'),
     projectors: merged('projectors'),
     functions: merged('functions'),
     jobs: merged('jobs'),

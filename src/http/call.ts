@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { parse as parseForm } from 'node:querystring';
+import { parse as parseForm, unescape as unescapeQuery } from 'node:querystring';
 import type { Static, TObject, TSchema } from '@sinclair/typebox';
 import type { FastifyRequest } from 'fastify';
 import type { Credentials } from '../engine/scope.js';
@@ -19,6 +19,8 @@ export interface Route {
   readonly path: TObject;
   readonly query: TObject;
   readonly headers: TObject;
+  /** The content of a query parameter that is declared as JSON. */
+  readonly payload: TSchema;
   readonly bodyKind: 'none' | 'optional' | 'required' | 'stream';
   readonly body: TSchema;
 }
@@ -59,6 +61,28 @@ export class Call<R extends Route = Route> {
   text(): Promise<string> {
     this.#text ??= hasBody(this.request) ? readText(this.request) : Promise.resolve('');
     return this.#text;
+  }
+
+  /** The argument of a function whose parameter is `sys.Raw`. */
+  async rawArgument(): Promise<{ Body: string }> {
+    this.parameters();
+    return { Body: await this.text() };
+  }
+
+  hasParameter(name: string): boolean {
+    return (this.incoming.query as Record<string, unknown>)[name] !== undefined;
+  }
+
+  /** The JSON of the parameter `payload`, checked against the spec. Without that parameter it is the whole query string. */
+  payload(): Static<R['payload']> {
+    const { payload } = this.incoming.query as Record<string, unknown>;
+    const { url } = this.incoming;
+    const text =
+      typeof payload === 'string'
+        ? payload
+        : url.includes('?') && unescapeQuery(url.slice(url.indexOf('?') + 1).replaceAll('+', ' '));
+    if (!text) throw badRequest('The parameter "payload" is missing');
+    return validate(this.route.payload, parseJson(text, 'The payload'), 'payload field');
   }
 
   /** The query parameters and headers, checked against the spec, for a handler that reads the body in its own way. */

@@ -86,14 +86,14 @@ async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchan
   }
 }
 
-/** A Fastify instance with the routes of the specs. `apiFor` says whose spelling an error gets where no route matches. */
+/** A Fastify instance with the routes of the specs. The first API refuses the URLs that no other owns. */
 export async function createRouter(
   host: Host,
   exchanges: Exchanges,
   apis: readonly Api[],
-  apiFor: (url: string) => Api,
   trustedProxies: readonly string[] = [],
 ): Promise<FastifyInstance> {
+  const apiFor = (url: string): Api => apis.find((api) => api.owns?.(url)) ?? (apis[0] as Api);
   const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
     void exchanges.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
       request.method === 'OPTIONS'
@@ -105,6 +105,7 @@ export async function createRouter(
     routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
     connectionTimeout: SILENCE_MILLISECONDS,
     trustProxy: trustedProxies.length > 0 && trustedProxies.map(checkProxy),
+    rewriteUrl: ({ url = '/' }) => apis.reduce((rewritten, api) => api.rewriteUrl?.(rewritten) ?? rewritten, url),
     return503OnClosing: false,
     frameworkErrors: fail,
     clientErrorHandler: refuseConnection,
@@ -115,7 +116,8 @@ export async function createRouter(
   fastify.setErrorHandler(fail);
   fastify.setNotFoundHandler((request, reply) => {
     const [path = ''] = request.url.split('?', 1);
-    fail(new VerandaError(404, `There is no route ${request.method} ${quote(path)}`), request, reply);
+    const reason = apiFor(path).explainUnrouted?.(path);
+    fail(reason ?? new VerandaError(404, `There is no route ${request.method} ${quote(path)}`), request, reply);
   });
   for (const api of apis) await addRoutes(fastify, host, exchanges, api);
   return fastify;

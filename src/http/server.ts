@@ -9,6 +9,8 @@ import { REGISTRY_APP } from '../sys/packages.js';
 import { Exchanges } from './exchange.js';
 import { createRouter } from './routing.js';
 import { serverApi } from './server-routes.js';
+import { v1Api } from './v1/api.js';
+import type { NotificationPolicy } from './v1/notifications.js';
 import { v2Api } from './v2/api.js';
 
 export const DEFAULT_PORT = 8080;
@@ -28,6 +30,8 @@ export interface ServerOptions extends HostOptions {
   readonly metricsHost?: string;
   /** A request gets a 503 while this many others are waiting for their answers. */
   readonly maxRequests?: number;
+  /** Whether the notifications of API v1 are `open` to anyone, as its clients expect, or need a `token` and SELECT. */
+  readonly v1Notifications?: NotificationPolicy;
   readonly logLevel?: LogLevel;
   /** Takes the log in place of standard output. */
   readonly log?: Log;
@@ -87,7 +91,12 @@ export async function createServer(options: ServerOptions): Promise<Server> {
     return metrics.port;
   };
   const listenForRequests = async (): Promise<number> => {
-    const fastify = await createRouter(host, exchanges, [serverApi, v2Api], () => v2Api, options.trustProxy);
+    const fastify = await createRouter(
+      host,
+      exchanges,
+      [v2Api, serverApi, v1Api(options.v1Notifications ?? 'open')],
+      options.trustProxy,
+    );
     stops.push(async () => {
       const closed = fastify.close();
       await host.closeChannels();

@@ -3,7 +3,7 @@ import { type TypeCheck, TypeCompiler, type ValueError, ValueErrorType } from '@
 import { badRequest, quote } from '../model/error.js';
 
 /** What a member of the checked object is called in a message. */
-export type Noun = 'path parameter' | 'parameter' | 'header' | 'body field';
+export type Noun = 'path parameter' | 'parameter' | 'header' | 'body field' | 'payload field';
 
 const compiled = new WeakMap<TSchema, TypeCheck<TSchema>>();
 
@@ -28,7 +28,7 @@ function explain(error: ValueError, noun: Noun): string {
   const deeper = error.errors.map((errors) => errors.First()).find((inner) => inner && inner.path !== error.path);
   if (deeper) return explain(deeper, noun);
   const name = quote(error.path.slice(1).replaceAll('/', '.'));
-  const subject = error.path === '' ? 'The body' : `The ${noun} ${name}`;
+  const subject = error.path === '' ? `The ${noun.split(' ')[0]}` : `The ${noun} ${name}`;
   switch (error.type) {
     case ValueErrorType.ObjectAdditionalProperties: {
       const known = Object.keys((error.schema as TObject).properties);

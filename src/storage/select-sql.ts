@@ -27,6 +27,8 @@ class Writer {
         return `t${depth}.${(table.byName.get(operand.name) as SqlColumn).sql}`;
       case 'constant':
         return this.value(operand.value, operand.type);
+      case 'fallback':
+        return `COALESCE(${this.operand(operand.of, table, depth)}, ${this.value(operand.value, operand.type)})`;
       case 'rank': {
         const of = this.operand(operand.of, table, depth);
         const cases = operand.values.map((value, rank) => `WHEN ${this.value(value, operand.of.type)} THEN ${rank}`);

@@ -8,6 +8,8 @@ export type Operand = { readonly type: ColumnType } & (
   | { readonly kind: 'constant'; readonly value: Value }
   /** A value of the record that the column `ref` points to, which is in one of `targets` or in none. */
   | { readonly kind: 'lookup'; readonly ref: string; readonly targets: readonly LookupTarget[] }
+  /** The value of `of`, or `value` where that is unset. */
+  | { readonly kind: 'fallback'; readonly of: Operand; readonly value: Value }
   /** The position of a value in a list. */
   | { readonly kind: 'rank'; readonly of: Operand; readonly values: readonly Value[] }
 );

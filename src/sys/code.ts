@@ -7,6 +7,7 @@ import { deactivationCode } from './deactivation.js';
 import { followUpCode } from './follow-ups.js';
 import { inviteCode } from './invites.js';
 import { memberRolesCode } from './member-roles.js';
+import { reportCode } from './reports/code.js';
 import { tokenCode } from './token-queries.js';
 import { verificationCode } from './verification.js';
 
@@ -27,6 +28,7 @@ export const sysCode: Code = mergeCode(
   followUpCode,
   inviteCode,
   memberRolesCode,
+  reportCode,
   tokenCode,
   verificationCode,
   { tasks: { [MAIL_TASK]: sendQueuedMail } },

@@ -30,7 +30,8 @@ export function checkAgainstSpec(method, path, response, text) {
   const where = `${method} ${path} answered ${response.status}`;
   expect(response.headers.get('access-control-allow-origin'), where).toBe('*');
   if (method === 'OPTIONS' || method === 'HEAD') return;
-  const found = operations.find((candidate) => candidate.method === method && candidate.pattern.test(path));
+  const longPath = path.replace(/^(\/(?:api|blob)\/[^/.]+)\./, '$1/');
+  const found = operations.find((candidate) => candidate.method === method && candidate.pattern.test(longPath));
   if (!found) return expect(response.status, `${where}, but is in no spec`).toBeGreaterThanOrEqual(400);
 
   const { responses } = found.operation;

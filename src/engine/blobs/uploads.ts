@@ -44,6 +44,7 @@ async function receive<T>(
         throw badRequest(`One upload takes at most ${MAX_BLOBS_PER_UPLOAD} BLOBs`);
       if ((name?.length ?? 0) > MAX_BLOB_NAME_BYTES)
         throw badRequest(`A BLOB's name has at most ${MAX_BLOB_NAME_BYTES} bytes`);
+      if (name && /[^ -~\x80-\xff]/.test(name)) throw badRequest("A BLOB's name cannot have control characters");
       received.push({
         ...(await storeContent(runtime, wsid, bytes, (content) => started.push(content))),
         contentType,

@@ -3,7 +3,7 @@ import type { QName } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { resolveWsid } from '../../model/ids.js';
 import type { Caller } from '../callers.js';
-import type { Runtime } from '../runtime.js';
+import type { Runtime, Services } from '../runtime.js';
 import { admit, type Credentials, memberOf, scopeOfCaller } from '../scope.js';
 import {
   changeChannels,
@@ -103,4 +103,22 @@ export function changeSubscriptions(
     if (growth > 0) requireRoom?.(growth);
     return channels.map((channel) => (channel === found ? { ...found, subscriptions } : channel));
   });
+}
+
+/** Subscriptions for which no grant is asked. Whether the view or the workspace exists is not told either. */
+export function openSubscriptions(runtime: Runtime, wanted: readonly Wanted[]): Subscription[] {
+  checkCount(wanted);
+  return withoutRepeats(wanted.map((one) => subscriptionOf(runtime, one)));
+}
+
+/** The app and the subscriber of a channel that is known by its ID alone. */
+export async function findOpenChannel(
+  { runtimes, store }: Services,
+  id: string,
+): Promise<{ runtime: Runtime; subscriber: string }> {
+  for (const runtime of /^[\da-f-]{36}$/.test(id) ? runtimes.values() : []) {
+    const found = await store.get(runtime.layout.channels, [id]);
+    if (found) return { runtime, subscriber: found.subscriber };
+  }
+  throw badRequest(`There is no open channel ${quote(id)}`);
 }

@@ -1,5 +1,6 @@
 import type { Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { compareValues } from '../../model/values.js';
 import type { Comparison, Condition, Operand } from '../../storage/select.js';
 import type { Filter, Path, Test } from './request.js';
 
@@ -8,15 +9,36 @@ export type Resolve = (path: Path, parameter: string) => { operand: Operand; dec
 
 const comparisons: Readonly<Record<string, Comparison>> = { $gt: '>', $gte: '>=', $lt: '<', $lte: '<=' };
 
-function planTest({ path, operator, value }: Test, resolve: Resolve): Condition {
+function planEquality(operand: Operand, value: Value): Condition {
+  // Only the bare column can use an index, and its fallback matters only if that is what is looked for.
+  const isBare = operand.kind === 'fallback' && compareValues(operand.value, value) !== 0;
+  return { kind: 'compare', operand: isBare ? operand.of : operand, operator: '=', value };
+}
+
+function planNearness(operand: Operand, value: number, tolerance: number, isNear: boolean): Condition {
+  const bound = (operator: Comparison, limit: number): Condition => ({
+    kind: 'compare',
+    operand,
+    operator,
+    value: limit,
+  });
+  const [low, high] = [Math.max(value - tolerance, -Number.MAX_VALUE), Math.min(value + tolerance, Number.MAX_VALUE)];
+  if (isNear) return { kind: 'and', of: [bound('>=', low), bound('<=', high)] };
+  return { kind: 'or', of: [bound('<', low), bound('>', high), { kind: 'unset', operand }] };
+}
+
+function planTest({ path, operator, value, tolerance }: Test, resolve: Resolve): Condition {
   const { operand, decode } = resolve(path, 'where');
+  if (tolerance && operand.type === 'float' && (operator === '$eq' || operator === '$ne')) {
+    return planNearness(operand, decode(value) as number, tolerance, operator === '$eq');
+  }
   const unset: Condition = { kind: 'unset', operand };
   const orUnset = (condition: Condition): Condition => ({ kind: 'or', of: [condition, unset] });
   switch (operator) {
     case '$exists':
       return value ? { kind: 'set', operand } : unset;
     case '$eq':
-      return value === null ? unset : { kind: 'compare', operand, operator: '=', value: decode(value) };
+      return value === null ? unset : planEquality(operand, decode(value));
     case '$ne':
       if (value === null) return { kind: 'set', operand };
       return orUnset({ kind: 'compare', operand, operator: '<>', value: decode(value) });

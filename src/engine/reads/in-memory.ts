@@ -17,6 +17,7 @@ type Values = ReadonlyMap<Operand, Value | undefined>;
 
 async function operandValue(scope: Scope, operand: Operand, row: Tree): Promise<Value | undefined> {
   if (operand.kind === 'constant') return operand.value;
+  if (operand.kind === 'fallback') return (await operandValue(scope, operand.of, row)) ?? operand.value;
   if (operand.kind === 'column') {
     // The rows of an `any` result may hold anything; what is not a plain value counts as unset.
     const value = Object.hasOwn(row, operand.name) ? row[operand.name] : undefined;

@@ -2,7 +2,7 @@ import type { Field, Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { fieldTypes } from '../../model/field-types.js';
 import { isFollowable, targetsOf } from '../../model/links.js';
-import { QNAME } from '../../model/system-fields.js';
+import { isSystemField, QNAME } from '../../model/system-fields.js';
 import type { Operand } from '../../storage/select.js';
 import type { Scope } from '../scope.js';
 import { unknownField } from '../trees.js';
@@ -18,8 +18,21 @@ export interface Resolved {
   readonly field: Field;
 }
 
+function operandOf(structure: Structure, { name, type: typeName, notNull }: Field, unsetIsZero: boolean): Operand {
+  const { column: type, zero } = fieldTypes[typeName];
+  if (name === QNAME) return { kind: 'constant', value: structure.name, type };
+  const column: Operand = { kind: 'column', name, type };
+  return unsetIsZero && !notNull && !isSystemField(name) ? { kind: 'fallback', of: column, value: zero, type } : column;
+}
+
 /** Turns a path of `where` or `order` into what the store can compare, and checks the grants on its way. */
-export function resolvePath(scope: Scope, root: Structure, path: Path, parameter: string): Resolved {
+export function resolvePath(
+  scope: Scope,
+  root: Structure,
+  path: Path,
+  parameter: string,
+  unsetIsZero = false,
+): Resolved {
   let lookups = 0;
 
   function resolve(structure: Structure, step: number): Resolved {
@@ -29,16 +42,7 @@ export function resolvePath(scope: Scope, root: Structure, path: Path, parameter
       throw badRequest(`${parameter} cannot use the container ${name} of ${structure.name}`);
     if (!field) throw unknownField(structure, name, parameter);
     requireRead(scope, structure, field.name);
-    const type = fieldTypes[field.type].column;
-    if (step === path.length - 1) {
-      const isConstant = field.name === QNAME;
-      return {
-        field,
-        operand: isConstant
-          ? { kind: 'constant', value: structure.name, type }
-          : { kind: 'column', name: field.name, type },
-      };
-    }
+    if (step === path.length - 1) return { field, operand: operandOf(structure, field, unsetIsZero) };
     if (!isFollowable(field))
       throw badRequest(`${parameter} cannot go through ${name} of ${structure.name}: it is not a ref`);
 

@@ -17,9 +17,9 @@ export interface StoredPlan {
   readonly shape: Shape;
 }
 
-export function resolverFor(scope: Scope, structure: Structure): Resolve {
+export function resolverFor(scope: Scope, structure: Structure, { unsetIsZero }: ReadRequest): Resolve {
   return (path, parameter) => {
-    const { operand, field } = resolvePath(scope, structure, path, parameter);
+    const { operand, field } = resolvePath(scope, structure, path, parameter, unsetIsZero);
     return { operand, decode: (input) => decodeValue(field.type, input, `${path.join('.')} in ${parameter}`) };
   };
 }
@@ -52,7 +52,7 @@ function viewOrder(view: View, relation: Relation, where: Condition): Sort[] {
 
 export function planStoredRead(scope: Scope, structure: Table | View, request: ReadRequest): StoredPlan {
   const from = scope.runtime.layout.of(structure.name);
-  const resolve = resolverFor(scope, structure);
+  const resolve = resolverFor(scope, structure, request);
   const shape = planShape(scope, structure, request);
   const where = planFilter(request.where, resolve);
   // The default order comes last and is total, so that paging sees each row once.

@@ -14,9 +14,9 @@ import { planFilter, type Resolve } from './conditions.js';
 import { constrain } from './in-memory.js';
 import { planOrder, resolverFor } from './plan.js';
 import { present } from './present.js';
-import type { Path, ReadRequest } from './request.js';
+import type { Filter, Path, ReadRequest } from './request.js';
 import { planShape } from './shape.js';
-import type { Listing } from './stored.js';
+import { type Listing, listRows } from './stored.js';
 
 /** How the rows of one query are checked, filtered and shown. */
 interface Result {
@@ -25,19 +25,21 @@ interface Result {
   show(rows: Tree[]): Promise<JsonObject[]>;
 }
 
-function typedResult(scope: Scope, query: Query, type: string, request: ReadRequest): Result {
-  const declared = structureOf(scope.runtime.app, type);
-  // The API's specification has the rows of this one query repeat their text in a field that no schema can declare.
-  const isEcho = query.name === ECHO;
-  const structure: Structure = isEcho
-    ? { ...declared, fields: new Map(declared.fields).set(CONTAINER, { name: CONTAINER, type: 'varchar' }) }
-    : declared;
+/** The API's specification has the rows of `sys.Echo` repeat their text in a field that no schema can declare. */
+function rowStructure(scope: Scope, query: Query): Structure | undefined {
+  if (query.result === undefined || query.result === ANY) return undefined;
+  const declared = structureOf(scope.runtime.app, query.result);
+  if (query.name !== ECHO) return declared;
+  return { ...declared, fields: new Map(declared.fields).set(CONTAINER, { name: CONTAINER, type: 'varchar' }) };
+}
+
+function typedResult(scope: Scope, query: Query, structure: Structure, request: ReadRequest): Result {
   const shape = planShape(scope, structure, request);
   return {
-    resolve: resolverFor(scope, structure),
+    resolve: resolverFor(scope, structure, request),
     decode(row) {
-      const tree = decodeResult(scope.runtime, query, type, row);
-      return isEcho ? { ...tree, [CONTAINER]: tree.Res } : tree;
+      const tree = decodeResult(scope.runtime, query, structure.name, row);
+      return query.name === ECHO ? { ...tree, [CONTAINER]: tree.Res } : tree;
     },
     show: (rows) => present(scope, shape, rows),
   };
@@ -66,11 +68,7 @@ function untypedResult(query: Query, { include, keys }: ReadRequest): Result {
   };
 }
 
-/** Runs a query that the caller has been admitted to. */
-export async function* runQuery(scope: Scope, query: Query, input: unknown, request: ReadRequest): Listing {
-  const args = decodeArgument(scope, query, query.param, input, 'args') ?? {};
-  const isTyped = query.result !== undefined && query.result !== ANY;
-  const result = isTyped ? typedResult(scope, query, query.result, request) : untypedResult(query, request);
+async function* runCode(scope: Scope, query: Query, args: Tree, result: Result, request: ReadRequest): Listing {
   const constraints = {
     ...request,
     where: planFilter(request.where, result.resolve),
@@ -81,4 +79,31 @@ export async function* runQuery(scope: Scope, query: Query, input: unknown, requ
   for await (const rows of constrain(scope, inBatches(source, result.decode), constraints)) {
     if (query.result !== undefined) yield { rows: await result.show(rows) };
   }
+}
+
+/** A query whose argument has been checked, and which has not run yet. */
+export interface QuerySource {
+  /** That of its rows, unless they are untyped. */
+  readonly structure: Structure | undefined;
+  list(request: ReadRequest): Listing;
+}
+
+/** Prepares a query that the caller has been admitted to. */
+export async function openQuery(scope: Scope, query: Query, input: unknown): Promise<QuerySource> {
+  const args = decodeArgument(scope, query, query.param, input, 'args') ?? {};
+  const stored = await scope.runtime.code.tableQueries[query.name]?.(scope, args);
+  if (stored) {
+    const narrowed = ({ where }: ReadRequest): Filter => ({
+      kind: 'and',
+      of: [stored.where ?? [], where ?? []].flat(),
+    });
+    return {
+      structure: stored.table,
+      list: (request) => listRows(scope, stored.table, { ...request, where: narrowed(request) }),
+    };
+  }
+  const structure = rowStructure(scope, query);
+  const resultOf = (request: ReadRequest): Result =>
+    structure ? typedResult(scope, query, structure, request) : untypedResult(query, request);
+  return { structure, list: (request) => runCode(scope, query, args, resultOf(request), request) };
 }

@@ -21,6 +21,8 @@ export interface Test {
   readonly operator: Operator;
   /** Still in its JSON form. A list for `$in` and `$nin`. */
   readonly value: unknown;
+  /** For `$eq` and `$ne` on a float: how far a value may be off and still count as equal. */
+  readonly tolerance?: number;
 }
 
 export type Filter = Test | { readonly kind: 'and' | 'or'; readonly of: readonly Filter[] };
@@ -33,6 +35,8 @@ export interface ReadRequest {
   readonly limit?: number | undefined;
   readonly include?: readonly Path[] | undefined;
   readonly keys?: readonly Path[] | undefined;
+  /** Whether an unset field is filtered, sorted and shown as its zero value. */
+  readonly unsetIsZero?: boolean;
 }
 
 export interface Constraints {

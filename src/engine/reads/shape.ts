@@ -36,6 +36,7 @@ type Selection = 'whole' | 'picked' | 'own';
 interface Planning {
   readonly scope: Scope;
   readonly idSpelling: string;
+  readonly unsetIsZero: boolean | undefined;
 }
 
 function treeOf({ include = [], keys = [] }: ReadRequest): Node {
@@ -84,7 +85,7 @@ function selectFields(planning: Planning, structure: Structure, node: Node, sele
   const entry = (field: Field, as = field.name): Shape['fields'][number] => ({
     name: field.name,
     as,
-    zero: structure.kind === 'table' ? undefined : encodeZero(field),
+    zero: structure.kind === 'table' && !planning.unsetIsZero ? undefined : encodeZero(field),
   });
   if (selection === 'picked') {
     return [...node.children.keys()].flatMap((name) => {
@@ -180,12 +181,18 @@ export function planShape(scope: Scope, structure: Structure, request: ReadReque
     known = new Map();
     remembered.set(scope.access, known);
   }
-  const { include, keys } = request;
-  const signature = include || keys ? JSON.stringify([structure.name, include, keys]) : structure.name;
+  const { include, keys, unsetIsZero } = request;
+  const signature =
+    include || keys || unsetIsZero ? JSON.stringify([structure.name, include, keys, unsetIsZero]) : structure.name;
   let shape = known.get(signature);
   if (!shape) {
     const idSpelling = keys?.some((path) => path.at(-1) === ID_ALIAS) ? ID_ALIAS : ID;
-    const shapes = planLevel({ scope, idSpelling }, [structure], treeOf(request), keys ? 'picked' : 'whole');
+    const shapes = planLevel(
+      { scope, idSpelling, unsetIsZero },
+      [structure],
+      treeOf(request),
+      keys ? 'picked' : 'whole',
+    );
     shape = shapes.get(structure.name) as Shape;
     known.set(signature, shape);
   }

@@ -1,6 +1,6 @@
 import { RAW } from '../../engine/arguments.js';
 import { executeCommand } from '../../engine/commands.js';
-import { runQuery } from '../../engine/reads/queries.js';
+import { openQuery } from '../../engine/reads/queries.js';
 import { parseConstraints } from '../../engine/reads/request.js';
 import { admitFunction } from '../../engine/scope.js';
 import { parseJson } from '../../model/json.js';
@@ -12,10 +12,7 @@ export const functionHandlers = {
   async executeCommand(call) {
     const scope = await scopeOf(call, call.path.command);
     const command = await admitFunction(scope, 'command', call.path.command);
-    const { body } =
-      command.param === RAW
-        ? { ...call.parameters(), body: { args: { Body: await call.text() } } }
-        : await call.input();
+    const body = command.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
     return commandResponse(await executeCommand(scope, command, body));
   },
 
@@ -24,6 +21,7 @@ export const functionHandlers = {
     const query = await admitFunction(scope, 'query', call.path.query);
     const { args: text, ...constraints } = (await call.input()).query;
     const args = query.param === RAW ? { Body: text } : text ? parseJson(text, 'args') : undefined;
-    return listAnswer(call, runQuery(scope, query, args, parseConstraints(constraints)), RESULTS);
+    const source = await openQuery(scope, query, args);
+    return listAnswer(call, source.list(parseConstraints(constraints)), RESULTS);
   },
 } satisfies Partial<Handlers>;

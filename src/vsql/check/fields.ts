@@ -1,6 +1,7 @@
 import { RE2JS } from 're2js';
 import type { Field, FieldTypeName, QName, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
+import { packageOf } from '../../model/names.js';
 import { decodeField } from '../../model/values.js';
 import type { Report } from '../diagnostics.js';
 import type { FieldNode, Literal, Name, TypeNode, Word } from '../syntax/tree.js';
@@ -97,9 +98,11 @@ function defaultOf(report: Report, field: Field, literals: readonly Literal[]): 
   return chosen;
 }
 
-function lengthOf(report: Report, length: Literal<bigint> | undefined): number | undefined {
+function lengthOf(report: Report, owner: Owner, length: Literal<bigint> | undefined): number | undefined {
   if (!length) return undefined;
-  if (length.value >= 1 && length.value <= MAX_LENGTH) return Number(length.value);
+  // Some built-in queries answer with whole documents as JSON text, which is never stored.
+  const isBuiltInType = owner.kind === 'type' && packageOf(owner.name) === 'sys';
+  if (length.value >= 1 && (length.value <= MAX_LENGTH || isBuiltInType)) return Number(length.value);
   const hint = length.value > 0 ? 'Keep longer content in a blob field.' : undefined;
   return report.error(length, `A length must be from 1 to ${MAX_LENGTH}`, hint);
 }
@@ -131,7 +134,7 @@ export function compileField(
     ...common,
     type: type.type,
     verifiable: node.verifiable || undefined,
-    maxLength: lengthOf(report, type.length),
+    maxLength: lengthOf(report, owner, type.length),
     pattern: checkPattern(report, node.pattern, type.type),
   });
   const value = defaultOf(report, field, node.defaults);

@@ -1,0 +1,44 @@
+import type { Routes } from '../../../generated/v1/routes.gen.js';
+import { blobByHandle } from '../../engine/blobs/downloads.js';
+import { uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
+import { admit } from '../../engine/scope.js';
+import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
+import { badRequest } from '../../model/error.js';
+import { Answer } from '../answer.js';
+import { blobAnswer, blobBytes, checkContentType } from '../blob-transfer.js';
+import type { Call } from '../call.js';
+import { scopeOf } from '../entry.js';
+import type { Handlers } from './forms.js';
+import { multipartBlobs } from './multipart.js';
+
+const textAnswer = (text: string): Answer => new Answer(200, { 'Content-Type': 'text/plain' }, text);
+
+async function download(call: Call<Routes['downloadBlob']> | Call<Routes['downloadBlobByPost']>): Promise<Answer> {
+  const scope = await scopeOf(call);
+  await admit(scope, DOWNLOAD_BLOB, 'EXECUTE');
+  await call.input();
+  return blobAnswer(scope.runtime, call.request, await blobByHandle(scope, call.path.id), 'attachment');
+}
+
+export const blobHandlers = {
+  async uploadBlobs(call) {
+    const scope = await scopeOf(call);
+    await admit(scope, call.hasParameter('ttl') ? UPLOAD_TEMPORARY_BLOB : UPLOAD_BLOB, 'EXECUTE');
+    const { name, mimeType, ttl } = call.parameters().query;
+    if (/^multipart\/form-data\b/i.test(call.request.headers['content-type'] ?? '')) {
+      if (name || mimeType || ttl) throw badRequest('A multipart upload takes none of name, mimeType and ttl');
+      return textAnswer((await uploadBlobs(scope, multipartBlobs(call.request))).join());
+    }
+    if (!name || !mimeType)
+      throw badRequest('An upload needs both name and mimeType, or else a multipart/form-data body');
+    const blob = {
+      name: Buffer.from(name).toString('latin1'),
+      // Clients often leave the plus of a type such as image/svg+xml unescaped, which makes it a space.
+      contentType: checkContentType(mimeType.replace(/^([^;\s]+) (?=\w)/, '$1+')),
+      bytes: blobBytes(scope.runtime, call.request),
+    };
+    return textAnswer(ttl ? await uploadTemporaryBlob(scope, blob) : (await uploadBlobs(scope, [blob])).join());
+  },
+  downloadBlob: download,
+  downloadBlobByPost: download,
+} satisfies Partial<Handlers>;

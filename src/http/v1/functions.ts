@@ -1,0 +1,52 @@
+import type { Routes } from '../../../generated/v1/routes.gen.js';
+import { RAW } from '../../engine/arguments.js';
+import { executeCommand } from '../../engine/commands.js';
+import { openQuery } from '../../engine/reads/queries.js';
+import type { ReadRequest } from '../../engine/reads/request.js';
+import { admitFunction, type Scope } from '../../engine/scope.js';
+import { qualifyFunction } from '../../engine/short-names.js';
+import { badRequest } from '../../model/error.js';
+import type { Input } from '../call.js';
+import { appOf, scopeOf, type WorkspaceCall } from '../entry.js';
+import { listAnswer } from '../lists.js';
+import { parseElements, rowAsElements, selectionOf } from './elements.js';
+import { parseFilters, parseOrderBy } from './filters.js';
+import { type Handlers, SECTIONS } from './forms.js';
+
+type QueryBody = Input<Routes['query']>['body'];
+type FunctionCall = WorkspaceCall & { readonly path: { readonly name: string } };
+
+async function scopeAndName(call: FunctionCall, kind: 'command' | 'query'): Promise<[Scope, string]> {
+  const name = await qualifyFunction(appOf(call), call.path.wsid, kind, call.path.name);
+  return [await scopeOf(call, name), name];
+}
+
+export const functionHandlers = {
+  async command(call) {
+    const [scope, name] = await scopeAndName(call, 'command');
+    const kind = scope.type.members.get(name)?.kind ?? 'command';
+    if (kind !== 'command') throw badRequest(`${name} is a ${kind}, so it cannot be called with "c."`);
+    const command = await admitFunction(scope, 'command', name);
+    const body = command.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
+    const { offset, newIds, result } = await executeCommand(scope, command, body);
+    return { currentWLogOffset: offset, newIDs: Object.keys(newIds).length > 0 ? newIds : undefined, Result: result };
+  },
+
+  async query(call) {
+    const [scope, name] = await scopeAndName(call, 'query');
+    const query = await admitFunction(scope, 'query', name, 400);
+    const sent: QueryBody = query.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
+    const source = await openQuery(scope, query, sent.args);
+    const body: QueryBody = query.result === RAW ? { elements: [{ fields: ['Body'] }] } : sent;
+    const elements = parseElements(scope.runtime.app, source.structure, body.elements ?? []);
+    const request: ReadRequest = {
+      ...selectionOf(source.structure, elements),
+      where: parseFilters(elements, body.filters ?? []),
+      order: parseOrderBy(elements, body.orderBy ?? []),
+      skip: body.startFrom ?? undefined,
+      limit: body.count || undefined,
+      unsetIsZero: true,
+    };
+    return listAnswer(call, source.list(request), { ...SECTIONS, row: (row) => rowAsElements(elements, row) });
+  },
+} satisfies Partial<Handlers>;

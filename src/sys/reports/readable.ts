@@ -1,0 +1,46 @@
+/** These queries show stored records as JSON text, so each must itself keep to the caller's grants. */
+import type { Scope } from '../../engine/scope.js';
+import type { Row, Table } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { type JsonObject, stringifyJson } from '../../model/json.js';
+import { QNAME } from '../../model/system-fields.js';
+import { encodeValue, encodeZero } from '../../model/values.js';
+
+/** The length of the fields that hold this text. */
+export const MAX_REPORT_BYTES = 32 * 1024 * 1024;
+
+export function mayReadTable({ access }: Scope, table: Table): boolean {
+  return access.allowed('SELECT', table.name) !== undefined;
+}
+
+/** The fields of a record that the caller may read, less those in `omit`. Unset ones are left out unless `zeroes` is set. */
+export function readableJson(
+  { access }: Scope,
+  table: Table,
+  row: Row,
+  options: { omit?: readonly string[]; zeroes?: boolean } = {},
+): JsonObject {
+  const allowed = access.allowed('SELECT', table.name);
+  const json: JsonObject = {};
+  for (const field of table.fields.values()) {
+    const { name } = field;
+    if (!allowed?.has(name) || options.omit?.includes(name)) continue;
+    const value = name === QNAME ? table.name : Object.hasOwn(row, name) ? row[name] : undefined;
+    if (value !== undefined) json[name] = encodeValue(value);
+    else if (options.zeroes) json[name] = encodeZero(field);
+  }
+  return json;
+}
+
+/** Counts what goes into one result, so that the work stops as soon as it cannot fit. */
+export function reportBudget(advice: string): (json: JsonObject) => JsonObject {
+  // Keys and brackets around each record are allowed for.
+  const OVERHEAD_BYTES = 32;
+  let bytes = 0;
+  return (json) => {
+    bytes += Buffer.byteLength(stringifyJson(json)) + OVERHEAD_BYTES;
+    if (bytes > MAX_REPORT_BYTES)
+      throw badRequest(`The result would be larger than ${MAX_REPORT_BYTES} bytes; ${advice}`);
+    return json;
+  };
+}
