@@ -61,6 +61,16 @@ function builtInInputs(type, data) {
   return {
     'sys.Subject': () => ({ Roles: 'sys.WorkspaceOwner' }),
     'sys.Invite': () => ({ Email: newAddress(), Roles: 'sys.WorkspaceOwner' }),
+    'sys.CollectionParams': () => ({ Schema: 'sys.WorkspaceDescriptor', ID: undefined }),
+    'sys.GetCDocParams': async ({ system }) => ({ ID: (await system.read('sys.WorkspaceDescriptor', 0))['sys.ID'] }),
+    'sys.JournalParams': () => ({
+      From: 1,
+      Till: 9,
+      EventTypes: 'all',
+      RangeUnit: 'Offset',
+      IndexForTimestamps: undefined,
+    }),
+    'sys.SqlQueryParams': () => ({ Query: 'SELECT * FROM sys.WorkspaceDescriptor' }),
     'sys.InitChildWorkspaceParams': ({ serial }) => child(serial),
     async 'sys.QueryChildWorkspaceByNameParams'({ system, serial }) {
       await system.command('sys.InitChildWorkspace', child(serial));

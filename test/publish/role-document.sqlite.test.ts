@@ -158,7 +158,7 @@ test('the examples work as they are, unless they need the ID of a record', async
   expect(refused).toEqual({
     ...{ restock: 400, createSeat: 400, createVariant: 400, createVariantNote: 400 },
     ...{ cancelSentInvite: 400, initiateCancelAcceptedInvite: 400 },
-    ...{ initiateJoinWorkspace: 400, initiateUpdateInviteRoles: 400 },
+    ...{ initiateJoinWorkspace: 400, initiateUpdateInviteRoles: 400, getCDoc: 404 },
   });
 });
 

@@ -28,6 +28,12 @@ const BUILT_IN_VALUES: Readonly<Record<string, unknown>> = {
   ExpireDatetime: Date.UTC(2100, 0, 1),
   EmailTemplate: `text:Join workspace \${WSID} with the invitation \${InviteID} and the code \${VerificationCode}.`,
   'sys.InitiateUpdateInviteRolesParams.EmailTemplate': `text:Your roles are now \${Roles}.`,
+  'sys.CollectionParams.Schema': 'sys.WorkspaceDescriptor',
+  'sys.CollectionParams.ID': 0,
+  EventTypes: 'all',
+  RangeUnit: 'Offset',
+  IndexForTimestamps: 'sys.WLogDates',
+  Query: 'SELECT * FROM sys.WorkspaceDescriptor',
   'sys.Invite.Email': 'bo@example.com',
 };
 
