@@ -1,11 +1,11 @@
-import { on } from 'node:events';
+/** Reads `multipart/form-data` only as fast as it is stored. Form parsers skip a faulty part; here it must be refused. */
 import type { IncomingMessage } from 'node:http';
-import type { Readable } from 'node:stream';
-import { type IncomingBlob, MAX_BLOBS_PER_UPLOAD } from '../../engine/blobs/uploads.js';
-import { badRequest, isVerandaError } from '../../model/error.js';
-import { checkContentType } from '../blob-transfer.js';
+import type { IncomingBlob } from '../../engine/blobs/uploads.js';
+import { badRequest } from '../../model/error.js';
+import { bodyBytes, checkContentType } from '../blob-transfer.js';
 
-type PartHeaders = Readonly<Record<string, readonly string[] | undefined>>;
+/** For the headers of one part, and for what precedes the first part. */
+const MAX_HEAD_BYTES = 16_384;
 
 /** The value of a header's parameter, such as `name` in `form-data; name="menu.pdf"`. */
 function parameterOf(header: string | undefined, name: string): string | undefined {
@@ -15,18 +15,60 @@ function parameterOf(header: string | undefined, name: string): string | undefin
   return undefined;
 }
 
-function malformed(error: unknown): unknown {
-  return isVerandaError(error)
-    ? error
-    : badRequest('The multipart body is malformed, or ends before its closing boundary');
+/** Takes a stream apart at markers. Its texts have one byte to a character. */
+class Scanner {
+  #unread: Buffer = Buffer.alloc(0);
+
+  constructor(private readonly source: AsyncIterator<Uint8Array>) {}
+
+  putBack(text: string): void {
+    this.#unread = Buffer.concat([Buffer.from(text, 'latin1'), this.#unread]);
+  }
+
+  async isAt(text: string): Promise<boolean> {
+    while (this.#unread.length < text.length) await this.#readMore();
+    return this.#unread.toString('latin1', 0, text.length) === text;
+  }
+
+  /** The bytes before the next marker, which is then passed. */
+  async *bytesUntil(marker: string): AsyncIterable<Buffer> {
+    for (;;) {
+      const at = this.#unread.indexOf(marker, 0, 'latin1');
+      const end = at >= 0 ? at : Math.max(this.#unread.length - marker.length + 1, 0);
+      const bytes = this.#unread.subarray(0, end);
+      this.#unread = this.#unread.subarray(at >= 0 ? at + marker.length : end);
+      if (bytes.length > 0) yield bytes;
+      if (at >= 0) return;
+      await this.#readMore();
+    }
+  }
+
+  async textUntil(marker: string, tooLong: string): Promise<string> {
+    let text = '';
+    for await (const bytes of this.bytesUntil(marker)) {
+      text += bytes.toString('latin1');
+      if (text.length > MAX_HEAD_BYTES) throw badRequest(`${tooLong} within ${MAX_HEAD_BYTES} bytes`);
+    }
+    return text;
+  }
+
+  async #readMore(): Promise<void> {
+    const next = await this.source.next();
+    if (next.done) throw badRequest('The multipart body ends before its closing boundary');
+    this.#unread = Buffer.concat([this.#unread, next.value]);
+  }
 }
 
-async function* bytesOf(part: Readable): AsyncIterable<Uint8Array> {
-  try {
-    yield* part;
-  } catch (error) {
-    throw malformed(error);
-  }
+/** What a part's headers say. `head` starts with the rest of the boundary's line. */
+function describePart(head: string, delimiter: string, number: number): Omit<IncomingBlob, 'bytes'> {
+  const [padding, ...lines] = head.split(/\r\n(?![ \t])/).map((line) => line.replaceAll('\r\n', ''));
+  if (padding?.trim() || head.includes(delimiter) || lines.some((line) => !line.includes(':')))
+    throw badRequest(`Part ${number} must start with a boundary line, its headers and an empty line`);
+  const header = (start: string): string | undefined =>
+    lines.find((line) => line.toLowerCase().startsWith(start))?.slice(start.length);
+  const name = parameterOf(header('content-disposition:'), 'name');
+  if (!name) throw badRequest(`Part ${number} has no Content-Disposition with a name`);
+  return { name, contentType: checkContentType(header('content-type:')) };
 }
 
 /** The parts of a `multipart/form-data` body, each to be read to its end before the next. */
@@ -34,40 +76,20 @@ export async function* multipartBlobs(request: IncomingMessage): AsyncIterable<I
   const boundary = parameterOf(request.headers['content-type'], 'boundary');
   if (!boundary || boundary.length > 70)
     throw badRequest('The Content-Type of a multipart upload needs a boundary of 1 to 70 characters');
-  // The library's form parser would skip a part that lacks a name, so its layer below is used.
-  const { Dicer } = (await import('@fastify/busboy')).default;
-  const parser = new Dicer({ boundary });
-  const parts: Readable[] = [];
-  const headers = new Map<Readable, Promise<PartHeaders | undefined>>();
-  parser.on('part', (part: Readable) => {
-    if (parts.push(part.on('error', () => {})) > MAX_BLOBS_PER_UPLOAD) {
-      parser.emit('error', badRequest(`One upload takes at most ${MAX_BLOBS_PER_UPLOAD} BLOBs`));
-    }
-    // The end of a part shows only if it is read.
-    headers.set(part, new Promise((resolve) => part.once('header', resolve).once('close', resolve).read(0)));
-  });
-  parser.on('error', (error) => {
-    request.unpipe(parser);
-    for (const part of parts) part.destroy(error);
-  });
-  request.on('error', (error) => parser.emit('error', error));
-
-  const found = on(parser, 'part', { close: ['finish'] }) as AsyncIterable<[Readable]>;
+  const delimiter = `\r\n--${boundary}`;
+  const source = bodyBytes(request)[Symbol.asyncIterator]();
+  const scanner = new Scanner(source);
   try {
-    if (request.destroyed) throw badRequest('The upload was cut off');
-    request.pipe(parser);
-    for await (const [part] of found) {
-      const header = await headers.get(part);
-      const name = parameterOf(header?.['content-disposition']?.[0], 'name');
-      if (name === undefined)
-        throw malformed(
-          part.errored ?? badRequest(`Part ${parts.indexOf(part) + 1} has no Content-Disposition with a name`),
-        );
-      yield { name, contentType: checkContentType(header?.['content-type']?.[0]), bytes: bytesOf(part) };
+    scanner.putBack('\r\n');
+    await scanner.textUntil(delimiter, 'The multipart body has no boundary');
+    for (let number = 1; !(await scanner.isAt('--')); number++) {
+      const head = await scanner.textUntil('\r\n\r\n', `Part ${number} does not end its headers`);
+      const described = describePart(head, delimiter, number);
+      // In a part without bytes, the empty line may be the line break of the next delimiter.
+      if (await scanner.isAt(`--${boundary}`)) scanner.putBack('\r\n');
+      yield { ...described, bytes: scanner.bytesUntil(delimiter) };
     }
-  } catch (error) {
-    throw malformed(error);
   } finally {
-    request.unpipe(parser).resume();
+    await source.return?.();
   }
 }

@@ -10,7 +10,7 @@ import {
   subscriberOf,
 } from '../../engine/notifications/subscriptions.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime.js';
-import { badRequest } from '../../model/error.js';
+import { badRequest, quote } from '../../model/error.js';
 import { Answer } from '../answer.js';
 import type { Call } from '../call.js';
 import { brokerOf, eventStream } from '../event-stream.js';
@@ -27,7 +27,8 @@ const HEARTBEAT_KEY = JSON.stringify({ App: '/', Projection: HEARTBEAT, WS: 0 })
 /** The app of the keys' views. The heartbeat belongs to none. */
 function appNameOf(keys: Keys | undefined): string | undefined {
   const [name, other] = new Set(keys?.filter((key) => key.Projection !== HEARTBEAT).map((key) => key.App));
-  if (other !== undefined) throw badRequest(`A channel serves one app; open one for ${name} and another for ${other}`);
+  if (other !== undefined)
+    throw badRequest(`A channel serves one app; open one for ${quote(name as string)} and another for ${quote(other)}`);
   return name;
 }
 
@@ -53,8 +54,8 @@ export function notificationHandlers(
     const { Channel: id, ProjectionKey: keys } = call.payload();
     const { runtime, subscriber: holder } = await findOpenChannel(call.host, id);
     const caller = await callerOf(runtime, call);
-    if ((appNameOf(keys) ?? runtime.app.name) !== runtime.app.name)
-      throw badRequest(`This channel serves only ${runtime.app.name}`);
+    const named = appNameOf(keys) ?? runtime.app.name;
+    if (named !== runtime.app.name) throw badRequest(`This channel serves ${runtime.app.name}, not ${quote(named)}`);
     // Knowing its ID is enough to change a channel that was opened without a token, but no other.
     const subscriber = !caller && holder.startsWith('address ') ? holder : subscriberOf(caller, call.credentials);
     const subscriptions = await subscriptionsOf(runtime, call, how === 'add' ? caller : undefined, keys);
