@@ -1,5 +1,6 @@
 /** The built-in queries that read any table. They see only what the caller's grants let API v2 show. */
 import type { Code, QueryCode, TableQueryCode } from '../../engine/code.js';
+import type { Filter } from '../../engine/reads/request.js';
 import { listRows } from '../../engine/reads/stored.js';
 import { admit, memberOf } from '../../engine/scope.js';
 import { isListable } from '../../model/capabilities.js';
@@ -7,12 +8,14 @@ import { badRequest, quote } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';
 import { findMember } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
-import { encodeValue } from '../../model/values.js';
+import { decodeValue, encodeValue } from '../../model/values.js';
 import { getCDoc } from './cdoc.js';
 import { journal } from './journal.js';
 import { MAX_REPORT_BYTES } from './readable.js';
 import { parseSelect } from './select-parser.js';
 import { state } from './state.js';
+
+const hasId = (value: number): Filter => ({ kind: 'test', path: [ID], operator: '$eq', value });
 
 const collection: TableQueryCode = async (scope, args) => {
   const table = memberOf(scope, 'table', args.Schema as string, 400);
@@ -20,16 +23,19 @@ const collection: TableQueryCode = async (scope, args) => {
   await admit(scope, table.name, 'SELECT');
   return {
     table,
-    where: args.ID ? { kind: 'test', path: [ID], operator: '$eq', value: encodeValue(args.ID as bigint) } : undefined,
+    where: args.ID ? hasId(decodeValue('ref', encodeValue(args.ID as bigint), 'args.ID') as number) : undefined,
   };
 };
 
 const sqlQuery: QueryCode = async function* (scope, args) {
-  const { from, request } = parseSelect(args.Query as string);
+  const { from, id, request } = parseSelect(args.Query as string);
   const structure = findMember(scope.type, 'table', from) ?? findMember(scope.type, 'view', from);
   if (!structure) throw badRequest(`Query: a ${scope.type.name} workspace has no table or view ${quote(from)}`);
   await admit(scope, from, 'SELECT');
-  for await (const { rows } of listRows(scope, structure, request)) {
+  // As in API v2, a singleton goes by the ID 0.
+  const named = id === undefined ? [] : hasId(id || (scope.runtime.singletonIds.get(from) ?? 0));
+  const where: Filter = { kind: 'and', of: [named, request.where ?? []].flat() };
+  for await (const { rows } of listRows(scope, structure, { ...request, where })) {
     for (const Result of rows.map((row) => stringifyJson(row))) {
       if (Buffer.byteLength(Result) > MAX_REPORT_BYTES)
         throw badRequest(`Query: a row is larger than ${MAX_REPORT_BYTES} bytes`);

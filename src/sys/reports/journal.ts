@@ -41,11 +41,20 @@ function readableTree(scope: Scope, table: Table, tree: Tree): JsonObject {
   return json;
 }
 
-/** An ODoc is shown as far as it may be read. Any other argument is shown to those who may send it. */
-function argumentOf(scope: Scope, { args, untyped, command }: Event): JsonObject {
+function mayReadWritten({ access }: Scope, change: Change): boolean {
+  const allowed = access.allowed('SELECT', change.table.name);
+  return writtenFields(change).every((name) => allowed?.has(name));
+}
+
+/**
+ * An ODoc is shown as far as it may be read. Any other argument is shown to those who may send it, unless the command
+ * wrote a field that they may not read: its value has often come from the argument.
+ */
+function argumentOf(scope: Scope, { args, untyped, command, changes }: Event): JsonObject {
   const structure = !untyped && scope.type.members.get(args?.[QNAME] as QName);
   if (args && structure && structure.kind === 'table') return readableTree(scope, structure, args);
   if (!args || !scope.access.allowed('EXECUTE', command)) return {};
+  if (!changes.every((change) => mayReadWritten(scope, change))) return {};
   return untyped ? args : encodeTree(args);
 }
 

@@ -10,9 +10,10 @@ import {
 } from '../../engine/reads/request.js';
 import { badRequest } from '../../model/error.js';
 import { parseExact } from '../../model/json.js';
-import { ID } from '../../model/system-fields.js';
 import { Tokens } from './select-tokens.js';
 
+const MAX_FIELDS = 2000;
+const MAX_EXPANSIONS = 32;
 const MAX_SORT_FIELDS = 8;
 const COMPARISONS = {
   '=': '$eq',
@@ -26,6 +27,8 @@ const COMPARISONS = {
 
 export interface SelectStatement {
   readonly from: string;
+  /** The record that `FROM pkg.Name.id` names. */
+  readonly id: number | undefined;
   readonly request: ReadRequest;
 }
 
@@ -40,6 +43,7 @@ const pathOf = (tokens: Tokens): Path => parsePath(tokens.expectKind('name', 'a 
 function literalOf(tokens: Tokens): unknown {
   if (tokens.accept('TRUE')) return true;
   if (tokens.accept('FALSE')) return false;
+  if (tokens.accept('NULL')) throw badRequest('Query: nothing compares with NULL; use IS NULL or IS NOT NULL');
   if (tokens.next.kind === 'string') return tokens.take().text;
   return parseExact(tokens.expectKind('number', "a number, a 'string', TRUE or FALSE").replace(/^(-?)0+(?=\d)/, '$1'));
 }
@@ -98,21 +102,29 @@ function orderOf(tokens: Tokens): ReadRequest['order'] {
   return order;
 }
 
+function selectionOf(tokens: Tokens): Pick<ReadRequest, 'keys' | 'include'> {
+  const keys = listOf(tokens, ',', () => pathOf(tokens));
+  if (keys.length > MAX_FIELDS) throw badRequest(`Query: SELECT has more than ${MAX_FIELDS} fields`);
+  const expanded = keys.filter((path) => path.length > 1).map((path) => path.slice(0, -1));
+  const include = [...new Map(expanded.map((path) => [path.join(), path])).values()];
+  if (include.length > MAX_EXPANSIONS)
+    throw badRequest(`Query: SELECT leads through more than ${MAX_EXPANSIONS} refs and containers`);
+  return { keys, include };
+}
+
 /** `SELECT * | fields FROM pkg.Name[.id] [WHERE …] [ORDER BY …] [LIMIT n] [OFFSET n]`. */
 export function parseSelect(text: string): SelectStatement {
   const tokens = new Tokens(text);
   if (!tokens.accept('SELECT')) throw tokens.unexpected('SELECT, the only kind of statement that is run');
-  const keys = tokens.accept('*') ? undefined : listOf(tokens, ',', () => pathOf(tokens));
+  const selection = tokens.accept('*') ? {} : selectionOf(tokens);
   tokens.expect('FROM');
   const source = tokens.expectKind('name', 'a table or view').replaceAll('"', '');
   const [, from = source, id] = /^(\w+\.\w+)\.(\d{1,15})$/.exec(source) ?? [];
-  const filters: Filter[] = id ? [{ kind: 'test', path: [ID], operator: '$eq', value: Number(id) }] : [];
-  if (tokens.accept('WHERE')) filters.push(conditionOf(tokens, 0));
+  const where = tokens.accept('WHERE') ? checkFilterSize(conditionOf(tokens, 0)) : undefined;
   const order = tokens.accept('ORDER') ? orderOf(tokens) : undefined;
   const limit = tokens.accept('LIMIT') ? countOf(tokens) : undefined;
   const skip = tokens.accept('OFFSET') ? countOf(tokens) : undefined;
   tokens.accept(';');
   tokens.expectKind('end', 'the end of the statement');
-  const include = keys?.filter((path) => path.length > 1).map((path) => path.slice(0, -1));
-  return { from, request: { keys, include, where: checkFilterSize({ kind: 'and', of: filters }), order, limit, skip } };
+  return { from, id: id ? Number(id) : undefined, request: { ...selection, where, order, limit, skip } };
 }
