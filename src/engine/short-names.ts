@@ -23,5 +23,6 @@ export async function qualifyFunction(
     found = found.filter((qualified) => workspaceTypeOf(runtime, workspace.kind).members.has(qualified));
     if (found.length > 1) throw badRequest(`${name} may mean ${found.join(' or ')}; write the package too`);
   }
-  return found[0] ?? name;
+  // A declaration of another kind lets the caller be told what the name is.
+  return found[0] ?? [...app.declarations.keys()].find((qualified) => localName(qualified) === name) ?? name;
 }

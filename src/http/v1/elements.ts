@@ -1,9 +1,12 @@
 /** `elements` become the `include` and `keys` of a read, and its rows become nested arrays. */
 import type { Path, ReadRequest } from '../../engine/reads/request.js';
 import { MAX_PATH_STEPS } from '../../engine/reads/request.js';
-import type { App, Structure } from '../../model/app.js';
+import type { Scope } from '../../engine/scope.js';
+import { unknownField } from '../../engine/trees.js';
+import type { Field, Structure } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
+import { targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
 
@@ -20,26 +23,40 @@ interface SentElement {
   readonly refs?: string[][] | null;
 }
 
+/** A ref may have several targets, and a field need exist in only one of them. */
+function fieldIn(structures: readonly Structure[], name: string): Field {
+  const field = structures.find(({ fields }) => fields.has(name))?.fields.get(name);
+  if (field) return field;
+  const holder = structures.find(({ containers }) => containers.has(name));
+  if (holder) throw badRequest(`${name} of ${holder.name} is a container, so it needs its own path in elements`);
+  throw unknownField(structures[0] as Structure, name, 'elements');
+}
+
 /** The engine would also take a ref as a step of a path, and a container as a field. */
-function checkKinds(app: App, root: Structure, { path, fields, refs }: Element): void {
+function checkKinds(scope: Scope, root: Structure, { path, fields, refs }: Element): void {
   const structure = path.reduce((parent, name) => {
     const container = parent.containers.get(name);
     if (!container) throw badRequest(`${parent.name} has no container ${quote(name)} (in elements)`);
-    return structureOf(app, container.of);
+    return structureOf(scope.runtime.app, container.of);
   }, root);
-  const unknown = [...fields, ...refs.map(([ref]) => ref as string)].find((name) => !structure.fields.has(name));
-  if (unknown !== undefined) throw badRequest(`${structure.name} has no field ${quote(unknown)} (in elements)`);
+  for (const name of fields) fieldIn([structure], name);
+  for (const [ref = '', name = ''] of refs) {
+    const targets = targetsOf(scope.type, structure, fieldIn([structure], ref));
+    if (targets.length === 0) throw badRequest(`${ref} of ${structure.name} is not a ref to a table (in elements)`);
+    fieldIn(targets, name);
+  }
 }
 
 /** `structure` is that of the rows, if the query declares one. */
-export function parseElements(app: App, structure: Structure | undefined, sent: readonly SentElement[]): Element[] {
+export function parseElements(scope: Scope, structure: Structure | undefined, sent: readonly SentElement[]): Element[] {
   const paths = new Set<string>();
   return sent.map(({ path, fields, refs }) => {
     if (paths.size === paths.add(path ?? '').size) throw badRequest(`elements has the path ${quote(path ?? '')} twice`);
     const element = { path: path ? path.split('/') : [], fields: fields ?? [], refs: refs ?? [] };
     if (element.path.length >= MAX_PATH_STEPS)
       throw badRequest(`A path in elements has more than ${MAX_PATH_STEPS - 1} steps`);
-    if (structure) checkKinds(app, structure, element);
+    if (structure) checkKinds(scope, structure, element);
+    else if (element.refs.length > 0) throw badRequest('elements cannot have refs: the query declares no result type');
     return element;
   });
 }

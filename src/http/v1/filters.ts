@@ -1,14 +1,18 @@
 /** `filters` and `orderBy` become the `where` and `order` of a read. */
+import { resolvePath } from '../../engine/reads/operands.js';
 import {
-  checkFilterSize,
   type Filter,
+  MAX_CONDITIONS,
   MAX_WHERE_DEPTH,
   type Path,
   type ReadRequest,
   type Test,
 } from '../../engine/reads/request.js';
+import type { Scope } from '../../engine/scope.js';
+import type { Structure } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
+import { decodeValue } from '../../model/values.js';
 import type { Element } from './elements.js';
 
 const OPERATORS = new Map<unknown, Test['operator']>([
@@ -19,40 +23,63 @@ const OPERATORS = new Map<unknown, Test['operator']>([
 ]);
 
 /** A field that is filtered or sorted by must be among those that the root element returns. */
-function pathOf(elements: readonly Element[], field: unknown, parameter: string): Path {
+function pathOf(elements: readonly Element[], field: string, parameter: string): Path {
   const root = elements.find(({ path }) => path.length === 0);
   const listed = [...(root?.fields.map((name) => [name]) ?? []), ...(root?.refs ?? [])];
   const path = listed.find((candidate) => candidate.join('/') === field);
-  if (!path)
-    throw badRequest(`${parameter} names ${quote(String(field))}, which the root entry of elements does not list`);
+  if (!path) throw badRequest(`${parameter} names ${quote(field)}, which the root entry of elements does not list`);
   return path;
 }
 
-function withinTolerance(test: Test, epsilon: unknown): Filter {
+function withinTolerance(test: Test, epsilon: unknown): Test {
   const value = typeof test.value === 'bigint' ? Number(test.value) : test.value;
   if (typeof epsilon !== 'number' || epsilon < 0) throw badRequest('epsilon in filters must be a number from 0');
   return typeof value === 'number' ? { ...test, tolerance: Math.abs(value) * epsilon } : test;
 }
 
-function parseFilter(elements: readonly Element[], sent: unknown, depth: number): Filter {
-  const { expr, args } = isJsonObject(sent) ? sent : { expr: undefined, args: undefined };
-  if (expr === 'and' || expr === 'or') {
-    if (!Array.isArray(args)) throw badRequest(`The args of "${expr}" in filters must be a list of filters`);
-    if (depth >= MAX_WHERE_DEPTH)
-      throw badRequest(`filters nests "and" and "or" deeper than ${MAX_WHERE_DEPTH} levels`);
-    return { kind: expr, of: args.map((part) => parseFilter(elements, part, depth + 1)) };
-  }
-  const operator = OPERATORS.get(expr);
-  if (!operator) throw badRequest('Each entry of filters needs an expr: eq, notEq, gt, lt, and, or');
-  if (!isJsonObject(args) || args.value === undefined)
-    throw badRequest(`The args of "${expr}" in filters need a field and a value`);
-  const test: Test = { kind: 'test', path: pathOf(elements, args.field, 'filters'), operator, value: args.value };
-  const epsilon = isJsonObject(args.options) ? args.options.epsilon : undefined;
-  return epsilon === undefined ? test : withinTolerance(test, epsilon);
+/** Checks the value against the field's type here, so that an error speaks of `filters`. */
+function typedTest(scope: Scope, structure: Structure, test: Test): Test {
+  const { type } = resolvePath(scope, structure, test.path, 'filters').field;
+  if (test.value !== null) decodeValue(type, test.value, `${test.path.join('/')} in filters`);
+  // Empty bytes are shown as null, so null finds them.
+  else if (type === 'bytes') return { ...test, operator: test.operator === '$eq' ? '$in' : '$nin', value: [null, ''] };
+  return test;
 }
 
-export function parseFilters(elements: readonly Element[], filters: readonly unknown[]): Filter {
-  return checkFilterSize({ kind: 'and', of: filters.map((filter) => parseFilter(elements, filter, 0)) });
+function parseTest(elements: readonly Element[], expr: unknown, args: unknown): Test {
+  const operator = OPERATORS.get(expr);
+  if (!operator) throw badRequest('Each entry of filters needs an expr: eq, notEq, gt, lt, and, or');
+  if (!isJsonObject(args) || typeof args.field !== 'string' || args.value === undefined)
+    throw badRequest(`The args of "${expr}" in filters need the name of a field and a value`);
+  if (args.value === null && (operator === '$gt' || operator === '$lt'))
+    throw badRequest(`"${expr}" in filters cannot compare ${quote(args.field)} with null`);
+  const test: Test = { kind: 'test', path: pathOf(elements, args.field, 'filters'), operator, value: args.value };
+  return withinTolerance(test, (isJsonObject(args.options) ? args.options.epsilon : undefined) ?? 0);
+}
+
+/** `structure` is that of the rows, if the query declares one. */
+export function parseFilters(
+  scope: Scope,
+  structure: Structure | undefined,
+  elements: readonly Element[],
+  filters: readonly unknown[],
+): Filter {
+  let conditions = 0;
+  function parse(sent: unknown, depth: number): Filter {
+    const { expr, args } = isJsonObject(sent) ? sent : { expr: undefined, args: undefined };
+    const isLeaf = !Array.isArray(args) || args.length === 0;
+    if (isLeaf && ++conditions > MAX_CONDITIONS) throw badRequest(`filters has more than ${MAX_CONDITIONS} conditions`);
+    if (expr !== 'and' && expr !== 'or') {
+      const test = parseTest(elements, expr, args);
+      return structure ? typedTest(scope, structure, test) : test;
+    }
+    if (!Array.isArray(args)) throw badRequest(`The args of "${expr}" in filters must be a list of filters`);
+    if (expr === 'or' && isLeaf) throw badRequest('"or" in filters needs at least one filter');
+    if (depth >= MAX_WHERE_DEPTH)
+      throw badRequest(`filters nests "and" and "or" deeper than ${MAX_WHERE_DEPTH} levels`);
+    return { kind: expr, of: args.map((part) => parse(part, depth + 1)) };
+  }
+  return { kind: 'and', of: filters.map((filter) => parse(filter, 0)) };
 }
 
 export function parseOrderBy(

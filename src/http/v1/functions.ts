@@ -38,10 +38,10 @@ export const functionHandlers = {
     const sent: QueryBody = query.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
     const source = await openQuery(scope, query, sent.args);
     const body: QueryBody = query.result === RAW ? { elements: [{ fields: ['Body'] }] } : sent;
-    const elements = parseElements(scope.runtime.app, source.structure, body.elements ?? []);
+    const elements = parseElements(scope, source.structure, body.elements ?? []);
     const request: ReadRequest = {
       ...selectionOf(source.structure, elements),
-      where: parseFilters(elements, body.filters ?? []),
+      where: parseFilters(scope, source.structure, elements, body.filters ?? []),
       order: parseOrderBy(elements, body.orderBy ?? []),
       skip: body.startFrom ?? undefined,
       limit: body.count || undefined,
