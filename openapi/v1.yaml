@@ -117,7 +117,7 @@ paths:
       operationId: downloadBlob
       tags: [BLOBs]
       summary: Download a BLOB
-      description: It needs EXECUTE on `sys.DownloadBLOBAuthnz` and, once the BLOB is attached, SELECT on its field.
+      description: It needs EXECUTE on `sys.DownloadBLOBAuthnz` and, if the BLOB belongs to a field, SELECT on that field.
       security: *withCookie
       responses: &downloadResponses
         "200": { $ref: "#/components/responses/Download" }

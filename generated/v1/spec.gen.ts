@@ -287,7 +287,7 @@ export const spec: Record<string, unknown> = {
      "BLOBs"
     ],
     "summary": "Download a BLOB",
-    "description": "It needs EXECUTE on `sys.DownloadBLOBAuthnz` and, once the BLOB is attached, SELECT on its field.",
+    "description": "It needs EXECUTE on `sys.DownloadBLOBAuthnz` and, if the BLOB belongs to a field, SELECT on that field.",
     "security": [
      {
       "BearerAuth": []

@@ -33,13 +33,14 @@ export async function attachBlobs(
         transaction.get(relation, [workspace.wsid, id]),
         transaction.get(runtime.layout.blobs, [workspace.wsid, String(id)]),
       ]);
+      const isForHere = blob?.OwnerRecord === table.name && blob.OwnerRecordField === name;
+      const isWaitingHere = isForHere && !blob.OwnerRecordID;
       if (chooser?.sentRecords && !about?.unbound) {
         const refuse = (reason: string): VerandaError =>
           new VerandaError(403, `${table.name}.${name} cannot take the BLOB ${id}: ${reason}`);
-        if (blob?.OwnerRecord !== table.name || blob.OwnerRecordField !== name)
-          throw refuse('it was uploaded for another field');
+        if (!isForHere) throw refuse('it was uploaded for another field');
         if (blob.OwnerRecordID) throw refuse('it is already attached to a record');
-      } else if (chooser && (chooser.sentRecords || table.family === 'O') && !attachedNow.has(id)) {
+      } else if (chooser && (chooser.sentRecords || table.family === 'O') && !attachedNow.has(id) && !isWaitingHere) {
         requireReadOfHolder(chooser.scope, blob);
       }
       if (blob?.OwnerRecordID) continue;

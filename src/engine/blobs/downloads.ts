@@ -29,9 +29,9 @@ export async function temporaryBlob(scope: Scope, suuid: string): Promise<BlobRo
   return blob;
 }
 
-/** Once a BLOB is in a field, it is only for those who may read that field. */
+/** A BLOB that is in a field, or was uploaded for one, is only for those who may read that field. */
 export function requireReadOfHolder(scope: Scope, record: Row | undefined): void {
-  if (!record?.OwnerRecordID || scope.caller?.kind === 'system') return;
+  if (!record?.OwnerRecord || scope.caller?.kind === 'system') return;
   requireGrant(scope, 'SELECT', record.OwnerRecord as string, [record.OwnerRecordField as string]);
 }
 

@@ -61,10 +61,14 @@ function stepsFrom(scope: Scope, structure: Structure, name: string): Structure[
   return field && isFollowable(field) ? targetsOf(scope.type, structure, field) : undefined;
 }
 
+function hasMember(structure: Structure, name: string): boolean {
+  return fieldNamed(structure, name) !== undefined || structure.containers.has(name);
+}
+
 /** A ref may have several targets, and a name need exist in only one of them. */
 function checkName({ scope }: Planning, structures: readonly Structure[], name: string, node: Node): void {
   const parameter = node.included ? 'include' : 'keys';
-  const having = structures.filter((structure) => fieldNamed(structure, name) || structure.containers.has(name));
+  const having = structures.filter((structure) => hasMember(structure, name));
   const [first] = having;
   if (!first) throw unknownField(structures[0] as Structure, name, parameter);
   for (const structure of having) {
@@ -114,6 +118,12 @@ function planExpansion(
   if (readable.length === 0) {
     if (reached[0]) requireRead(scope, reached[0]);
     return new Map();
+  }
+  for (const next of node.children.keys()) {
+    const hidden =
+      !readable.some((structure) => hasMember(structure, next)) &&
+      reached.find((structure) => hasMember(structure, next));
+    if (hidden) requireRead(scope, hidden);
   }
   const selection = parent === 'whole' || node.named ? 'whole' : node.mentioned ? 'picked' : 'own';
   return planLevel(planning, readable, node, selection);

@@ -93,10 +93,8 @@ describe.each([
 
   async function expectSame(pendingV1, pendingV2) {
     const [v1, v2] = await Promise.all([pendingV1, pendingV2]);
-    // Behind a ref to any table, a field that only unreadable tables have may be refused as unknown.
-    const statusOf = ({ status, text }) => (status === 400 && /no field ..Memo/.test(text) ? 403 : status);
-    expect([200, 403], v2.text).toContain(statusOf(v2));
-    expect([statusOf(v1), markersIn(v1)], `${v1.text} against ${v2.text}`).toEqual([statusOf(v2), markersIn(v2)]);
+    expect([200, 403], v2.text).toContain(v2.status);
+    expect([v1.status, markersIn(v1)], `${v1.text} against ${v2.text}`).toEqual([v2.status, markersIn(v2)]);
   }
 
   test('reads in v2 what it is granted', async () => {
