@@ -244,9 +244,11 @@ paths:
       description: >-
         Arrays in the body are containers, whose records are created too. The new records are numbered from 1, depth
         first, and `newIDs` maps those numbers to the stored IDs.
+      parameters:
+        - $ref: "#/components/parameters/idempotencyKey"
       requestBody: { $ref: "#/components/requestBodies/Fields" }
       responses:
-        "201": { $ref: "#/components/responses/Written" }
+        "201": { $ref: "#/components/responses/RecordWritten" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -269,12 +271,16 @@ paths:
       parameters:
         - $ref: "#/components/parameters/include"
         - $ref: "#/components/parameters/keys"
+        - $ref: "#/components/parameters/ifNoneMatch"
       responses:
         "200":
           description: The record. Unset fields are left out.
+          headers:
+            ETag: { $ref: "#/components/headers/ETag" }
           content:
             application/json:
               schema: { $ref: "#/components/schemas/Fields" }
+        "304": { $ref: "#/components/responses/NotModified" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -287,21 +293,65 @@ paths:
       description: >-
         Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must
         be sent alone.
+      parameters: &changeHeaders
+        - $ref: "#/components/parameters/ifMatch"
+        - $ref: "#/components/parameters/idempotencyKey"
       requestBody: { $ref: "#/components/requestBodies/Fields" }
       responses: &changeResponses
-        "200": { $ref: "#/components/responses/Written" }
+        "200": { $ref: "#/components/responses/RecordWritten" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
+        "412": { $ref: "#/components/responses/Changed" }
         default: { $ref: "#/components/responses/Failure" }
     delete:
       operationId: deactivateDocument
       tags: [Documents]
       summary: Deactivate a document or record
       description: Sets `sys.IsActive` to false. The record stays readable, and its unique values become free.
+      parameters: *changeHeaders
       responses: *changeResponses
+
+  /apps/{owner}/{app}/workspaces/{wsid}/batch:
+    parameters:
+      - $ref: "#/components/parameters/owner"
+      - $ref: "#/components/parameters/app"
+      - $ref: "#/components/parameters/wsid"
+    post:
+      operationId: writeBatch
+      tags: [Documents]
+      summary: Make several document changes at once
+      description: >-
+        All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a
+        raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers,
+        in order. `newIDs` maps these numbers to the stored IDs.
+      parameters:
+        - $ref: "#/components/parameters/idempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [changes]
+              additionalProperties: false
+              properties:
+                changes:
+                  type: array
+                  minItems: 1
+                  maxItems: 100
+                  items: { $ref: "#/components/schemas/BatchChange" }
+      responses:
+        "200": { $ref: "#/components/responses/Written" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "412": { $ref: "#/components/responses/Changed" }
+        default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}:
     parameters: *tablePath
@@ -318,6 +368,8 @@ paths:
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/include"
         - $ref: "#/components/parameters/keys"
+        - $ref: "#/components/parameters/count"
+        - $ref: "#/components/parameters/cursor"
       responses: &listResponses
         "200": { $ref: "#/components/responses/Listed" }
         "400": { $ref: "#/components/responses/BadRequest" }
@@ -361,6 +413,8 @@ paths:
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/include"
         - $ref: "#/components/parameters/keys"
+        - $ref: "#/components/parameters/count"
+        - $ref: "#/components/parameters/cursor"
       responses: *listResponses
 
   /apps/{owner}/{app}/workspaces/{wsid}/commands/{command}:
@@ -380,12 +434,21 @@ paths:
       tags: [Functions]
       summary: Execute a command
       description: All that the command writes is committed together, or none of it.
+      parameters:
+        - $ref: "#/components/parameters/idempotencyKey"
       requestBody:
         description: A command whose parameter is `sys.Raw` gets the body unparsed.
         content:
           application/json:
             schema: { $ref: "#/components/schemas/CommandRequest" }
-      responses: *changeResponses
+      responses:
+        "200": { $ref: "#/components/responses/Written" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/blobs/{field}:
     parameters:
@@ -407,6 +470,7 @@ paths:
         - {}
       parameters:
         - $ref: "#/components/parameters/blobName"
+        - $ref: "#/components/parameters/idempotencyKey"
       requestBody: { $ref: "#/components/requestBodies/Upload" }
       responses:
         "201":
@@ -467,6 +531,7 @@ paths:
       security: *withCookie
       parameters:
         - $ref: "#/components/parameters/blobName"
+        - $ref: "#/components/parameters/idempotencyKey"
         - { name: TTL, in: header, description: How long it is kept., schema: { type: string, enum: [1d] } }
       requestBody: { $ref: "#/components/requestBodies/Upload" }
       responses:
@@ -720,6 +785,30 @@ components:
         description: An `ETag` that the caller has. The answer is 304 if it still holds.,
         schema: { type: string },
       }
+    ifMatch:
+      name: If-Match
+      in: header
+      description: The `ETag` that the record was read with. If it has changed since, the answer is 412 and nothing is written.
+      schema: { type: string }
+    idempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: >-
+        Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the
+        same key gets the first answer and has no second effect; a different request with it is refused with 422.
+      schema: { type: string, minLength: 1, maxLength: 255 }
+    count:
+      name: count
+      in: query
+      description: With 1, the answer's `count` is the number of all rows that meet `where`.
+      schema: { type: integer, minimum: 0, maximum: 1 }
+    cursor:
+      name: cursor
+      in: query
+      description: >-
+        For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and
+        `order`. The last page has none.
+      schema: { type: string }
     # `where` and `args` are strings that hold JSON. Declared with `content: application/json`, generated clients
     # spread the object's keys over the query string instead of sending it as one parameter.
     where:
@@ -760,6 +849,11 @@ components:
       }
     keys: { name: keys, in: query, description: "The fields to return: `id,Buyer.Name`.", schema: { type: string } }
 
+  headers:
+    ETag:
+      description: The record's version, for `If-Match` and `If-None-Match`.
+      schema: { type: string }
+
   requestBodies:
     Fields:
       required: true
@@ -794,6 +888,13 @@ components:
       content:
         application/json:
           schema: { $ref: "#/components/schemas/CommandResponse" }
+    RecordWritten:
+      description: The change is durably stored.
+      headers:
+        ETag: { $ref: "#/components/headers/ETag" }
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/CommandResponse" }
     Listed:
       description: The rows. If reading fails after the first one was sent, `error` stands beside them.
       content:
@@ -814,6 +915,7 @@ components:
     Forbidden: { description: "The caller lacks the grant, or the workspace does not exist.", content: *error }
     NotFound: { description: "There is no such table, view, function or record.", content: *error }
     Conflict: { description: "A unique value is taken, or the singleton exists.", content: *error }
+    Changed: { description: The record is no longer in the version that was named., content: *error }
     TooManyRequests:
       { description: A rate limit or quota is used up. `Retry-After` gives the seconds to wait., content: *error }
     Failure:
@@ -862,7 +964,19 @@ components:
         results:
           type: array
           items: { $ref: "#/components/schemas/Fields" }
+        count: { type: integer, format: int64, description: With `count=1`. }
+        nextCursor: { type: string, description: "With `cursor`, if a row follows this page." }
         error: { $ref: "#/components/schemas/Error" }
+    BatchChange:
+      type: object
+      required: [op, table]
+      additionalProperties: false
+      properties:
+        op: { type: string, enum: [create, update, deactivate] }
+        table: { type: string }
+        id: { type: integer, format: int64, minimum: 0, description: For `update` and `deactivate`. }
+        fields: { $ref: "#/components/schemas/Fields" }
+        ifMatch: { type: string, description: As the header `If-Match`. }
     CommandRequest:
       type: object
       properties:

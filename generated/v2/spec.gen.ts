@@ -561,12 +561,17 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Create a document or record",
     "description": "Arrays in the body are containers, whose records are created too. The new records are numbered from 1, depth first, and `newIDs` maps those numbers to the stored IDs.",
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
+     }
+    ],
     "requestBody": {
      "$ref": "#/components/requestBodies/Fields"
     },
     "responses": {
      "201": {
-      "$ref": "#/components/responses/Written"
+      "$ref": "#/components/responses/RecordWritten"
      },
      "400": {
       "$ref": "#/components/responses/BadRequest"
@@ -620,11 +625,19 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/keys"
+     },
+     {
+      "$ref": "#/components/parameters/ifNoneMatch"
      }
     ],
     "responses": {
      "200": {
       "description": "The record. Unset fields are left out.",
+      "headers": {
+       "ETag": {
+        "$ref": "#/components/headers/ETag"
+       }
+      },
       "content": {
        "application/json": {
         "schema": {
@@ -632,6 +645,9 @@ export const spec: Record<string, unknown> = {
         }
        }
       }
+     },
+     "304": {
+      "$ref": "#/components/responses/NotModified"
      },
      "400": {
       "$ref": "#/components/responses/BadRequest"
@@ -657,8 +673,134 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Update a document or record",
     "description": "Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must be sent alone.",
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/ifMatch"
+     },
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
+     }
+    ],
     "requestBody": {
      "$ref": "#/components/requestBodies/Fields"
+    },
+    "responses": {
+     "200": {
+      "$ref": "#/components/responses/RecordWritten"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "409": {
+      "$ref": "#/components/responses/Conflict"
+     },
+     "412": {
+      "$ref": "#/components/responses/Changed"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   },
+   "delete": {
+    "operationId": "deactivateDocument",
+    "tags": [
+     "Documents"
+    ],
+    "summary": "Deactivate a document or record",
+    "description": "Sets `sys.IsActive` to false. The record stays readable, and its unique values become free.",
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/ifMatch"
+     },
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
+     }
+    ],
+    "responses": {
+     "200": {
+      "$ref": "#/components/responses/RecordWritten"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "409": {
+      "$ref": "#/components/responses/Conflict"
+     },
+     "412": {
+      "$ref": "#/components/responses/Changed"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/workspaces/{wsid}/batch": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    }
+   ],
+   "post": {
+    "operationId": "writeBatch",
+    "tags": [
+     "Documents"
+    ],
+    "summary": "Make several document changes at once",
+    "description": "All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs.",
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
+     }
+    ],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "type": "object",
+        "required": [
+         "changes"
+        ],
+        "additionalProperties": false,
+        "properties": {
+         "changes": {
+          "type": "array",
+          "minItems": 1,
+          "maxItems": 100,
+          "items": {
+           "$ref": "#/components/schemas/BatchChange"
+          }
+         }
+        }
+       }
+      }
+     }
     },
     "responses": {
      "200": {
@@ -679,36 +821,8 @@ export const spec: Record<string, unknown> = {
      "409": {
       "$ref": "#/components/responses/Conflict"
      },
-     "default": {
-      "$ref": "#/components/responses/Failure"
-     }
-    }
-   },
-   "delete": {
-    "operationId": "deactivateDocument",
-    "tags": [
-     "Documents"
-    ],
-    "summary": "Deactivate a document or record",
-    "description": "Sets `sys.IsActive` to false. The record stays readable, and its unique values become free.",
-    "responses": {
-     "200": {
-      "$ref": "#/components/responses/Written"
-     },
-     "400": {
-      "$ref": "#/components/responses/BadRequest"
-     },
-     "401": {
-      "$ref": "#/components/responses/Unauthorized"
-     },
-     "403": {
-      "$ref": "#/components/responses/Forbidden"
-     },
-     "404": {
-      "$ref": "#/components/responses/NotFound"
-     },
-     "409": {
-      "$ref": "#/components/responses/Conflict"
+     "412": {
+      "$ref": "#/components/responses/Changed"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -757,6 +871,12 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/keys"
+     },
+     {
+      "$ref": "#/components/parameters/count"
+     },
+     {
+      "$ref": "#/components/parameters/cursor"
      }
     ],
     "responses": {
@@ -828,6 +948,12 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/keys"
+     },
+     {
+      "$ref": "#/components/parameters/count"
+     },
+     {
+      "$ref": "#/components/parameters/cursor"
      }
     ],
     "responses": {
@@ -902,6 +1028,12 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/keys"
+     },
+     {
+      "$ref": "#/components/parameters/count"
+     },
+     {
+      "$ref": "#/components/parameters/cursor"
      }
     ],
     "responses": {
@@ -954,6 +1086,11 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Execute a command",
     "description": "All that the command writes is committed together, or none of it.",
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
+     }
+    ],
     "requestBody": {
      "description": "A command whose parameter is `sys.Raw` gets the body unparsed.",
      "content": {
@@ -1032,6 +1169,9 @@ export const spec: Record<string, unknown> = {
     "parameters": [
      {
       "$ref": "#/components/parameters/blobName"
+     },
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
      }
     ],
     "requestBody": {
@@ -1204,6 +1344,9 @@ export const spec: Record<string, unknown> = {
     "parameters": [
      {
       "$ref": "#/components/parameters/blobName"
+     },
+     {
+      "$ref": "#/components/parameters/idempotencyKey"
      },
      {
       "name": "TTL",
@@ -1809,6 +1952,42 @@ export const spec: Record<string, unknown> = {
      "type": "string"
     }
    },
+   "ifMatch": {
+    "name": "If-Match",
+    "in": "header",
+    "description": "The `ETag` that the record was read with. If it has changed since, the answer is 412 and nothing is written.",
+    "schema": {
+     "type": "string"
+    }
+   },
+   "idempotencyKey": {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.",
+    "schema": {
+     "type": "string",
+     "minLength": 1,
+     "maxLength": 255
+    }
+   },
+   "count": {
+    "name": "count",
+    "in": "query",
+    "description": "With 1, the answer's `count` is the number of all rows that meet `where`.",
+    "schema": {
+     "type": "integer",
+     "minimum": 0,
+     "maximum": 1
+    }
+   },
+   "cursor": {
+    "name": "cursor",
+    "in": "query",
+    "description": "For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.",
+    "schema": {
+     "type": "string"
+    }
+   },
    "where": {
     "name": "where",
     "in": "query",
@@ -1865,6 +2044,14 @@ export const spec: Record<string, unknown> = {
     "name": "keys",
     "in": "query",
     "description": "The fields to return: `id,Buyer.Name`.",
+    "schema": {
+     "type": "string"
+    }
+   }
+  },
+  "headers": {
+   "ETag": {
+    "description": "The record's version, for `If-Match` and `If-None-Match`.",
     "schema": {
      "type": "string"
     }
@@ -1948,6 +2135,21 @@ export const spec: Record<string, unknown> = {
      }
     }
    },
+   "RecordWritten": {
+    "description": "The change is durably stored.",
+    "headers": {
+     "ETag": {
+      "$ref": "#/components/headers/ETag"
+     }
+    },
+    "content": {
+     "application/json": {
+      "schema": {
+       "$ref": "#/components/schemas/CommandResponse"
+      }
+     }
+    }
+   },
    "Listed": {
     "description": "The rows. If reading fails after the first one was sent, `error` stands beside them.",
     "content": {
@@ -2010,6 +2212,16 @@ export const spec: Record<string, unknown> = {
    },
    "Conflict": {
     "description": "A unique value is taken, or the singleton exists.",
+    "content": {
+     "application/json": {
+      "schema": {
+       "$ref": "#/components/schemas/Error"
+      }
+     }
+    }
+   },
+   "Changed": {
+    "description": "The record is no longer in the version that was named.",
     "content": {
      "application/json": {
       "schema": {
@@ -2135,8 +2347,51 @@ export const spec: Record<string, unknown> = {
        "$ref": "#/components/schemas/Fields"
       }
      },
+     "count": {
+      "type": "integer",
+      "format": "int64",
+      "description": "With `count=1`."
+     },
+     "nextCursor": {
+      "type": "string",
+      "description": "With `cursor`, if a row follows this page."
+     },
      "error": {
       "$ref": "#/components/schemas/Error"
+     }
+    }
+   },
+   "BatchChange": {
+    "type": "object",
+    "required": [
+     "op",
+     "table"
+    ],
+    "additionalProperties": false,
+    "properties": {
+     "op": {
+      "type": "string",
+      "enum": [
+       "create",
+       "update",
+       "deactivate"
+      ]
+     },
+     "table": {
+      "type": "string"
+     },
+     "id": {
+      "type": "integer",
+      "format": "int64",
+      "minimum": 0,
+      "description": "For `update` and `deactivate`."
+     },
+     "fields": {
+      "$ref": "#/components/schemas/Fields"
+     },
+     "ifMatch": {
+      "type": "string",
+      "description": "As the header `If-Match`."
      }
     }
    },

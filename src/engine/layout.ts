@@ -9,6 +9,9 @@ import { type SystemRelations, systemRelations } from './system-relations.js';
 /** The first key column of every table and view. */
 export const WSID = 'sys.WSID';
 
+/** In every table, the offset of the event that last changed the record. */
+export const VERSION = 'sys.Version';
+
 const MAX_QNAME_BYTES = 511;
 
 /** Where an app's data is stored. */
@@ -40,7 +43,7 @@ function tableRelation(app: App, table: Table): Relation {
   return {
     app: app.name,
     name: table.name,
-    columns: columnsOf(table),
+    columns: [...columnsOf(table), { name: VERSION, type: 'int' }],
     key: [WSID, ID],
     indexes: indexed.map((fields) => [...new Set([WSID, ...fields.filter((name) => name !== QNAME), ID])]),
   };

@@ -17,6 +17,7 @@ import {
 import { spendLimits } from './rates.js';
 import { type Runtime, workspaceTypeOf } from './runtime.js';
 import { APP_WORKSPACE, type WorkspaceRow } from './system-relations.js';
+import type { Idempotency } from './writes/idempotency.js';
 
 /** The one query that answers under any WSID, so that a client can try its connection. */
 export const ECHO = 'sys.Echo';
@@ -36,6 +37,7 @@ export interface Scope {
   readonly caller: Caller | undefined;
   readonly credentials: Credentials;
   readonly access: Access;
+  readonly idempotency?: Idempotency;
 }
 
 /** A 403, or a 401 for a caller who has no token and might get further with one. */

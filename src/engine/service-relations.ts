@@ -21,6 +21,15 @@ export type JobRunRow = { readonly wsid: number; readonly job: string; readonly 
 /** A rate limit's bucket. One that is full needs no row. */
 export type BucketRow = { readonly name: string; readonly fullAt: number };
 
+/** What a write with an idempotency key came to. The key and the request are kept as seals. */
+export type OutcomeRow = {
+  readonly wsid: number;
+  readonly key: string;
+  readonly request: string;
+  readonly outcome: string;
+  readonly expires: number;
+};
+
 /** The highest `offs` that has been written to a view. */
 export type ViewOffsetRow = { readonly wsid: number; readonly view: string; readonly offset: number };
 
@@ -68,6 +77,7 @@ export type ServiceRelations = {
   readonly pending: Relation<PendingRow>;
   readonly jobRuns: Relation<JobRunRow>;
   readonly buckets: Relation<BucketRow>;
+  readonly outcomes: Relation<OutcomeRow>;
   readonly viewOffsets: Relation<ViewOffsetRow>;
   readonly subscribers: Relation<SubscriberRow>;
   readonly channels: Relation<ChannelRow>;
@@ -102,6 +112,12 @@ export function serviceRelations(app: string): ServiceRelations {
       'buckets',
       { name: 'text', fullAt: 'float' },
       { key: ['name'], indexes: [['fullAt']] },
+    ),
+    outcomes: defineRelation<OutcomeRow>(
+      app,
+      'outcomes',
+      { wsid: 'int', key: 'text', request: 'text', outcome: 'text', expires: 'int' },
+      { key: ['wsid', 'key'], indexes: [['expires']] },
     ),
     viewOffsets: defineRelation<ViewOffsetRow>(
       app,

@@ -4,6 +4,7 @@ import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../model/json.js'
 import { structureOf } from '../model/names.js';
 import { CONTAINER, isSystemField, QNAME } from '../model/system-fields.js';
 import { decodeField, encodeValue } from '../model/values.js';
+import { VERSION, WSID } from './layout.js';
 
 /** A checked record or object with its containers. Every field is a key, so none is ever inherited. */
 export interface Tree {
@@ -137,7 +138,7 @@ function copyTree(tree: Tree, convert: (value: Value) => unknown, forExtension: 
     const value = tree[name];
     // Otherwise an unset field named `toString` would read as the inherited function.
     if (value === undefined && forExtension && name in copy) copy[name] = undefined;
-    if (value === undefined || name === 'sys.WSID') continue;
+    if (value === undefined || name === WSID || name === VERSION) continue;
     if (!Array.isArray(value)) copy[name] = convert(value);
     else if (forExtension || value.length > 0) {
       copy[name] = value.map((child) => copyTree(child, convert, forExtension));

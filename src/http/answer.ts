@@ -23,6 +23,11 @@ export function jsonAnswer(status: number, json: unknown, headers?: OutgoingHttp
   return new Answer(status, { 'Content-Type': JSON_TYPE, ...headers }, stringifyJson(json));
 }
 
+/** Whether `If-None-Match` lists this tag. */
+export function matchesTag(header: string | undefined, tag: string): boolean {
+  return header?.split(',').some((listed) => ['*', tag, `W/${tag}`].includes(listed.trim())) ?? false;
+}
+
 /** Resolves when the client has caught up or has gone. */
 function drained(response: ServerResponse, isPatient: boolean): Promise<void> {
   return new Promise((resolve) => {

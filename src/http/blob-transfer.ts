@@ -5,7 +5,7 @@ import { readContent, tooLarge } from '../engine/blobs/contents.js';
 import type { Runtime } from '../engine/runtime.js';
 import type { BlobRow } from '../engine/service-relations.js';
 import { badRequest, quote, VerandaError } from '../model/error.js';
-import { Answer } from './answer.js';
+import { Answer, matchesTag } from './answer.js';
 
 const MAX_CONTENT_TYPE_LENGTH = 255;
 const TOKEN = "[\\w!#$%&'*+.^`|~-]+";
@@ -70,10 +70,6 @@ function rangeOf(header: string | undefined, size: number): [number, number] | u
   if (!first) return last ? [Math.max(size - Number(last), 0), size] : undefined;
   if (last && Number(last) < Number(first)) return undefined;
   return [Number(first), last ? Math.min(Number(last) + 1, size) : size];
-}
-
-export function matchesTag(header: string | undefined, tag: string): boolean {
-  return header?.split(',').some((listed) => ['*', tag, `W/${tag}`].includes(listed.trim())) ?? false;
 }
 
 /** Answers a download, with its conditions and range. */

@@ -112,6 +112,14 @@ export function selectStatement(select: Select, dialect: Dialect, tableOf: Table
   return { text, parameters: writer.parameters, bigints: table.bigints };
 }
 
+export function countStatement(select: Select, dialect: Dialect, tableOf: TableOf): Statement {
+  const writer = new Writer(dialect, tableOf);
+  return {
+    text: `SELECT count(*) ${writer.source({ ...select, order: [] }, tableOf(select.from))}`,
+    parameters: writer.parameters,
+  };
+}
+
 /** Compares a table's whole key with parameters. */
 export function keyCondition(table: SqlTable, operator: '=' | '>', dialect: Dialect): string {
   const parameters = table.key.map((column, index) => dialect.parameter(index + 1, column.type));

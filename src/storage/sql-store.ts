@@ -5,7 +5,7 @@ import { readFormat, upgradeFormat } from './format.js';
 import { LockQueue } from './lock-queue.js';
 import type { Key, Relation } from './relation.js';
 import type { Select } from './select.js';
-import { selectStatement } from './select-sql.js';
+import { countStatement, selectStatement } from './select-sql.js';
 import { Session } from './session.js';
 import { readSettings } from './settings.js';
 import type { Staging } from './staging.js';
@@ -38,6 +38,11 @@ export class SqlStore implements Store {
     const { tableOf } = this.#catalog;
     const raw = await this.driver.query(selectStatement(select, this.driver.dialect, tableOf));
     return raw.map(tableOf(select.from).decode) as R[];
+  }
+
+  async count(select: Select): Promise<number> {
+    const [row] = await this.driver.query(countStatement(select, this.driver.dialect, this.#catalog.tableOf));
+    return Number(row?.[0]);
   }
 
   async *stream<R extends Row>(select: Select<R>): AsyncIterable<R[]> {

@@ -78,6 +78,8 @@ export interface Alteration extends Snapshot {
 export interface Store extends Getter {
   /** All the rows at once; for selections that are known to be small. */
   select<R extends Row>(select: Select<R>): Promise<R[]>;
+  /** How many rows meet the selection's condition. */
+  count(select: Select): Promise<number>;
   /** The rows in batches, read only as fast as they are taken. Only the last batch has fewer than `BATCH_ROWS`. */
   stream<R extends Row>(select: Select<R>): AsyncIterable<R[]>;
   /**

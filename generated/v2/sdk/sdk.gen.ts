@@ -2,7 +2,7 @@
 
 import { client } from './client.gen.js';
 import type { Client, Options as Options2, TDataShape } from './client/index.js';
-import type { ChangePasswordData, ChangePasswordErrors, ChangePasswordResponses, ConfirmEmailVerificationData, ConfirmEmailVerificationErrors, ConfirmEmailVerificationResponses, CreateBlobData, CreateBlobErrors, CreateBlobResponses, CreateChannelData, CreateChannelErrors, CreateChannelResponse, CreateChannelResponses, CreateDeviceData, CreateDeviceErrors, CreateDeviceResponses, CreateDocumentData, CreateDocumentErrors, CreateDocumentResponses, CreateTemporaryBlobData, CreateTemporaryBlobErrors, CreateTemporaryBlobResponses, CreateUserData, CreateUserErrors, CreateUserResponses, DeactivateDocumentData, DeactivateDocumentErrors, DeactivateDocumentResponses, ExecuteCommandData, ExecuteCommandErrors, ExecuteCommandResponses, ListDocumentsData, ListDocumentsErrors, ListDocumentsResponses, ListRoleSchemasData, ListRoleSchemasErrors, ListRoleSchemasResponses, ListWorkspaceSchemasData, ListWorkspaceSchemasErrors, ListWorkspaceSchemasResponses, LoginData, LoginErrors, LoginResponses, ReadBlobData, ReadBlobErrors, ReadBlobResponses, ReadDocumentData, ReadDocumentErrors, ReadDocumentResponses, ReadRoleSchemaData, ReadRoleSchemaErrors, ReadRoleSchemaResponses, ReadTemporaryBlobData, ReadTemporaryBlobErrors, ReadTemporaryBlobResponses, ReadViewData, ReadViewErrors, ReadViewResponses, RefreshTokenData, RefreshTokenErrors, RefreshTokenResponses, ResetPasswordData, ResetPasswordErrors, ResetPasswordResponses, RunQueryData, RunQueryErrors, RunQueryResponses, StartEmailVerificationData, StartEmailVerificationErrors, StartEmailVerificationResponses, SubscribeData, SubscribeErrors, SubscribeResponses, UnsubscribeData, UnsubscribeErrors, UnsubscribeResponses, UpdateDocumentData, UpdateDocumentErrors, UpdateDocumentResponses } from './types.gen.js';
+import type { ChangePasswordData, ChangePasswordErrors, ChangePasswordResponses, ConfirmEmailVerificationData, ConfirmEmailVerificationErrors, ConfirmEmailVerificationResponses, CreateBlobData, CreateBlobErrors, CreateBlobResponses, CreateChannelData, CreateChannelErrors, CreateChannelResponse, CreateChannelResponses, CreateDeviceData, CreateDeviceErrors, CreateDeviceResponses, CreateDocumentData, CreateDocumentErrors, CreateDocumentResponses, CreateTemporaryBlobData, CreateTemporaryBlobErrors, CreateTemporaryBlobResponses, CreateUserData, CreateUserErrors, CreateUserResponses, DeactivateDocumentData, DeactivateDocumentErrors, DeactivateDocumentResponses, ExecuteCommandData, ExecuteCommandErrors, ExecuteCommandResponses, ListDocumentsData, ListDocumentsErrors, ListDocumentsResponses, ListRoleSchemasData, ListRoleSchemasErrors, ListRoleSchemasResponses, ListWorkspaceSchemasData, ListWorkspaceSchemasErrors, ListWorkspaceSchemasResponses, LoginData, LoginErrors, LoginResponses, ReadBlobData, ReadBlobErrors, ReadBlobResponses, ReadDocumentData, ReadDocumentErrors, ReadDocumentResponses, ReadRoleSchemaData, ReadRoleSchemaErrors, ReadRoleSchemaResponses, ReadTemporaryBlobData, ReadTemporaryBlobErrors, ReadTemporaryBlobResponses, ReadViewData, ReadViewErrors, ReadViewResponses, RefreshTokenData, RefreshTokenErrors, RefreshTokenResponses, ResetPasswordData, ResetPasswordErrors, ResetPasswordResponses, RunQueryData, RunQueryErrors, RunQueryResponses, StartEmailVerificationData, StartEmailVerificationErrors, StartEmailVerificationResponses, SubscribeData, SubscribeErrors, SubscribeResponses, UnsubscribeData, UnsubscribeErrors, UnsubscribeResponses, UpdateDocumentData, UpdateDocumentErrors, UpdateDocumentResponses, WriteBatchData, WriteBatchErrors, WriteBatchResponses } from './types.gen.js';
 
 export type Options<TData extends TDataShape = TDataShape, ThrowOnError extends boolean = boolean, TResponse = unknown> = Options2<TData, ThrowOnError, TResponse> & {
     /**
@@ -193,6 +193,25 @@ export const updateDocument = <ThrowOnError extends boolean = false>(options: Op
         { scheme: 'basic', type: 'http' }
     ],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Make several document changes at once
+ *
+ * All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs.
+ */
+export const writeBatch = <ThrowOnError extends boolean = false>(options: Options<WriteBatchData, ThrowOnError>) => (options.client ?? client).post<WriteBatchResponses, WriteBatchErrors, ThrowOnError>({
+    security: [
+        { scheme: 'bearer', type: 'http' },
+        { name: 'AccessToken', type: 'apiKey' },
+        { scheme: 'basic', type: 'http' }
+    ],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/batch',
     ...options,
     headers: {
         'Content-Type': 'application/json',

@@ -44,7 +44,29 @@ export type Fields = {
 
 export type List = {
     results: Array<Fields>;
+    /**
+     * With `count=1`.
+     */
+    count?: number;
+    /**
+     * With `cursor`, if a row follows this page.
+     */
+    nextCursor?: string;
     error?: Error;
+};
+
+export type BatchChange = {
+    op: 'create' | 'update' | 'deactivate';
+    table: string;
+    /**
+     * For `update` and `deactivate`.
+     */
+    id?: number;
+    fields?: Fields;
+    /**
+     * As the header `If-Match`.
+     */
+    ifMatch?: string;
 };
 
 export type CommandRequest = {
@@ -121,6 +143,26 @@ export type BlobName = string;
  * An `ETag` that the caller has. The answer is 304 if it still holds.
  */
 export type IfNoneMatch = string;
+
+/**
+ * The `ETag` that the record was read with. If it has changed since, the answer is 412 and nothing is written.
+ */
+export type IfMatch = string;
+
+/**
+ * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+ */
+export type IdempotencyKey = string;
+
+/**
+ * With 1, the answer's `count` is the number of all rows that meet `where`.
+ */
+export type Count = number;
+
+/**
+ * For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.
+ */
+export type Cursor = string;
 
 /**
  * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
@@ -528,6 +570,12 @@ export type CreateDeviceResponse = CreateDeviceResponses[keyof CreateDeviceRespo
 
 export type CreateDocumentData = {
     body: Fields2;
+    headers?: {
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
+    };
     path: {
         /**
          * The part of the app's name before the slash.
@@ -590,6 +638,16 @@ export type CreateDocumentResponse = CreateDocumentResponses[keyof CreateDocumen
 
 export type DeactivateDocumentData = {
     body?: never;
+    headers?: {
+        /**
+         * The `ETag` that the record was read with. If it has changed since, the answer is 412 and nothing is written.
+         */
+        'If-Match'?: string;
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
+    };
     path: {
         /**
          * The part of the app's name before the slash.
@@ -638,6 +696,10 @@ export type DeactivateDocumentErrors = {
      */
     409: Error;
     /**
+     * The record is no longer in the version that was named.
+     */
+    412: Error;
+    /**
      * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
      */
     default: Error;
@@ -656,6 +718,12 @@ export type DeactivateDocumentResponse = DeactivateDocumentResponses[keyof Deact
 
 export type ReadDocumentData = {
     body?: never;
+    headers?: {
+        /**
+         * An `ETag` that the caller has. The answer is 304 if it still holds.
+         */
+        'If-None-Match'?: string;
+    };
     path: {
         /**
          * The part of the app's name before the slash.
@@ -727,6 +795,16 @@ export type ReadDocumentResponse = ReadDocumentResponses[keyof ReadDocumentRespo
 
 export type UpdateDocumentData = {
     body: Fields2;
+    headers?: {
+        /**
+         * The `ETag` that the record was read with. If it has changed since, the answer is 412 and nothing is written.
+         */
+        'If-Match'?: string;
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
+    };
     path: {
         /**
          * The part of the app's name before the slash.
@@ -775,6 +853,10 @@ export type UpdateDocumentErrors = {
      */
     409: Error;
     /**
+     * The record is no longer in the version that was named.
+     */
+    412: Error;
+    /**
      * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
      */
     default: Error;
@@ -790,6 +872,76 @@ export type UpdateDocumentResponses = {
 };
 
 export type UpdateDocumentResponse = UpdateDocumentResponses[keyof UpdateDocumentResponses];
+
+export type WriteBatchData = {
+    body: {
+        changes: Array<BatchChange>;
+    };
+    headers?: {
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
+    };
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/batch';
+};
+
+export type WriteBatchErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * A unique value is taken, or the singleton exists.
+     */
+    409: Error;
+    /**
+     * The record is no longer in the version that was named.
+     */
+    412: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     */
+    default: Error;
+};
+
+export type WriteBatchError = WriteBatchErrors[keyof WriteBatchErrors];
+
+export type WriteBatchResponses = {
+    /**
+     * The change is durably stored.
+     */
+    200: CommandResponse;
+};
+
+export type WriteBatchResponse = WriteBatchResponses[keyof WriteBatchResponses];
 
 export type ListDocumentsData = {
     body?: never;
@@ -836,6 +988,14 @@ export type ListDocumentsData = {
          * The fields to return: `id,Buyer.Name`.
          */
         keys?: string;
+        /**
+         * With 1, the answer's `count` is the number of all rows that meet `where`.
+         */
+        count?: number;
+        /**
+         * For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.
+         */
+        cursor?: string;
     };
     url: '/apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}';
 };
@@ -919,6 +1079,14 @@ export type ReadViewData = {
          * The fields to return: `id,Buyer.Name`.
          */
         keys?: string;
+        /**
+         * With 1, the answer's `count` is the number of all rows that meet `where`.
+         */
+        count?: number;
+        /**
+         * For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.
+         */
+        cursor?: string;
     };
     url: '/apps/{owner}/{app}/workspaces/{wsid}/views/{view}';
 };
@@ -1006,6 +1174,14 @@ export type RunQueryData = {
          * The fields to return: `id,Buyer.Name`.
          */
         keys?: string;
+        /**
+         * With 1, the answer's `count` is the number of all rows that meet `where`.
+         */
+        count?: number;
+        /**
+         * For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.
+         */
+        cursor?: string;
     };
     url: '/apps/{owner}/{app}/workspaces/{wsid}/queries/{query}';
 };
@@ -1049,6 +1225,12 @@ export type ExecuteCommandData = {
      * A command whose parameter is `sys.Raw` gets the body unparsed.
      */
     body?: CommandRequest;
+    headers?: {
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
+    };
     path: {
         /**
          * The part of the app's name before the slash.
@@ -1119,6 +1301,10 @@ export type CreateBlobData = {
          * The file's name, in UTF-8 or percent-encoded. Downloads repeat it.
          */
         'Blob-Name'?: string;
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
     };
     path: {
         /**
@@ -1286,6 +1472,10 @@ export type CreateTemporaryBlobData = {
          * The file's name, in UTF-8 or percent-encoded. Downloads repeat it.
          */
         'Blob-Name'?: string;
+        /**
+         * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
+         */
+        'Idempotency-Key'?: string;
         /**
          * How long it is kept.
          */

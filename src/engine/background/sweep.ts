@@ -6,6 +6,7 @@ import { discardUpload } from '../blobs/contents.js';
 import { nodeLock, subscriberLock } from '../notifications/directory.js';
 import { ratesLock } from '../rates.js';
 import type { Runtime } from '../runtime.js';
+import { workspaceLock } from '../writes/commit.js';
 import type { Pass } from './loop.js';
 
 export const SWEEP_MILLISECONDS = 60_000;
@@ -50,6 +51,7 @@ export function sweepPass(runtime: Runtime): Pass {
   return async (isStopped) => {
     const more = [
       await sweepRows(layout.buckets, 'fullAt', () => ratesLock(runtime)),
+      await sweepRows(layout.outcomes, 'expires', ({ wsid }) => workspaceLock(runtime, wsid)),
       await sweepRows(layout.channels, 'expires', ({ subscriber }) => subscriberLock(runtime, subscriber)),
       await sweepRows(layout.subscribers, 'expires', ({ subscriber }) => subscriberLock(runtime, subscriber)),
       await sweepRows(layout.nodes, 'expires', ({ id }) => nodeLock(runtime, id)),

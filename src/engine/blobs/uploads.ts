@@ -6,7 +6,8 @@ import { tableOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Scope } from '../scope.js';
 import { decodeTree, unknownField } from '../trees.js';
-import { commit } from '../writes/commit.js';
+import { commit, type Outcome, workspaceLock } from '../writes/commit.js';
+import { earlierOutcome, rememberOutcome } from '../writes/idempotency.js';
 import { type Content, discardUpload, requireUnswept, storeContent } from './contents.js';
 
 export const BLOB = 'sys.BLOB';
@@ -31,12 +32,14 @@ export function blobField(table: Table, name: string): Field {
 }
 
 /** Stores the bytes of all the BLOBs, then lets `register` make them visible. If anything fails, nothing remains. */
-async function receive<T>(
+async function receive(
   { runtime, wsid }: Scope,
   blobs: Iterable<IncomingBlob> | AsyncIterable<IncomingBlob>,
-  register: (received: readonly Received[]) => Promise<T>,
-): Promise<T> {
+  register: (received: readonly Received[]) => Promise<Outcome>,
+): Promise<Outcome> {
   const started: string[] = [];
+  const discard = (): Promise<unknown> =>
+    Promise.allSettled(started.map((content) => discardUpload(runtime, wsid, content, 'now')));
   try {
     const received: Received[] = [];
     for await (const { bytes, contentType, name } of blobs) {
@@ -52,27 +55,29 @@ async function receive<T>(
       });
     }
     if (received.length === 0) throw badRequest('The upload has no BLOB');
-    return await register(received);
+    const outcome = await register(received);
+    if (outcome.isReplay) await discard();
+    return outcome;
   } catch (error) {
     // After a 503 the commit may still go through, so the bytes are left for the clean-up, which looks again later.
     const isUnsure = error instanceof VerandaError && error.status === 503;
-    if (!isUnsure) await Promise.allSettled(started.map((content) => discardUpload(runtime, wsid, content, 'now')));
+    if (!isUnsure) await discard();
     throw error;
   }
 }
 
-/** Stores persistent BLOBs as one event, and returns their IDs. Without `place`, any blob field may take them. */
+/** Stores persistent BLOBs as one event, whose new IDs are theirs. Without `place`, any blob field may take them. */
 export function uploadBlobs(
   scope: Scope,
   blobs: Iterable<IncomingBlob> | AsyncIterable<IncomingBlob>,
   place?: { readonly table: Table; readonly field: Field },
-): Promise<number[]> {
+): Promise<Outcome> {
   const { runtime, wsid } = scope;
   const { app, layout } = runtime;
   const table = tableOf(app, BLOB);
   const fields = { status: 1, OwnerRecord: place?.table.name, OwnerRecordField: place?.field.name };
-  return receive(scope, blobs, async (received) => {
-    const { newIds } = await commit(scope, {
+  return receive(scope, blobs, (received) =>
+    commit(scope, {
       command: UPLOAD_BLOB,
       brief: true,
       async work(draft) {
@@ -84,25 +89,28 @@ export function uploadBlobs(
         }
         return undefined;
       },
-    });
-    return Object.values(newIds);
-  });
+    }),
+  );
 }
 
-/** Stores a BLOB for a day, and returns its SUUID. */
-export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promise<string> {
+/** Stores a BLOB for a day, without an event. The outcome's result is `{ blobSUUID }`. */
+export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promise<Outcome> {
   const { runtime, wsid } = scope;
-  const { app, layout, clock, store } = runtime;
+  const { layout, clock, store } = runtime;
   return receive(scope, [incoming], ([received]) => {
     const { chunks, ...blob } = received as Received;
     const handle = randomBytes(32).toString('base64url');
     const expires = clock.now() + TEMPORARY_MILLISECONDS;
-    const work = async (transaction: Transaction): Promise<string> => {
+    const work = async (transaction: Transaction): Promise<Outcome> => {
+      const earlier = await earlierOutcome(scope, transaction);
+      if (earlier) return earlier;
       await requireUnswept(runtime, transaction, wsid, { content: blob.content, chunks });
       transaction.insert(layout.blobs, { ...blob, wsid, handle, unbound: true, expires });
       transaction.put(layout.uploads, { wsid, content: blob.content, chunks, handle, expires });
-      return handle;
+      const outcome = { offset: 0, newIds: {}, result: { blobSUUID: handle } };
+      rememberOutcome(scope, transaction, outcome);
+      return outcome;
     };
-    return store.transact(`${app.name} upload ${blob.content}`, work, { brief: true });
+    return store.transact(workspaceLock(runtime, wsid), work, { brief: true });
   });
 }

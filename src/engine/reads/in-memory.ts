@@ -1,4 +1,4 @@
-/** `where`, `order`, `skip` and `limit` for rows that a query yields, with the results that the store would give. */
+/** `where` and `order` for rows that a query yields, with the results that the store would give. */
 import type { Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { compareValues } from '../../model/values.js';
@@ -11,19 +11,23 @@ import { holds } from '../writes/checks.js';
 /** Sorting needs all rows at once. */
 export const MAX_SORTED_ROWS = 100_000;
 
-export type RowConstraints = Omit<Select, 'from'>;
+export type RowConstraints = Pick<Select, 'where' | 'order'>;
 
 type Values = ReadonlyMap<Operand, Value | undefined>;
 
-async function operandValue(scope: Scope, operand: Operand, row: Tree): Promise<Value | undefined> {
+export async function operandValue(scope: Scope, operand: Operand, row: Tree): Promise<Value | undefined> {
   if (operand.kind === 'constant') return operand.value;
+  if (operand.kind === 'rank') {
+    const value = await operandValue(scope, operand.of, row);
+    return operand.values.findIndex((listed) => compareValues(listed, value) === 0);
+  }
   if (operand.kind === 'fallback') return (await operandValue(scope, operand.of, row)) ?? operand.value;
   if (operand.kind === 'column') {
     // The rows of an `any` result may hold anything; what is not a plain value counts as unset.
     const value = Object.hasOwn(row, operand.name) ? row[operand.name] : undefined;
     return typeof value === 'object' && !(value instanceof Uint8Array) ? undefined : value;
   }
-  if (operand.kind !== 'lookup' || !row[operand.ref]) return undefined;
+  if (!row[operand.ref]) return undefined;
   for (const target of operand.targets) {
     const record = await scope.runtime.store.get(target.relation, [scope.wsid, row[operand.ref] as number]);
     if (record) return operandValue(scope, target.operand, record);
@@ -56,7 +60,7 @@ function matches(condition: Condition, values: Values): boolean {
   return condition.values.some((listed) => compareAny(value, listed) === 0) === (condition.kind === 'in');
 }
 
-async function* filterAndSort(
+export async function* filterAndSort(
   scope: Scope,
   batches: AsyncIterable<Tree[]>,
   { where, order }: RowConstraints,
@@ -86,21 +90,4 @@ async function* filterAndSort(
   });
   for (let start = 0; start < held.length; start += BATCH_ROWS)
     yield held.slice(start, start + BATCH_ROWS).map(({ row }) => row);
-}
-
-/** Yields no empty batch, and stops reading once `limit` is reached. */
-export async function* constrain(
-  scope: Scope,
-  batches: AsyncIterable<Tree[]>,
-  constraints: RowConstraints,
-): AsyncIterable<Tree[]> {
-  let toSkip = constraints.skip ?? 0;
-  let wanted = constraints.limit ?? Number.POSITIVE_INFINITY;
-  for await (const batch of filterAndSort(scope, batches, constraints)) {
-    const rows = batch.slice(toSkip, toSkip + wanted);
-    toSkip = Math.max(0, toSkip - batch.length);
-    wanted -= rows.length;
-    if (rows.length > 0) yield rows;
-    if (wanted === 0) return;
-  }
 }

@@ -11,12 +11,14 @@ import type { Tree } from '../trees.js';
 import { encodeUntyped } from '../untyped.js';
 import { inBatches } from './batches.js';
 import { planFilter, type Resolve } from './conditions.js';
-import { constrain } from './in-memory.js';
+import { cursorsOf } from './cursors.js';
+import { filterAndSort } from './in-memory.js';
 import { planOrder, resolverFor } from './plan.js';
 import { present } from './present.js';
 import type { Filter, Path, ReadRequest } from './request.js';
 import { planShape } from './shape.js';
 import { type Listing, listRows } from './stored.js';
+import { type Tally, windowOf } from './window.js';
 
 /** How the rows of one query are checked, filtered and shown. */
 interface Result {
@@ -68,17 +70,19 @@ function untypedResult(query: Query, { include, keys }: ReadRequest): Result {
   };
 }
 
+/** A query's rows have no key, so its cursor only counts them: every page runs the query from its start. */
 async function* runCode(scope: Scope, query: Query, args: Tree, result: Result, request: ReadRequest): Listing {
-  const constraints = {
-    ...request,
-    where: planFilter(request.where, result.resolve),
-    order: planOrder(request, result.resolve),
-  };
+  const constraints = { where: planFilter(request.where, result.resolve), order: planOrder(request, result.resolve) };
+  const cursors = request.cursor === undefined ? undefined : cursorsOf(scope, [query.name, args], request);
+  const skip = (cursors?.given?.[0] as number | undefined) ?? request.skip ?? 0;
+  const tally: Tally = { seen: 0, hasMore: false };
 
-  const source = codeOf(scope.runtime.code.queries, query.name)(scope, args);
-  for await (const rows of constrain(scope, inBatches(source, result.decode), constraints)) {
+  const source = inBatches(codeOf(scope.runtime.code.queries, query.name)(scope, args), result.decode);
+  for await (const rows of windowOf(filterAndSort(scope, source, constraints), { ...request, skip }, tally)) {
     if (query.result !== undefined) yield { rows: await result.show(rows) };
   }
+  const nextCursor = tally.hasMore ? cursors?.write([skip + (request.limit as number)]) : undefined;
+  yield { rows: [], last: true, count: request.count ? tally.seen : undefined, nextCursor };
 }
 
 /** A query whose argument has been checked, and which has not run yet. */

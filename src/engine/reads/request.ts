@@ -35,6 +35,10 @@ export interface ReadRequest {
   readonly limit?: number | undefined;
   readonly include?: readonly Path[] | undefined;
   readonly keys?: readonly Path[] | undefined;
+  /** Whether the last page says how many rows meet `where`. */
+  readonly count?: boolean;
+  /** Where to go on from. With one, the last page says where to go on from next. */
+  readonly cursor?: string | undefined;
   /** Whether an unset field is filtered, sorted and shown as its zero value. */
   readonly unsetIsZero?: boolean;
 }
@@ -46,6 +50,8 @@ export interface Constraints {
   readonly limit?: number;
   readonly include?: string;
   readonly keys?: string;
+  readonly count?: number;
+  readonly cursor?: string;
 }
 
 const STEP = /"([^"]+)"|(sys\.(?:ID|QName|IsActive|ParentID|Container)(?![^.])|[^."]+)/y;
@@ -122,7 +128,16 @@ export function checkFilterSize(filter: Filter): Filter {
   return filter;
 }
 
-export function parseConstraints({ where, order, skip, limit, include, keys }: Constraints): ReadRequest {
+export function parseConstraints({
+  where,
+  order,
+  skip,
+  limit,
+  include,
+  keys,
+  count,
+  cursor,
+}: Constraints): ReadRequest {
   return {
     where: where === undefined ? undefined : checkFilterSize(parseFilter(parseJson(where, 'where'), 0)),
     order: splitList(order, 'order')?.map((item) => {
@@ -131,6 +146,8 @@ export function parseConstraints({ where, order, skip, limit, include, keys }: C
     }),
     skip,
     limit: limit || undefined,
+    count: count === 1,
+    cursor,
     include: splitList(include, 'include')?.map((item) => parsePath(item, 'include')),
     keys: splitList(keys, 'keys')?.map((item) => parsePath(item, 'keys')),
   };

@@ -12,12 +12,15 @@ import { checkActive, refusal, type Scope } from '../scope.js';
 import type { WorkspaceRow } from '../system-relations.js';
 import type { Tree } from '../trees.js';
 import { Draft } from './draft.js';
+import { earlierOutcome, rememberOutcome } from './idempotency.js';
 import { storeChanges } from './records.js';
 
 export interface Outcome {
   readonly offset: number;
   readonly newIds: Readonly<Record<string, number>>;
   readonly result?: JsonObject | undefined;
+  /** Whether it is that of an earlier request with the same idempotency key. */
+  readonly isReplay?: boolean;
 }
 
 /** One event in the making. */
@@ -91,10 +94,14 @@ export function commit(scope: Scope, step: Step): Promise<Outcome> {
   return runtime.store.transact(
     workspaceLock(runtime, wsid),
     async (transaction) => {
+      const earlier = scope.idempotency && (await earlierOutcome(scope, transaction));
+      if (earlier) return earlier;
       const workspace = (await transaction.get(runtime.layout.workspaces, [wsid])) as WorkspaceRow;
       checkActive(workspace, scope.caller);
       if (workspace.error) throw refusal(scope, `The workspace ${wsid} was not initialised: ${workspace.error}`);
-      return appendEvent(runtime, transaction, workspace, step, scope);
+      const outcome = await appendEvent(runtime, transaction, workspace, step, scope);
+      rememberOutcome(scope, transaction, outcome);
+      return outcome;
     },
     step,
   );

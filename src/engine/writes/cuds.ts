@@ -9,13 +9,19 @@ function parseCud(scope: Scope, cud: unknown, place: string): DocumentChange {
   if (!isJsonObject(cud) || !isJsonObject(cud.fields)) throw badRequest(`${place} must have an object "fields"`);
   const { fields } = cud;
   if (cud[ID] !== undefined && cud[ID] !== null) {
-    return { kind: 'update', id: decodeValue('ref', cud[ID], `${place}.${ID}`) as number, fields, ignoreNull: true };
+    return {
+      kind: 'update',
+      id: decodeValue('ref', cud[ID], `${place}.${ID}`) as number,
+      fields,
+      ignoreNull: true,
+      label: place,
+    };
   }
   if (fields[ID] === undefined || fields[ID] === null) {
     throw badRequest(`${place} needs ${ID}: a raw ID inside "fields" to create, or a stored ID beside it to update`);
   }
   if (typeof fields[QNAME] !== 'string') throw badRequest(`${place}.fields needs ${QNAME}, the name of the table`);
-  return { kind: 'create', table: memberOf(scope, 'table', fields[QNAME], 400), fields, place: `${place}.fields` };
+  return { kind: 'create', table: memberOf(scope, 'table', fields[QNAME], 400), fields, label: place };
 }
 
 /** Reads the `cuds` of a `sys.CUD` call. */

@@ -1,10 +1,11 @@
 /** Record changes that callers ask for directly. They are all logged as `sys.CUD`, and grants decide field by field. */
 import type { Operation, Table } from '../../model/app.js';
 import { insertableFields, isWritable } from '../../model/capabilities.js';
-import { badRequest, VerandaError } from '../../model/error.js';
-import type { JsonObject } from '../../model/json.js';
+import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
+import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { VERSION } from '../layout.js';
 import { spendLimits } from '../rates.js';
 import { memberOf, refusal, requireGrant, type Scope } from '../scope.js';
 import { decodeTree, type InputRules } from '../trees.js';
@@ -17,17 +18,27 @@ import { updateOperation, usesOf } from './uses.js';
 export const CUD = 'sys.CUD';
 export const MAX_CHANGES = 100;
 
-export type DocumentChange =
-  | { readonly kind: 'create'; readonly table: Table; readonly fields: JsonObject; readonly place?: string }
+export type DocumentChange = {
+  readonly fields: JsonObject;
+  /** Says in a refusal which of a request's changes it is about. */
+  readonly label?: string;
+} & (
+  | { readonly kind: 'create'; readonly table: Table }
   | {
       readonly kind: 'update';
       /** Without it, the ID alone finds the record. */
       readonly table?: Table;
       readonly id: number | bigint;
-      readonly fields: JsonObject;
       /** Whether `null` counts as not sent, as opposed to unsetting the field. */
       readonly ignoreNull?: boolean;
-    };
+      /** The record must still be in one of these versions. */
+      readonly versions?: readonly number[] | undefined;
+    }
+);
+
+export function located(label: string | undefined, error: unknown): unknown {
+  return label && isVerandaError(error) ? new VerandaError(error.status, `${label}: ${error.message}`, error) : error;
+}
 
 function checkWritable(scope: Scope, table: Table, status: number): void {
   if (isWritable(table)) return;
@@ -81,7 +92,7 @@ async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promis
       ...callerRules(scope),
       authorize: (table, fields) => authorizeCreate(scope, table as Table, fields),
     };
-    draft.create(change.table, decodeTree(scope.runtime.app, change.table, change.fields, change.place ?? '', rules));
+    draft.create(change.table, decodeTree(scope.runtime.app, change.table, change.fields, '', rules));
     return;
   }
   const decode = (table: Table): ReturnType<typeof decodeUpdate> =>
@@ -93,19 +104,35 @@ async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promis
   // With the table known, grants are checked first, so that a refusal does not tell whether the record exists.
   const fields = change.table && decode(change.table);
   const table = await tableOfRecord(draft, change.id, change.table);
+  const stored =
+    change.versions && (await draft.transaction.get(scope.runtime.layout.of(table.name), [scope.wsid, change.id]));
+  if (change.versions?.includes((stored?.[VERSION] as number | undefined) ?? 0) === false) {
+    throw new VerandaError(412, `The ${table.name} ${change.id} has changed since it was read. Read it again`);
+  }
   draft.update(table, change.id as number, fields ?? decode(table));
 }
 
-/** Makes all the changes as one event, or none. */
-export async function writeDocuments(scope: Scope, changes: readonly DocumentChange[]): Promise<Outcome> {
+/** The raw IDs that new records bring along, at any depth. */
+function givenRawIds(json: unknown): unknown[] {
+  if (Array.isArray(json)) return json.flatMap(givenRawIds);
+  return isJsonObject(json) ? [json[ID], ...Object.values(json).flatMap(givenRawIds)] : [];
+}
+
+/** Makes all the changes as one event, or none. With `numberAroundGivenIds`, no record gets a raw ID that another brings. */
+export async function writeDocuments(
+  scope: Scope,
+  changes: readonly DocumentChange[],
+  { numberAroundGivenIds = false } = {},
+): Promise<Outcome> {
   if (scope.type.limits.length > 0) await spendLimits(scope, await usesOf(scope, changes));
   return commit(scope, {
     command: CUD,
     brief: true,
     sentRecords: true,
     async work(draft) {
+      if (numberAroundGivenIds) draft.reserved = new Set(givenRawIds(changes.map(({ fields }) => fields)));
       for (const change of changes) {
-        await stage(scope, draft, change);
+        await stage(scope, draft, change).catch((error) => Promise.reject(located(change.label, error)));
         if (draft.size > MAX_CHANGES) throw badRequest(`One request may change at most ${MAX_CHANGES} records`);
       }
       return undefined;
@@ -115,10 +142,15 @@ export async function writeDocuments(scope: Scope, changes: readonly DocumentCha
 }
 
 /** The change that a PATCH asks for. */
-export function patchOf(table: Table, id: number | bigint, fields: JsonObject): DocumentChange {
+export function patchOf(
+  table: Table,
+  id: number | bigint,
+  fields: JsonObject,
+  versions?: readonly number[],
+): DocumentChange {
   if (Object.hasOwn(fields, ID)) throw badRequest(`${ID} cannot be among the changed fields`);
   if (table.singleton && id === 0) {
     throw new VerandaError(404, `The ID 0 only reads ${table.name}; change it by its real ${ID}`);
   }
-  return { kind: 'update', table, id, fields };
+  return { kind: 'update', table, id, fields, versions };
 }

@@ -30,6 +30,8 @@ export class Draft {
   /** The stored ID of each new record but singletons, by raw ID. */
   readonly newIds: Record<string, number> = {};
   nextId: number;
+  /** Raw IDs that are passed over when a record is numbered. */
+  reserved: ReadonlySet<unknown> | undefined;
   readonly #staged = new Map<number, Staged>();
   readonly #storedIds = new Map<number, number>();
   #lastNumbered = 0;
@@ -55,7 +57,7 @@ export class Draft {
 
   /** Stages a new record and those in its containers, and writes their stored IDs into `tree`. */
   create(table: Table, tree: Tree): number {
-    const raw = (tree[ID] as number | undefined) ?? ++this.#lastNumbered;
+    const raw = (tree[ID] as number | undefined) ?? this.#nextRawId();
     if (tree[ID] !== undefined && !isRawId(raw)) {
       throw badRequest(`${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`);
     }
@@ -135,6 +137,12 @@ export class Draft {
   changes(): Promise<Change[]> {
     this.resolveStagedRawIds();
     return Promise.all([...this.#staged].map(([id, staged]) => this.#change(id, staged)));
+  }
+
+  #nextRawId(): number {
+    do this.#lastNumbered++;
+    while (this.reserved?.has(this.#lastNumbered));
+    return this.#lastNumbered;
   }
 
   async #change(id: number, { table, fields, isNew }: Staged): Promise<Change> {

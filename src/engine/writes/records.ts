@@ -1,7 +1,7 @@
 import type { Field } from '../../model/app.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
 import type { Change } from '../events.js';
-import { WSID } from '../layout.js';
+import { VERSION, WSID } from '../layout.js';
 import { requireValues } from '../trees.js';
 import { runChecks } from './checks.js';
 import type { Draft } from './draft.js';
@@ -19,7 +19,7 @@ export async function storeChanges(draft: Draft, changes: readonly Change[], off
     requireValues(written?.map((name) => table.fields.get(name) as Field) ?? table.fields.values(), record, '');
     if (written?.length !== 0) runChecks(table, record, runtime.code.functions);
     const write = replaced ? 'put' : 'insert';
-    transaction[write](layout.of(table.name), { ...record, [WSID]: wsid });
+    transaction[write](layout.of(table.name), { ...record, [WSID]: wsid, [VERSION]: offset });
     transaction[write](layout.directory, { wsid, id: record[ID] as number, table: table.name, offset });
   }
 

@@ -2,6 +2,7 @@ import type { Routes } from '../../../generated/v1/routes.gen.js';
 import { blobByHandle } from '../../engine/blobs/downloads.js';
 import { uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
 import { admit } from '../../engine/scope.js';
+import type { Outcome } from '../../engine/writes/commit.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
 import { Answer } from '../answer.js';
@@ -11,7 +12,9 @@ import { scopeOf } from '../entry.js';
 import type { Handlers } from './forms.js';
 import { multipartBlobs } from './multipart.js';
 
-const textAnswer = (text: string): Answer => new Answer(200, { 'Content-Type': 'text/plain' }, text);
+function uploadAnswer({ newIds, result }: Outcome): Answer {
+  return new Answer(200, { 'Content-Type': 'text/plain' }, String(result?.blobSUUID ?? Object.values(newIds)));
+}
 
 async function download(call: Call<Routes['downloadBlob']> | Call<Routes['downloadBlobByPost']>): Promise<Answer> {
   const scope = await scopeOf(call);
@@ -27,7 +30,7 @@ export const blobHandlers = {
     const { name, mimeType, ttl } = call.parameters().query;
     if (/^multipart\/form-data\b/i.test(call.request.headers['content-type'] ?? '')) {
       if (name || mimeType || ttl) throw badRequest('A multipart upload takes none of name, mimeType and ttl');
-      return textAnswer((await uploadBlobs(scope, multipartBlobs(call.request))).join());
+      return uploadAnswer(await uploadBlobs(scope, multipartBlobs(call.request)));
     }
     if (!name || !mimeType)
       throw badRequest('An upload needs both name and mimeType, or else a multipart/form-data body');
@@ -37,7 +40,7 @@ export const blobHandlers = {
       contentType: checkContentType(mimeType.replace(/^([^;\s]+) (?=\w)/, '$1+')),
       bytes: blobBytes(scope.runtime, call.request),
     };
-    return textAnswer(ttl ? await uploadTemporaryBlob(scope, blob) : (await uploadBlobs(scope, [blob])).join());
+    return uploadAnswer(await (ttl ? uploadTemporaryBlob(scope, blob) : uploadBlobs(scope, [blob])));
   },
   downloadBlob: download,
   downloadBlobByPost: download,

@@ -3,6 +3,7 @@ import { spec } from '../../../generated/v2/spec.gen.js';
 import type { Api } from '../dispatch.js';
 import { renderError } from '../errors.js';
 import { authHandlers } from './auth.js';
+import { batchHandlers } from './batch.js';
 import { blobHandlers } from './blobs.js';
 import { documentHandlers } from './documents.js';
 import type { Handlers } from './forms.js';
@@ -16,6 +17,7 @@ const handlers: Handlers = {
   ...documentHandlers,
   ...functionHandlers,
   ...schemaHandlers,
+  ...batchHandlers,
   ...blobHandlers,
   ...notificationHandlers,
   ...userHandlers,
@@ -26,5 +28,15 @@ export const v2Api: Api = {
   routes,
   handlers,
   renderError,
-  extraRequestHeaders: ['Blob-Name', 'TTL', 'AccessToken', 'Range', 'If-Range', 'If-None-Match', 'X-Request-Id'],
+  extraRequestHeaders: [
+    'Blob-Name',
+    'TTL',
+    'AccessToken',
+    'Range',
+    'If-Range',
+    'If-Match',
+    'If-None-Match',
+    'Idempotency-Key',
+    'X-Request-Id',
+  ],
 };

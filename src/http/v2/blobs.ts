@@ -1,20 +1,33 @@
+import { createHash } from 'node:crypto';
 import type { Routes } from '../../../generated/v2/routes.gen.js';
 import { blobInField, temporaryBlob } from '../../engine/blobs/downloads.js';
 import { blobField, type IncomingBlob, uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
 import { admit, memberOf, type Scope } from '../../engine/scope.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
+import { jsonAnswer } from '../answer.js';
 import { blobAnswer, blobBytes, checkContentType } from '../blob-transfer.js';
 import type { Call } from '../call.js';
 import { scopeOf } from '../entry.js';
 import type { Handlers } from './forms.js';
+import { keyedScope, replayHeaders } from './retries.js';
 
+/** The body as a BLOB, and the scope in which to store it. A retry is known by its bytes, so it is read to its end too. */
 function incomingBlob(
   scope: Scope,
   call: Call<Routes['createBlob']> | Call<Routes['createTemporaryBlob']>,
-): IncomingBlob {
-  const name = call.parameters().headers['blob-name'] || undefined;
+): [Scope, IncomingBlob] {
+  const { 'blob-name': name, 'idempotency-key': key } = call.parameters().headers;
   const contentType = checkContentType(call.request.headers['content-type']);
-  return { name, contentType, bytes: blobBytes(scope.runtime, call.request) };
+  const blob = { name: name || undefined, contentType, bytes: blobBytes(scope.runtime, call.request) };
+  if (key === undefined) return [scope, blob];
+  const hash = createHash('sha256').update(JSON.stringify([name, contentType]));
+  async function* hashed(): AsyncIterable<Uint8Array> {
+    for await (const bytes of blob.bytes) {
+      hash.update(bytes);
+      yield bytes;
+    }
+  }
+  return [keyedScope(scope, call, () => hash.copy().digest('hex')), { ...blob, bytes: hashed() }];
 }
 
 export const blobHandlers = {
@@ -23,8 +36,9 @@ export const blobHandlers = {
     const table = memberOf(scope, 'table', call.path.table);
     await admit(scope, UPLOAD_BLOB, 'EXECUTE');
     const field = blobField(table, call.path.field);
-    const [id] = await uploadBlobs(scope, [incomingBlob(scope, call)], { table, field });
-    return { BlobID: id as number };
+    const [keyed, blob] = incomingBlob(scope, call);
+    const outcome = await uploadBlobs(keyed, [blob], { table, field });
+    return jsonAnswer(201, { BlobID: outcome.newIds[1] }, replayHeaders(outcome));
   },
 
   async readBlob(call) {
@@ -43,7 +57,8 @@ export const blobHandlers = {
   async createTemporaryBlob(call) {
     const scope = await scopeOf(call);
     await admit(scope, UPLOAD_TEMPORARY_BLOB, 'EXECUTE');
-    return { blobSUUID: await uploadTemporaryBlob(scope, incomingBlob(scope, call)) };
+    const outcome = await uploadTemporaryBlob(...incomingBlob(scope, call));
+    return jsonAnswer(201, outcome.result, replayHeaders(outcome));
   },
 
   async readTemporaryBlob(call) {

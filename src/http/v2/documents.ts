@@ -4,39 +4,48 @@ import { admit, memberOf } from '../../engine/scope.js';
 import { admitWrite, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
+import { stringifyJson } from '../../model/json.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
+import { Answer, JSON_TYPE, matchesTag } from '../answer.js';
 import { scopeOf } from '../entry.js';
 import { listAnswer } from '../lists.js';
-import { commandResponse, type Handlers, RESULTS } from './forms.js';
+import { type Handlers, RESULTS } from './forms.js';
+import { allowedVersions, entityTag, writeOnce } from './retries.js';
 
 export const documentHandlers = {
   async createDocument(call) {
     const scope = await scopeOf(call);
     const table = admitWrite(scope, call.path.table, 'INSERT');
     const { body } = await call.input();
-    return commandResponse(await writeDocuments(scope, [{ kind: 'create', table, fields: body }]));
+    return writeOnce(call, scope, (keyed) => writeDocuments(keyed, [{ kind: 'create', table, fields: body }]), true);
   },
 
   async updateDocument(call) {
     const scope = await scopeOf(call);
     const table = admitWrite(scope, call.path.table, 'UPDATE', 'ACTIVATE', 'DEACTIVATE');
-    const { body } = await call.input();
-    return commandResponse(await writeDocuments(scope, [patchOf(table, call.path.id, body)]));
+    const { body, headers } = await call.input();
+    const change = patchOf(table, call.path.id, body, allowedVersions(headers['if-match']));
+    return writeOnce(call, scope, (keyed) => writeDocuments(keyed, [change]), true);
   },
 
   async deactivateDocument(call) {
     const scope = await scopeOf(call);
     const table = admitWrite(scope, call.path.table, 'DEACTIVATE');
-    await call.input();
-    return commandResponse(await writeDocuments(scope, [patchOf(table, call.path.id, { [IS_ACTIVE]: false })]));
+    const { headers } = await call.input();
+    const change = patchOf(table, call.path.id, { [IS_ACTIVE]: false }, allowedVersions(headers['if-match']));
+    return writeOnce(call, scope, (keyed) => writeDocuments(keyed, [change]), true);
   },
 
   async readDocument(call) {
     const scope = await scopeOf(call);
     const table = memberOf(scope, 'table', call.path.table);
     await admit(scope, table.name, 'SELECT');
-    const { query } = await call.input();
-    return readRecord(scope, table, call.path.id, parseConstraints(query));
+    const { query, headers } = await call.input();
+    const { json, version } = await readRecord(scope, table, call.path.id, parseConstraints(query));
+    const body = stringifyJson(json);
+    const ETag = entityTag(version, query.include ? body : undefined);
+    if (matchesTag(headers['if-none-match'], ETag)) return new Answer(304, { ETag });
+    return new Answer(200, { 'Content-Type': JSON_TYPE, ETag }, body);
   },
 
   async listDocuments(call) {

@@ -1,7 +1,9 @@
 /** How API v2 spells what the engine returns. */
 import type { HandlerMap, Routes } from '../../../generated/v2/routes.gen.js';
 import type { CommandResponse } from '../../../generated/v2/sdk/types.gen.js';
+import type { Page } from '../../engine/reads/stored.js';
 import type { Outcome } from '../../engine/writes/commit.js';
+import type { VerandaError } from '../../model/error.js';
 import type { Answer } from '../answer.js';
 import type { CallsOf } from '../call.js';
 import { errorJson } from '../errors.js';
@@ -13,8 +15,13 @@ export function commandResponse({ offset, newIds, result }: Outcome): CommandRes
   return { currentWLogOffset: offset, newIDs: Object.keys(newIds).length > 0 ? newIds : undefined, result };
 }
 
-export const RESULTS: ListFormat = {
-  empty: () => '{"results":[]}',
-  opening: '{"results":[',
-  closing: (_last, error) => (error ? `],"error":${JSON.stringify(errorJson(error))}}` : ']}'),
-};
+function closing(last: Page | undefined, error?: VerandaError): string {
+  const rest = JSON.stringify(
+    error ? { error: errorJson(error) } : { count: last?.count, nextCursor: last?.nextCursor },
+  );
+  return rest === '{}' ? ']}' : `],${rest.slice(1)}`;
+}
+
+const opening = '{"results":[';
+
+export const RESULTS: ListFormat = { opening, closing, empty: (last) => opening + closing(last) };

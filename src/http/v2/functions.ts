@@ -6,14 +6,15 @@ import { admitFunction } from '../../engine/scope.js';
 import { parseJson } from '../../model/json.js';
 import { scopeOf } from '../entry.js';
 import { listAnswer } from '../lists.js';
-import { commandResponse, type Handlers, RESULTS } from './forms.js';
+import { type Handlers, RESULTS } from './forms.js';
+import { writeOnce } from './retries.js';
 
 export const functionHandlers = {
   async executeCommand(call) {
     const scope = await scopeOf(call, call.path.command);
     const command = await admitFunction(scope, 'command', call.path.command);
     const body = command.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
-    return commandResponse(await executeCommand(scope, command, body));
+    return writeOnce(call, scope, (keyed) => executeCommand(keyed, command, body));
   },
 
   async runQuery(call) {

@@ -1,0 +1,50 @@
+/** A write that carries a key is done once: its outcome is stored with its event, and a retry gets that outcome. */
+import { VerandaError } from '../../model/error.js';
+import { parseExact, stringifyJson } from '../../model/json.js';
+import type { Getter, Transaction } from '../../storage/store.js';
+import { subjectOf } from '../rates.js';
+import type { Scope } from '../scope.js';
+import type { Outcome } from './commit.js';
+
+export const KEY_MILLISECONDS = 24 * 3600_000;
+
+export interface Idempotency {
+  readonly key: string;
+  /** Text that is equal for equal requests. It is asked for only once the whole request has been read. */
+  readonly request: () => string;
+}
+
+/** A key belongs to its caller. Those without a login share theirs, since a retry may come from another address. */
+function keyOf(scope: Scope, { key }: Idempotency): [number, string] {
+  const { runtime, caller, wsid } = scope;
+  const owner = caller && caller.kind !== 'system' ? subjectOf(scope) : String(caller?.kind);
+  return [wsid, runtime.tokens.seal('idempotency key', owner, key)];
+}
+
+/** A request may hold a password, so only its seal is kept. */
+const sealOf = ({ runtime }: Scope, { request }: Idempotency): string => runtime.tokens.seal('request', request());
+
+/** The outcome of the earlier request with this scope's key, if there was one. */
+export async function earlierOutcome(scope: Scope, reader: Getter = scope.runtime.store): Promise<Outcome | undefined> {
+  const { runtime, idempotency } = scope;
+  const stored = idempotency && (await reader.get(runtime.layout.outcomes, keyOf(scope, idempotency)));
+  if (!idempotency || !stored || stored.expires <= runtime.clock.now()) return undefined;
+  if (stored.request !== sealOf(scope, idempotency)) {
+    throw new VerandaError(422, 'This Idempotency-Key was used for a different request. Use a new key for each write');
+  }
+  return { ...(parseExact(stored.outcome) as Outcome), isReplay: true };
+}
+
+export function rememberOutcome(scope: Scope, transaction: Transaction, outcome: Outcome): void {
+  const { runtime, idempotency } = scope;
+  if (!idempotency) return;
+  const [wsid, key] = keyOf(scope, idempotency);
+  const expires = runtime.clock.now() + KEY_MILLISECONDS;
+  transaction.put(runtime.layout.outcomes, {
+    wsid,
+    key,
+    request: sealOf(scope, idempotency),
+    outcome: stringifyJson(outcome),
+    expires,
+  });
+}
