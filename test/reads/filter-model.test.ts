@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 
@@ -119,6 +120,9 @@ const requests = fc.record({
   limit: fc.constantFrom(0, 0, 1, 10),
 });
 
+const orderText = ({ order }) =>
+  order.map(([name, direction]) => (direction < 0 ? `-${name}` : name)).join() || undefined;
+
 let app;
 let store;
 let rows;
@@ -151,11 +155,34 @@ test.each([
 ])('where, order, skip and limit on %s agree with a plain model', async (_, read) => {
   let selective = 0;
   const property = fc.asyncProperty(requests, async (wanted) => {
-    const order = wanted.order.map(([name, direction]) => (direction < 0 ? `-${name}` : name)).join() || undefined;
-    const found = await read({ ...wanted, order, keys: 'No' });
+    const found = await read({ ...wanted, order: orderText(wanted), keys: 'No' });
     expect(found.map((row) => row.No)).toEqual(expected(rows, wanted));
     if (found.length > 0 && found.length < rows.length - 7) selective++;
   });
   await fc.assert(property, { numRuns: 300, seed: 20301 });
   expect(selective).toBeGreaterThan(100);
 });
+
+test.each([
+  ['cdocs/shop.Thing', {}],
+  ['views/shop.Things', { Part: 1 }],
+  ['queries/shop.AllThings', {}],
+])(
+  'paging through %s by cursor gives each matching row once, in order, and count their number',
+  async (path, pinned) => {
+    const property = fc.asyncProperty(requests, fc.constantFrom(7, 16, 80), async (wanted, limit) => {
+      const all = expected(rows, { ...wanted, skip: 0, limit: 0 });
+      const query = { where: { ...pinned, ...wanted.where }, order: orderText(wanted), keys: 'No', limit, count: 1 };
+      const pages = [];
+      for (let cursor = 'first'; cursor && pages.length < 20; ) {
+        const { results, count, nextCursor } = await ok(store.get(path, { ...query, cursor }));
+        expect(count).toBe(all.length);
+        pages.push(results.map((row) => row.No));
+        cursor = nextCursor;
+      }
+      expect(pages.flat()).toEqual(all);
+      expect(pages).toHaveLength(Math.max(Math.ceil(all.length / limit), 1));
+    });
+    await fc.assert(property, { numRuns: 60, seed: 20302 });
+  },
+);

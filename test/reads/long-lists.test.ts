@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 
@@ -65,4 +66,33 @@ test('writers go on while a list is open, and abandoned lists free their connect
     await response.body.cancel();
   }
   expect(await numbers({})).toHaveLength(ROWS);
+});
+
+test('count is that of all matching rows, whatever the page, also beside a long list', async () => {
+  const count = async (query) => (await ok(store.get('cdocs/shop.Thing', { keys: 'No', count: 1, ...query }))).count;
+  expect(await count({ where: { Colour: 1 }, skip: 5, limit: 1 })).toBe(ROWS / 3);
+  expect(await count({ limit: 500 })).toBe(ROWS);
+  expect(await count({})).toBe(ROWS);
+  expect(await count({ where: { Colour: 9 } })).toBe(0);
+});
+
+test('a cursor goes on where it was, though earlier rows have come since', async () => {
+  const page = (cursor) => ok(store.get('cdocs/shop.Thing', { order: 'No', keys: 'No', limit: 700, cursor }));
+  const first = await page('first');
+  await store.create('shop.Thing', { No: -1 });
+  expect((await page(first.nextCursor)).results.map((thing) => thing.No)).toEqual(range(700, 700));
+});
+
+test('a cursor is refused if it is altered, or taken to another order, filter or table', async () => {
+  const query = { order: 'No', limit: 1 };
+  const { nextCursor: cursor } = await ok(store.get('cdocs/shop.Thing', { ...query, cursor: 'first' }));
+  const responses = await Promise.all([
+    store.get('cdocs/shop.Thing', { ...query, cursor: `A${cursor}` }),
+    store.get('cdocs/shop.Thing', { ...query, cursor, order: '-No' }),
+    store.get('cdocs/shop.Thing', { ...query, cursor, where: { Colour: 1 } }),
+    store.get('cdocs/shop.Thing', { ...query, cursor, skip: 1 }),
+    store.get('cdocs/shop.Box', { cursor }),
+  ]);
+  for (const { status, body } of responses)
+    expect([status, body.message]).toEqual([400, expect.stringContaining('cursor')]);
 });

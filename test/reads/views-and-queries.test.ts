@@ -96,6 +96,17 @@ describe('views', () => {
     ]);
   });
 
+  test('a cursor follows that order', async () => {
+    const where = { Shop: { $in: [FAR, 1, 2, 1] }, Year: { $in: [2030, 2029] } };
+    const seen = [];
+    for (let cursor = 'first'; cursor && seen.length < 9; ) {
+      const { body } = await store.get('views/shop.Sales', { where, limit: 1, cursor });
+      seen.push(body.results[0].Label);
+      cursor = body.nextCursor;
+    }
+    expect(seen).toEqual(['c', 'a', 'b', 'd', '']);
+  });
+
   test('all constraints apply', async () => {
     const where = { $and: [{ Shop: 1 }, { Year: { $in: [2029, 2030] } }], Label: { $gte: 'a' } };
     expect(
