@@ -3,9 +3,11 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addAccessCommands } from './access-commands.js';
 import { addDataCommands } from './data-commands.js';
+import { addDevCommand } from './dev/command.js';
+import { addInitCommand } from './init.js';
 import { addSchemaCommands } from './schema-commands.js';
 import { addServeCommand } from './serve.js';
-import { printError } from './terminal.js';
+import { describeError } from './terminal.js';
 
 const { version, description } = createRequire(import.meta.url)('veranda/package.json') as Record<string, string>;
 
@@ -13,8 +15,10 @@ const program = new Command('veranda')
   .description(`${description}.`)
   .version(String(version))
   .showHelpAfterError('(add --help to see how it is used)')
-  .addHelpText('after', '\nExample:\n  veranda serve ./shop');
+  .addHelpText('after', '\nExamples:\n  veranda init shop\n  veranda dev shop');
 
+addInitCommand(program);
+addDevCommand(program);
 addServeCommand(program);
 addSchemaCommands(program);
 addAccessCommands(program);
@@ -23,7 +27,7 @@ addDataCommands(program);
 try {
   await program.parseAsync();
 } catch (error) {
-  printError(error);
+  console.error(describeError(error));
   process.exitCode = 1;
 }
 // An extension may have left a timer or a socket open. Output to a pipe is asynchronous, so wait for it first.

@@ -1,17 +1,18 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { inspect } from 'node:util';
 import type { Log } from '../engine/runtime.js';
 import { badRequest, isVerandaError } from '../model/error.js';
 
 /** For commands that print their own results: only errors are logged, as plain text. */
 export const quietLog: Log = { info() {}, warn() {}, error: (_fields, message) => console.error(message) };
 
-/** A refusal is printed as its message. Anything else is a fault of ours, and gets its stack. */
-export function printError(error: unknown): void {
-  if (!isVerandaError(error)) console.error(error);
-  else if (!(error.cause instanceof Error)) console.error(error.message);
-  else console.error(`${error.message} (${error.cause.message || (error.cause as { code?: string }).code})`);
+/** A refusal is its message. Anything else is a fault of ours, and gets its stack. */
+export function describeError(error: unknown): string {
+  if (!isVerandaError(error)) return inspect(error);
+  if (!(error.cause instanceof Error)) return error.message;
+  return `${error.message} (${error.cause.message || (error.cause as { code?: string }).code})`;
 }
 
 async function askHidden(question: string): Promise<string> {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { startBackground } from '../engine/background/start.js';
 import { type Clock, systemClock } from '../engine/clock.js';
+import type { Mailer } from '../engine/mail.js';
 import { Broker } from '../engine/notifications/broker.js';
 import type { Log, Runtime, Services } from '../engine/runtime.js';
 import { installApps } from '../engine/schema/install.js';
@@ -36,6 +37,14 @@ export interface HostOptions extends StoreOptions, MailOptions {
   readonly clock?: Clock;
 }
 
+/** What Veranda's own commands and its test helper may give beyond `HostOptions`. */
+export interface HostParts extends Omit<HostOptions, 'apps'> {
+  /** Folders, or apps that have been loaded already. */
+  readonly apps: readonly (string | LoadedApp)[];
+  readonly mailer?: Mailer;
+  readonly wishes?: Wishes;
+}
+
 /** Apps running on a store, without any HTTP. */
 export interface Host extends Services {
   /** By app. Only a host that serves has any. */
@@ -45,10 +54,10 @@ export interface Host extends Services {
   close(): Promise<void>;
 }
 
-async function loadApps({ apps, allowUnimplemented = false }: HostOptions, log: Log): Promise<LoadedApp[]> {
+async function loadApps({ apps, allowUnimplemented = false }: HostParts, log: Log): Promise<LoadedApp[]> {
   const loaded = new Map<string, LoadedApp>();
-  for (const folder of apps) {
-    const next = await loadApp(folder, allowUnimplemented);
+  for (const given of apps) {
+    const next = typeof given === 'string' ? await loadApp(given, allowUnimplemented) : given;
     if (loaded.has(next.app.name)) throw badRequest(`Two of the apps are named ${next.app.name}`);
     for (const warning of next.warnings) log.warn({ app: next.app.name }, warning);
     loaded.set(next.app.name, next);
@@ -60,17 +69,13 @@ async function loadApps({ apps, allowUnimplemented = false }: HostOptions, log: 
 export type HostPurpose = 'serve' | 'change' | 'visit';
 
 /** Loads the apps, opens the store and prepares it for them. */
-export async function openHost(
-  options: HostOptions & { readonly wishes?: Wishes },
-  log: Log,
-  purpose: HostPurpose = 'serve',
-): Promise<Host> {
+export async function openHost(options: HostParts, log: Log, purpose: HostPurpose = 'serve'): Promise<Host> {
   const {
     clock = systemClock,
     extensionTimeout = DEFAULT_EXTENSION_TIMEOUT,
     maxBlobSize = DEFAULT_MAX_BLOB_BYTES,
   } = options;
-  const outside = { mailer: createMailer(options), secrets: createSecrets(options.secrets) };
+  const outside = { mailer: options.mailer ?? createMailer(options), secrets: createSecrets(options.secrets) };
   const apps = [...(await loadApps(options, log)), ...(purpose === 'serve' ? [loadRegistry()] : [])];
   const store = await openStore(options, purpose === 'visit' ? 'visit' : 'own');
 

@@ -1,7 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import { type Log, runtimeOf } from '../engine/runtime.js';
 import { SYSTEM_TOKEN_SECONDS } from '../engine/tokens.js';
-import { type HostOptions, openHost } from '../host/host.js';
+import { type HostOptions, type HostParts, openHost } from '../host/host.js';
 import { createLog, type LogLevel } from '../host/log.js';
 import { VerandaError } from '../model/error.js';
 import { createLogin } from '../sys/logins.js';
@@ -73,7 +73,12 @@ async function listenOn(host: string, port: number, option: string, listen: () =
 }
 
 /** Starts a server. It resolves once the server takes requests. */
-export async function createServer(options: ServerOptions): Promise<Server> {
+export function createServer(options: ServerOptions): Promise<Server> {
+  return startServer(options);
+}
+
+/** As `createServer`, with parts that the caller has made. */
+export async function startServer(options: Omit<ServerOptions, 'apps'> & HostParts): Promise<Server> {
   const { host: address = DEFAULT_HOST, port = DEFAULT_PORT, metricsHost = DEFAULT_HOST, metricsPort } = options;
   const log = options.log ?? createLog(options.logLevel);
   const host = await openHost(options, log);
