@@ -1,19 +1,25 @@
-/** Turns openapi/ into generated/. With `--check` it changes nothing and fails if generated/ is stale. */
+/** Writes generated/, mostly from openapi/. With `--check` it changes nothing and fails if generated/ is stale. */
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, relative } from 'node:path';
 import { createClient } from '@hey-api/openapi-ts';
 import { parse } from 'yaml';
+import { clientRuntimeSource } from './client-runtime.js';
 import { operationsSource, type Spec } from './operations.js';
 
 const SPECS = 'openapi';
 const GENERATED = 'generated';
 const SPEC_WITH_SDK = 'v2';
 
+/** hey-api sends a token in every scheme that an operation lists, and Basic would then replace Bearer. */
+function withBearerOnly(key: string, value: unknown): unknown {
+  return key === 'security' && Array.isArray(value) ? value.filter((choice) => 'BearerAuth' in choice) : value;
+}
+
 async function generate(name: string, folder: string): Promise<void> {
   const json = JSON.stringify(parse(readFileSync(join(SPECS, `${name}.yaml`), 'utf8'), { maxAliasCount: -1 }), null, 1);
   await createClient({
-    input: JSON.parse(json),
+    input: JSON.parse(json, withBearerOnly),
     output: { path: join(folder, 'sdk'), module: { extension: '.js' } },
     logs: { level: 'silent', file: false },
     plugins:
@@ -35,6 +41,7 @@ function contentsOf(folder: string): Map<string, string> {
 const fresh = mkdtempSync(join(tmpdir(), 'veranda-codegen-'));
 try {
   for (const file of readdirSync(SPECS)) await generate(basename(file, '.yaml'), join(fresh, basename(file, '.yaml')));
+  writeFileSync(join(fresh, 'client-runtime.gen.ts'), clientRuntimeSource());
   if (process.argv.includes('--check')) {
     const [wanted, found] = [contentsOf(fresh), contentsOf(GENERATED)];
     const stale = [...new Set([...wanted.keys(), ...found.keys()])].filter(

@@ -8,7 +8,7 @@ import { stringifyJson } from '../model/json.js';
 import { findRole, findWorkspace } from '../model/names.js';
 import type { StoreOptions } from '../storage/open.js';
 import { previewInstall } from './data-commands.js';
-import { subcommand, withStoreOptions } from './options.js';
+import { option, subcommand, withStoreOptions } from './options.js';
 
 async function check(folder: string, options: StoreOptions): Promise<void> {
   const { app, warnings } = compileApp(folder);
@@ -23,6 +23,20 @@ async function printDocument(folder: string, workspaceName: string, roleName: st
   const { app } = compileApp(folder);
   const workspace = findWorkspace(app, workspaceName);
   console.log(stringifyJson(roleDocument(app, workspace, findRole(workspace, roleName)), 2));
+}
+
+async function client(
+  folder: string,
+  workspaceName: string,
+  roleName: string,
+  { out }: { out: string },
+): Promise<void> {
+  const { app } = compileApp(folder);
+  const workspace = findWorkspace(app, workspaceName);
+  const role = findRole(workspace, roleName);
+  const { writeClient } = await import('../publish/client/write-client.js');
+  const count = await writeClient(app, workspace, role, out);
+  console.log(`Wrote ${join(out, 'index.ts')}: a client for ${role.name}, with ${count} operations.`);
 }
 
 /** Writes each package's `extensions.gen.ts`, and returns the paths. */
@@ -48,6 +62,15 @@ export function addSchemaCommands(program: Command): void {
     "print a role's OpenAPI document",
     'veranda openapi ./shop shop.Store shop.Clerk > clerk.json',
   ).action(printDocument);
+
+  subcommand(
+    program,
+    'client <app> <workspace> <role>',
+    "write a role's typed TypeScript client",
+    'veranda client ./shop shop.Store shop.Clerk --out src/api',
+  )
+    .addOption(option('--out <dir>', 'folder to write into; other files in it are kept').makeOptionMandatory())
+    .action(client);
 
   subcommand(program, 'types <app>', "write each package's extensions.gen.ts", 'veranda types ./shop').action(
     async (folder: string) => {

@@ -38,11 +38,7 @@ export const login = <ThrowOnError extends boolean = false>(options: Options<Log
  * Exchanges a valid principal token for a new one with the same lifetime.
  */
 export const refreshToken = <ThrowOnError extends boolean = false>(options: Options<RefreshTokenData, ThrowOnError>) => (options.client ?? client).post<RefreshTokenResponses, RefreshTokenErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/auth/refresh',
     ...options
 });
@@ -123,11 +119,7 @@ export const resetPassword = <ThrowOnError extends boolean = false>(options: Opt
  * Creates a login with a random name and password. It has no role in any workspace until it is given one.
  */
 export const createDevice = <ThrowOnError extends boolean = false>(options: Options<CreateDeviceData, ThrowOnError>) => (options.client ?? client).post<CreateDeviceResponses, CreateDeviceErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/devices',
     ...options
 });
@@ -138,11 +130,7 @@ export const createDevice = <ThrowOnError extends boolean = false>(options: Opti
  * Arrays in the body are containers, whose records are created too. The new records are numbered from 1, depth first, and `newIDs` maps those numbers to the stored IDs.
  */
 export const createDocument = <ThrowOnError extends boolean = false>(options: Options<CreateDocumentData, ThrowOnError>) => (options.client ?? client).post<CreateDocumentResponses, CreateDocumentErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}',
     ...options,
     headers: {
@@ -157,11 +145,7 @@ export const createDocument = <ThrowOnError extends boolean = false>(options: Op
  * Sets `sys.IsActive` to false. The record stays readable, and its unique values become free.
  */
 export const deactivateDocument = <ThrowOnError extends boolean = false>(options: Options<DeactivateDocumentData, ThrowOnError>) => (options.client ?? client).delete<DeactivateDocumentResponses, DeactivateDocumentErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}',
     ...options
 });
@@ -172,11 +156,7 @@ export const deactivateDocument = <ThrowOnError extends boolean = false>(options
  * A singleton is read with the ID 0.
  */
 export const readDocument = <ThrowOnError extends boolean = false>(options: Options<ReadDocumentData, ThrowOnError>) => (options.client ?? client).get<ReadDocumentResponses, ReadDocumentErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}',
     ...options
 });
@@ -187,11 +167,7 @@ export const readDocument = <ThrowOnError extends boolean = false>(options: Opti
  * Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must be sent alone.
  */
 export const updateDocument = <ThrowOnError extends boolean = false>(options: Options<UpdateDocumentData, ThrowOnError>) => (options.client ?? client).patch<UpdateDocumentResponses, UpdateDocumentErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}',
     ...options,
     headers: {
@@ -206,11 +182,7 @@ export const updateDocument = <ThrowOnError extends boolean = false>(options: Op
  * All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs.
  */
 export const writeBatch = <ThrowOnError extends boolean = false>(options: Options<WriteBatchData, ThrowOnError>) => (options.client ?? client).post<WriteBatchResponses, WriteBatchErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/batch',
     ...options,
     headers: {
@@ -225,11 +197,7 @@ export const writeBatch = <ThrowOnError extends boolean = false>(options: Option
  * In ID order unless `order` is given. Inactive documents are listed too.
  */
 export const listDocuments = <ThrowOnError extends boolean = false>(options: Options<ListDocumentsData, ThrowOnError>) => (options.client ?? client).get<ListDocumentsResponses, ListDocumentsErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}',
     ...options
 });
@@ -240,11 +208,7 @@ export const listDocuments = <ThrowOnError extends boolean = false>(options: Opt
  * `where` must give every field of the partition key a value or an `$in` list.
  */
 export const readView = <ThrowOnError extends boolean = false>(options: Options<ReadViewData, ThrowOnError>) => (options.client ?? client).get<ReadViewResponses, ReadViewErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/views/{view}',
     ...options
 });
@@ -255,11 +219,7 @@ export const readView = <ThrowOnError extends boolean = false>(options: Options<
  * The constraints apply to the rows that the query yields.
  */
 export const runQuery = <ThrowOnError extends boolean = false>(options: Options<RunQueryData, ThrowOnError>) => (options.client ?? client).get<RunQueryResponses, RunQueryErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/queries/{query}',
     ...options
 });
@@ -270,11 +230,7 @@ export const runQuery = <ThrowOnError extends boolean = false>(options: Options<
  * All that the command writes is committed together, or none of it.
  */
 export const executeCommand = <ThrowOnError extends boolean = false>(options: Options<ExecuteCommandData, ThrowOnError>) => (options.client ?? client).post<ExecuteCommandResponses, ExecuteCommandErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/commands/{command}',
     ...options,
     headers: {
@@ -290,16 +246,7 @@ export const executeCommand = <ThrowOnError extends boolean = false>(options: Op
  */
 export const createBlob = <ThrowOnError extends boolean = false>(options: Options<CreateBlobData, ThrowOnError>) => (options.client ?? client).post<CreateBlobResponses, CreateBlobErrors, ThrowOnError>({
     bodySerializer: null,
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' },
-        {
-            in: 'cookie',
-            name: 'Authorization',
-            type: 'apiKey'
-        }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/blobs/{field}',
     ...options,
     headers: {
@@ -314,16 +261,7 @@ export const createBlob = <ThrowOnError extends boolean = false>(options: Option
  * It needs SELECT on the field.
  */
 export const readBlob = <ThrowOnError extends boolean = false>(options: Options<ReadBlobData, ThrowOnError>) => (options.client ?? client).get<ReadBlobResponses, ReadBlobErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' },
-        {
-            in: 'cookie',
-            name: 'Authorization',
-            type: 'apiKey'
-        }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}/blobs/{field}',
     ...options
 });
@@ -335,16 +273,7 @@ export const readBlob = <ThrowOnError extends boolean = false>(options: Options<
  */
 export const createTemporaryBlob = <ThrowOnError extends boolean = false>(options: Options<CreateTemporaryBlobData, ThrowOnError>) => (options.client ?? client).post<CreateTemporaryBlobResponses, CreateTemporaryBlobErrors, ThrowOnError>({
     bodySerializer: null,
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' },
-        {
-            in: 'cookie',
-            name: 'Authorization',
-            type: 'apiKey'
-        }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/tblobs',
     ...options,
     headers: {
@@ -359,16 +288,7 @@ export const createTemporaryBlob = <ThrowOnError extends boolean = false>(option
  * It needs EXECUTE on `sys.DownloadBLOBAuthnz`.
  */
 export const readTemporaryBlob = <ThrowOnError extends boolean = false>(options: Options<ReadTemporaryBlobData, ThrowOnError>) => (options.client ?? client).get<ReadTemporaryBlobResponses, ReadTemporaryBlobErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' },
-        {
-            in: 'cookie',
-            name: 'Authorization',
-            type: 'apiKey'
-        }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/tblobs/{suuid}',
     ...options
 });
@@ -379,11 +299,7 @@ export const readTemporaryBlob = <ThrowOnError extends boolean = false>(options:
  * The answer is a stream of server-sent events. The first, `channelID`, names the channel. Each `update` has the `app`, the view as `item`, the `wsid`, and the `offset` that the view has reached; updates may merge. `sys.Heartbeat30` gives an update every 30 seconds, with `.` as its item.
  */
 export const createChannel = <ThrowOnError extends boolean = false>(options: Options<CreateChannelData, ThrowOnError, CreateChannelResponse>) => (options.client ?? client).sse.post<CreateChannelResponses, CreateChannelErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/notifications',
     ...options,
     headers: {
@@ -398,11 +314,7 @@ export const createChannel = <ThrowOnError extends boolean = false>(options: Opt
  * The channel stays open.
  */
 export const unsubscribe = <ThrowOnError extends boolean = false>(options: Options<UnsubscribeData, ThrowOnError>) => (options.client ?? client).delete<UnsubscribeResponses, UnsubscribeErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}',
     ...options
 });
@@ -413,11 +325,7 @@ export const unsubscribe = <ThrowOnError extends boolean = false>(options: Optio
  * The channel gets the view's latest offset at once.
  */
 export const subscribe = <ThrowOnError extends boolean = false>(options: Options<SubscribeData, ThrowOnError>) => (options.client ?? client).put<SubscribeResponses, SubscribeErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/notifications/{channel}/workspaces/{wsid}/subscriptions/{entity}',
     ...options
 });
@@ -428,11 +336,7 @@ export const subscribe = <ThrowOnError extends boolean = false>(options: Options
  * Published roles are visible to everyone, the others to `sys.Developer`.
  */
 export const listWorkspaceSchemas = <ThrowOnError extends boolean = false>(options: Options<ListWorkspaceSchemasData, ThrowOnError>) => (options.client ?? client).get<ListWorkspaceSchemasResponses, ListWorkspaceSchemasErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/schemas',
     ...options
 });
@@ -443,11 +347,7 @@ export const listWorkspaceSchemas = <ThrowOnError extends boolean = false>(optio
  * Published roles are visible to everyone, the others to `sys.Developer`.
  */
 export const listRoleSchemas = <ThrowOnError extends boolean = false>(options: Options<ListRoleSchemasData, ThrowOnError>) => (options.client ?? client).get<ListRoleSchemasResponses, ListRoleSchemasErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/schemas/{workspace}/roles',
     ...options
 });
@@ -458,11 +358,7 @@ export const listRoleSchemas = <ThrowOnError extends boolean = false>(options: O
  * A role that is not published needs `sys.Developer`.
  */
 export const readRoleSchema = <ThrowOnError extends boolean = false>(options: Options<ReadRoleSchemaData, ThrowOnError>) => (options.client ?? client).get<ReadRoleSchemaResponses, ReadRoleSchemaErrors, ThrowOnError>({
-    security: [
-        { scheme: 'bearer', type: 'http' },
-        { name: 'AccessToken', type: 'apiKey' },
-        { scheme: 'basic', type: 'http' }
-    ],
+    security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/schemas/{workspace}/roles/{role}',
     ...options
 });
