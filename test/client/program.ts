@@ -82,6 +82,19 @@ export async function conflicts(api: Api, wsid: number) {
   return { ids, status, price: (await api.getItem({ path })).Price };
 }
 
+export async function batch(api: Api, wsid: number) {
+  const { newIDs } = await api.writeBatch({
+    path: { wsid },
+    body: {
+      changes: [
+        { op: 'create', table: 'shop.Maker', fields: { 'sys.ID': 1, Name: 'Batched', Worth: 9007199254740993n } },
+        { op: 'create', table: 'shop.Item', fields: { 'sys.ID': 2, Name: 'Batched', Maker: 1 } },
+      ],
+    },
+  });
+  return (await api.getItem({ path: { wsid, id: newIDs?.[2] ?? 0 }, query: { include: ['Maker'] } })).Maker?.Worth;
+}
+
 export function watch(api: Api, wsid: number, signal?: AbortSignal, onRetry?: () => void) {
   return api.watch({ subscriptions: [{ entity: 'shop.Activity', wsid }], signal, onRetry });
 }
@@ -109,6 +122,7 @@ export const MISTAKES = [
   ['api.increment({ path, body: { args: { Value: 1, Valu: 1 } } })', 'Valu'],
   ['api.readActivity({ path, query: { limit: 1 } })', 'where'],
   ["api.watch({ subscriptions: [{ entity: 'shop.Activty', wsid: 1 }] })", 'Activty'],
+  ["api.writeBatch({ path, body: { changes: [{ op: 'create', table: 'shop.Maker', fields: { Nam: 'A' } }] } })", 'Nam'],
   ['api.listSecrets({ path })', 'listSecrets'],
   ['api.deactivateItem({ path: { wsid: 1, id: 1 } })', 'deactivateItem'],
 ];

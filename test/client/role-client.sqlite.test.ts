@@ -1,12 +1,14 @@
 import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { compileApp } from '../../src/host/apps.js';
 import { findRole, findWorkspace } from '../../src/model/names.js';
 import { writeClient } from '../../src/publish/client/write-client.js';
 import { writeBistro } from '../publish/bistro.js';
+import { launchBrowser } from '../publish/browser.js';
 import { veranda } from '../support/command.js';
 import { writeFiles } from '../support/folders.js';
 import { PASSWORD, startApp } from '../support/server.js';
@@ -92,6 +94,35 @@ test('a file comes back with its bytes, name and type', async () => {
 test('a retry has no second effect, and a stale edit is refused', async () => {
   const { ids, status, price } = await program.conflicts(api, wsid);
   expect([ids[1], status, price]).toEqual([ids[0], 412, 1n]);
+});
+
+test('a batch takes an int64 too', async () => {
+  expect(await program.batch(api, wsid)).toBe(9007199254740993n);
+});
+
+test('in a browser, a page of another origin signs in, reads an int64, uploads, uses ETags and watches', async () => {
+  const pages = createServer(({ url }, response) => {
+    const isScript = url.endsWith('.js');
+    response.setHeader('Content-Type', isScript ? 'text/javascript' : 'text/html');
+    response.end(isScript ? readFileSync(join(project, 'out', url)) : '<title>Shop</title>');
+  }).listen(0, '127.0.0.1');
+  const browser = await launchBrowser();
+  onTestFinished(async () => {
+    await browser.close();
+    pages.close();
+  });
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${pages.address().port}`);
+  const { wsid, user } = await app.member(await app.newWorkspace(), 'shop.Clerk');
+  const found = await page.evaluate(`(async ([url, login, password, wsid]) => {
+    const program = await import('/program.js');
+    const api = await program.signIn(url, login, password);
+    const { next } = await program.integers(api, wsid, url);
+    const [file] = await program.files(api, wsid);
+    const { status } = await program.conflicts(api, wsid);
+    for await (const { item } of program.watch(api, wsid)) return [String(next), file.name, status, item];
+  })(${JSON.stringify([app.url, user.login, PASSWORD, wsid])})`);
+  expect(found).toEqual(['9007199254740994', 'thé 100%.json', 412, 'shop.Activity']);
 });
 
 test('a refusal, and a list that fails halfway, throw an error with a status and a message', async () => {

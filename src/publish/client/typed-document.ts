@@ -131,6 +131,15 @@ function retarget(node: unknown, form: Form, app: App, types: Types): string[] {
   return [type];
 }
 
+/** A batch spells out the fields of a new document. They are given the type that creating it alone has. */
+function referToInserts(node: unknown): void {
+  if (typeof node !== 'object' || node === null) return;
+  const { properties } = node as Schema;
+  const [table] = (properties?.table?.enum as string[] | undefined) ?? [];
+  if (table && properties?.fields?.properties) properties.fields = { $ref: SCHEMAS + table };
+  else for (const item of Object.values(node)) referToInserts(item);
+}
+
 function typedParameter({ example: _example, ...parameter }: Parameter, row = 'SysAny'): JsonObject {
   if (parameter.in !== 'query') return parameter;
   const list = (type: string): Schema => verbatim(`ReadonlyArray<constraints.${type}<${row}>>`);
@@ -161,6 +170,7 @@ export function typedDocument(app: App, workspace: WorkspaceType, role: Role): T
   const operations = found.map(({ url, method, operation }): ClientOperation => {
     const { operationId: id, summary, description, 'x-veranda': source } = operation;
     const [input, output] = FUNCTION_FORMS[source.operation] ?? ['Insert', 'Select'];
+    if (source.operation === 'writeBatch') referToInserts(operation.requestBody);
     retarget([operation.parameters, operation.requestBody], input, app, types);
     const [row] = retarget(operation.responses, output, app, types);
     if (operation.parameters) {
