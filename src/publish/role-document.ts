@@ -55,7 +55,7 @@ function generalOperations(
     .filter((offer) => offer.isListed(readership))
     .map((offer) => {
       const general = baseOperation(offer.operation);
-      const limited = limitResponse(readership, offer.uses ?? []);
+      const limited = limitResponse(readership, offer.uses?.(readership) ?? []);
       return specialise(general, { ...offer.details?.(readership, general), fixed, limited });
     });
 }

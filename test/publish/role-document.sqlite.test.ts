@@ -32,7 +32,7 @@ test('a document names its app, role and owner, and groups operations by feature
   });
   expect(document.tags.map(({ name }) => name)).toEqual([
     ...['Authentication', 'Users', 'Devices', 'Menu', 'Sales', 'shop'],
-    ...['BLOBs', 'Notifications', 'Diagnostics', 'Members'],
+    ...['Documents', 'BLOBs', 'Notifications', 'Diagnostics', 'Members'],
   ]);
   expect(document.paths['/apps/acme/store/workspaces/{wsid}/docs/shop.Article/{id}'].get).toMatchObject({
     operationId: 'getArticle',
@@ -160,6 +160,40 @@ test('the examples work as they are, unless they need the ID of a record', async
     ...{ cancelSentInvite: 400, initiateCancelAcceptedInvite: 400 },
     ...{ initiateJoinWorkspace: 400, initiateUpdateInviteRoles: 400, getCDoc: 404 },
   });
+});
+
+test('a batch offers the changes that the role may make, and none to a role that only reads', async () => {
+  const kindsOf = async (role) =>
+    jsonSchemaOf((await operationOf(role, 'writeBatch')).requestBody).properties.changes.items.oneOf;
+  const own = (await kindsOf('shop.Trainee')).map(({ properties: { op, table } }) => `${op.enum} ${table.enum}`);
+  expect(own).toEqual(['create shop.Seat', 'update shop.Article', 'update shop.Seat']);
+  expect(await operationOf('shop.Guest', 'writeBatch')).toBeUndefined();
+  const { fields } = (await kindsOf('shop.Manager')).find(({ title }) => title === 'create shop.Settings').properties;
+  expect(fields.properties['sys.ID']).toMatchObject({ minimum: 1, maximum: 65535 });
+  expect(fields.properties['sys.ID'].readOnly).toBeUndefined();
+});
+
+test('versions, retries and paging are declared where they apply', async () => {
+  const document = await documentOf('shop.Manager');
+  const traitsOf = ({ parameters = [], responses }) => {
+    const [success] = Object.values(responses);
+    const names = [parameters.map(({ name }) => name), Object.keys({ ...responses, ...success.headers })];
+    const all = [...names.flat(), ...Object.keys(jsonSchemaOf(success)?.properties ?? {})];
+    return all.filter((name) => /^(If-|Idem|ETag|304|412|count$|cursor|nextCursor)/.test(name)).join(' ');
+  };
+  const paged = 'count cursor count nextCursor';
+  expect(Object.fromEntries(operationsOf(document).map((found) => [found.operationId, traitsOf(found)]))).toMatchObject(
+    {
+      getArticle: 'If-None-Match 304 ETag',
+      createArticle: 'Idempotency-Key ETag',
+      updateArticle: 'If-Match Idempotency-Key 412 ETag',
+      deactivateArticle: 'If-Match Idempotency-Key 412 ETag',
+      writeBatch: 'Idempotency-Key 412',
+      placeOrder: 'Idempotency-Key',
+      ...{ listArticles: paged, readSales: paged, salesOfYear: paged, login: '' },
+    },
+  );
+  expect(Object.keys(document.components.headers)).toEqual(['ETag']);
 });
 
 test('a command that takes raw text is described so', async () => {

@@ -1,10 +1,11 @@
 /** The operations on tables and views. */
 import type { Table, View, WorkspaceType } from '../../model/app.js';
 import { isListable, isWritable } from '../../model/capabilities.js';
+import type { JsonObject } from '../../model/json.js';
 import { holdersOf } from '../../model/links.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
-import type { Payload } from './base-spec.js';
+import type { Payload, Schema } from './base-spec.js';
 import { exampleOf, partitionExample, updateExample } from './examples.js';
 import { insertUses, type Use, updateUses } from './limits.js';
 import { codeList, jsonBody, type Offer, type ParameterChange, type Resource, shapeParameters } from './offer.js';
@@ -25,24 +26,37 @@ export function creatableTablesOf(workspace: WorkspaceType): Table[] {
   );
 }
 
-function newRecordBody(describing: Describing, table: Table, description: string): Payload {
-  const fields = describing.refTo(table, 'Insert');
-  const example = exampleOf(describing, table, 'Insert');
-  if (!table.nested) return jsonBody(fields, example, table.containers.size > 0 ? description : undefined);
-  const holders = holdersOf(describing.workspace, table);
-  const containers = [...new Set(holders.map(([, container]) => container.name))];
-  const parents = [...new Set(holders.map(([parent]) => parent.name))];
+function containerNames({ workspace }: Audience, table: Table): string[] {
+  return [...new Set(holdersOf(workspace, table).map(([, container]) => container.name))];
+}
+
+/** The fields of a nested record, and those that say where it goes. */
+export function withAddress(audience: Audience, table: Table, fields: Schema): Schema {
   const address = {
     type: 'object',
     required: [PARENT_ID, CONTAINER],
     properties: {
       [PARENT_ID]: { type: 'integer', format: 'int64' },
-      [CONTAINER]: { type: 'string', enum: containers },
+      [CONTAINER]: { type: 'string', enum: containerNames(audience, table) },
     },
   };
+  return { allOf: [fields, address] };
+}
+
+/** A nested record's parent is left for the user to fill in. */
+export function newRecordExample(audience: Audience, table: Table): JsonObject {
+  const address = table.nested ? { [PARENT_ID]: 0, [CONTAINER]: containerNames(audience, table)[0] } : {};
+  return { ...address, ...exampleOf(audience, table, 'Insert') };
+}
+
+function newRecordBody(describing: Describing, table: Table, description: string): Payload {
+  const fields = describing.refTo(table, 'Insert');
+  const example = newRecordExample(describing, table);
+  if (!table.nested) return jsonBody(fields, example, table.containers.size > 0 ? description : undefined);
+  const parents = [...new Set(holdersOf(describing.workspace, table).map(([parent]) => parent.name))];
   return jsonBody(
-    { allOf: [fields, address] },
-    { [PARENT_ID]: 0, [CONTAINER]: containers[0], ...example },
+    withAddress(describing, table, fields),
+    example,
     `Set \`${PARENT_ID}\` to the ID of the ${parents.join(' or ')} record that is to hold the new one.`,
   );
 }
@@ -61,7 +75,7 @@ const list: Offer<Table> = {
   }),
 };
 
-const create: Offer<Table> = {
+export const create: Offer<Table> = {
   operation: 'createDocument',
   parameter: 'table',
   resources: creatableTablesOf,
@@ -96,7 +110,7 @@ const read: Offer<Table> = {
   }),
 };
 
-const update: Offer<Table> = {
+export const update: Offer<Table> = {
   operation: 'updateDocument',
   parameter: 'table',
   resources: writableTablesOf,
@@ -113,7 +127,7 @@ const update: Offer<Table> = {
   }),
 };
 
-const deactivate: Offer<Table> = {
+export const deactivate: Offer<Table> = {
   operation: 'deactivateDocument',
   parameter: 'table',
   resources: writableTablesOf,

@@ -5,12 +5,14 @@ import { DOWNLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.j
 import { allOf, packageOf } from '../../model/names.js';
 import { sortedByName } from '../visibility.js';
 import type { BaseOperation, Schema } from './base-spec.js';
+import { batchOffer } from './batch-offer.js';
 import type { Use } from './limits.js';
 import { type Details, jsonBody } from './offer.js';
 import type { Audience } from './rights.js';
+import type { Describing } from './structure-schema.js';
 
 /** A role, and the caller who asks for its document. */
-export interface Readership extends Audience {
+export interface Readership extends Describing {
   /** Whether the role's holders have a token. */
   readonly signedIn: boolean;
   readonly developer: boolean;
@@ -20,8 +22,8 @@ export interface GeneralOffer {
   /** The `operationId`, in the spec and in the role's document. */
   readonly operation: string;
   isListed(readership: Readership): boolean;
-  readonly uses?: readonly Use[];
-  details?(audience: Audience, base: BaseOperation): Details;
+  uses?(audience: Audience): Use[];
+  details?(describing: Describing, base: BaseOperation): Details;
 }
 
 const always = (operation: string): GeneralOffer => ({ operation, isListed: () => true });
@@ -31,7 +33,7 @@ function byGrant(operation: string, right: QName): GeneralOffer {
   return {
     operation,
     isListed: ({ access }) => access.allowed('EXECUTE', right) !== undefined,
-    uses: [['EXECUTE', right]],
+    uses: () => [['EXECUTE', right]],
   };
 }
 
@@ -67,6 +69,7 @@ export const accountOffers: readonly GeneralOffer[] = [
 
 /** Those that follow the app's own. */
 export const serviceOffers: readonly GeneralOffer[] = [
+  batchOffer,
   { operation: 'createChannel', isListed: mayListen, details: channelDetails },
   { operation: 'subscribe', isListed: mayListen, details: entityDetails },
   { operation: 'unsubscribe', isListed: mayListen, details: entityDetails },
