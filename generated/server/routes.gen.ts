@@ -3,6 +3,30 @@ import { Type } from '@sinclair/typebox';
 import type * as types from './sdk/types.gen.js';
 
 export const routes = {
+  readHomePage: {
+    method: 'GET',
+    url: '/',
+    status: 200,
+    formParameters: false,
+    path: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }, { additionalProperties: false }),
+    headers: Type.Object({  }),
+    payload: Type.Unknown(),
+    bodyKind: 'none',
+    body: Type.Object({}, { additionalProperties: false }),
+  },
+  readSpec: {
+    method: 'GET',
+    url: '/openapi/:name',
+    status: 200,
+    formParameters: false,
+    path: Type.Object({ "name": Type.String() }, { additionalProperties: false }),
+    query: Type.Object({  }, { additionalProperties: false }),
+    headers: Type.Object({  }),
+    payload: Type.Unknown(),
+    bodyKind: 'none',
+    body: Type.Object({}, { additionalProperties: false }),
+  },
   check: {
     method: 'GET',
     url: '/api/check',
@@ -45,6 +69,8 @@ export type Routes = typeof routes;
 
 /** The JSON body of each operation's success. */
 export interface Results {
+  readHomePage: never;
+  readSpec: types.ReadSpecResponses[200];
   check: never;
   checkByPost: never;
   readAsset: never;

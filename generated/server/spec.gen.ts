@@ -19,10 +19,87 @@ export const spec: Record<string, unknown> = {
  "tags": [
   {
    "name": "Server",
-   "description": "Health and static files."
+   "description": "Health, pages, specs and static files."
   }
  ],
  "paths": {
+  "/": {
+   "get": {
+    "operationId": "readHomePage",
+    "tags": [
+     "Server"
+    ],
+    "summary": "Read the page that leads to the apps and the specs",
+    "responses": {
+     "200": {
+      "description": "A page of links.",
+      "content": {
+       "text/html": {
+        "schema": {
+         "type": "string"
+        }
+       }
+      }
+     },
+     "400": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/openapi/{name}": {
+   "get": {
+    "operationId": "readSpec",
+    "tags": [
+     "Server"
+    ],
+    "summary": "Read one of the server's OpenAPI specs",
+    "parameters": [
+     {
+      "name": "name",
+      "in": "path",
+      "required": true,
+      "description": "`v2`, `v1` or `server`. Add `.json` or `.yaml` to get that format whatever `Accept` says.",
+      "schema": {
+       "type": "string"
+      },
+      "example": "v2"
+     }
+    ],
+    "responses": {
+     "200": {
+      "description": "The spec as JSON, or Swagger UI showing it if `Accept` contains `text/html`.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "type": "object",
+         "additionalProperties": true
+        }
+       },
+       "application/yaml": {
+        "schema": {
+         "type": "string"
+        }
+       },
+       "text/html": {
+        "schema": {
+         "type": "string"
+        }
+       }
+      }
+     },
+     "404": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
   "/api/check": {
    "get": {
     "operationId": "check",

@@ -1,9 +1,11 @@
-/** The HTML pages of the schema routes. They load nothing but the server's own assets. */
-import type { App, QName, Role, WorkspaceType } from '../model/app.js';
+/** The HTML pages of the server and of the schema routes. They load nothing but the server's own assets. */
+import type { App, Role, WorkspaceType } from '../model/app.js';
 import type { JsonObject } from '../model/json.js';
 import { localName, packageOf } from '../model/names.js';
 import { base } from './document/base-spec.js';
 import { embeddedJson, type Html, html } from './site/html.js';
+import { SPECS, type Spec } from './specs.js';
+import { sortedByName, visibleRoles, visibleWorkspaces } from './visibility.js';
 
 /** The `Content-Security-Policy` to send with every page. */
 export const PAGE_POLICY: string = [
@@ -22,6 +24,8 @@ interface Link {
   readonly href: string;
 }
 
+const HOME: Link = { label: 'Veranda', href: '/' };
+
 interface Page {
   readonly title: string;
   /** From the outermost page to this one. */
@@ -30,6 +34,10 @@ interface Page {
   readonly head?: Html;
   /** At the far end of the bar. */
   readonly actions?: Html;
+}
+
+function specLink({ name, title }: Spec): Link {
+  return { label: title, href: `/openapi/${name}` };
 }
 
 function appLink(app: App): Link {
@@ -62,7 +70,7 @@ ${head}
 </head>
 <body>
 <header class="bar"><div class="bar-content">
-<img src="/assets/icon.svg" alt="Veranda" width="26" height="26">
+<a class="home" href="/"><img src="/assets/icon.svg" alt="Veranda" width="26" height="26"></a>
 <nav aria-label="Breadcrumb"><ol>${steps}</ol></nav>
 ${actions}
 </div></header>
@@ -79,7 +87,7 @@ function badge(role: Role): Html {
 }
 
 interface Entry {
-  readonly name: QName;
+  readonly name: string;
   readonly description?: string | undefined;
   readonly href: string;
   readonly mark?: Html | undefined;
@@ -105,6 +113,31 @@ function directory(entries: readonly Entry[], whenEmpty: Html): Html {
 
 const NOTHING_PUBLISHED = html`No role is published here. Declare one as <code>PUBLISHED ROLE</code>, or ask with the
 token of a <code>sys.Developer</code> to see them all.`;
+
+function appEntry(app: App): Entry {
+  const roles = visibleWorkspaces(app, false).flatMap((workspace) => visibleRoles(workspace, false));
+  const names = [...new Set(roles.map(({ name }) => localName(name)))];
+  const description = names.length > 0 ? `Published roles: ${names.join(', ')}.` : 'No role is published.';
+  return { name: app.name, href: appLink(app).href, description };
+}
+
+/** The page that links to the schemas of each app, and to the server's specs. */
+export function homePage(apps: readonly App[]): string {
+  const specs = SPECS.map((spec) => ({ ...spec, name: spec.title, href: specLink(spec).href }));
+  return layout({
+    title: HOME.label,
+    trail: [HOME],
+    main: html`<main class="index">
+<p class="eyebrow">API reference</p>
+<h1>Veranda is running</h1>
+<p class="lead">Choose an app to see what each of its roles can do, and to try it from the browser.</p>
+<section><h2><span>Apps</span></h2><ul class="cards">${sortedByName(apps).map(appEntry).map(card)}</ul></section>
+<section><h2><span>OpenAPI specs</span></h2><ul class="cards">${specs.map(card)}</ul></section>
+<p class="hint">For a generator or a linter, add the format to a spec's address: <code>/openapi/v2.json</code> or
+<code>/openapi/v2.yaml</code>.</p>
+</main>`,
+  });
+}
 
 /** The page that links to the role list of each workspace. */
 export function workspacesPage(app: App, workspaces: readonly WorkspaceType[]): string {
@@ -156,6 +189,11 @@ export function swaggerPage(page: { title: string; document: JsonObject; trail: 
     main: html`<main id="swagger-ui"><noscript><p class="empty">This page needs JavaScript.</p></noscript></main>
 <script id="document" type="application/json">${embeddedJson(page.document)}</script>`,
   });
+}
+
+/** Swagger UI showing one of the server's own specs. */
+export function specPage(spec: Spec): string {
+  return swaggerPage({ title: `Veranda: ${spec.title}`, document: spec.document, trail: [HOME, specLink(spec)] });
 }
 
 /** Swagger UI showing a role's document. */

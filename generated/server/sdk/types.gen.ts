@@ -4,6 +4,83 @@ export type ClientOptions = {
     baseUrl: `${string}://${string}` | (string & {});
 };
 
+export type ReadHomePageData = {
+    body?: never;
+    path?: never;
+    query?: never;
+    url: '/';
+};
+
+export type ReadHomePageErrors = {
+    /**
+     * The request was refused.
+     */
+    400: {
+        status: number;
+        message: string;
+    };
+    /**
+     * The request was refused.
+     */
+    default: {
+        status: number;
+        message: string;
+    };
+};
+
+export type ReadHomePageError = ReadHomePageErrors[keyof ReadHomePageErrors];
+
+export type ReadHomePageResponses = {
+    /**
+     * A page of links.
+     */
+    200: string;
+};
+
+export type ReadHomePageResponse = ReadHomePageResponses[keyof ReadHomePageResponses];
+
+export type ReadSpecData = {
+    body?: never;
+    path: {
+        /**
+         * `v2`, `v1` or `server`. Add `.json` or `.yaml` to get that format whatever `Accept` says.
+         */
+        name: string;
+    };
+    query?: never;
+    url: '/openapi/{name}';
+};
+
+export type ReadSpecErrors = {
+    /**
+     * The request was refused.
+     */
+    404: {
+        status: number;
+        message: string;
+    };
+    /**
+     * The request was refused.
+     */
+    default: {
+        status: number;
+        message: string;
+    };
+};
+
+export type ReadSpecError = ReadSpecErrors[keyof ReadSpecErrors];
+
+export type ReadSpecResponses = {
+    /**
+     * The spec as JSON, or Swagger UI showing it if `Accept` contains `text/html`.
+     */
+    200: {
+        [key: string]: unknown;
+    };
+};
+
+export type ReadSpecResponse = ReadSpecResponses[keyof ReadSpecResponses];
+
 export type CheckData = {
     body?: never;
     path?: never;

@@ -30,6 +30,7 @@ body { margin: 0; background: var(--page); color: var(--text); font-family: var(
 .bar li + li::before { content: "\\203A"; margin: 0 10px; color: var(--muted); font-weight: 400; }
 .bar li[aria-current] { font-weight: 600; }
 .bar a { color: var(--muted); text-decoration: none; }
+.bar .home { display: flex; }
 .bar a:hover { color: var(--accent); }
 .bar .action { padding: 7px 12px; border: 1px solid var(--line); border-radius: 8px; color: var(--text); }
 .bar .action:hover { border-color: var(--accent); }

@@ -67,7 +67,7 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
       const { pathname } = new URL(response.url, location.href);
       lastWsid = /\/workspaces\/(\d+)\//.exec(pathname)?.[1] ?? lastWsid;
       const token = /\/auth\/(login|refresh)$/.test(pathname) && response.body?.principalToken;
-      const schema = spec.components.securitySchemes.BearerAuth;
+      const schema = spec.components.securitySchemes?.BearerAuth;
       if (token) ui.authActions.authorize({ BearerAuth: { name: 'BearerAuth', schema, value: token } });
       return response;
     },
