@@ -23,6 +23,7 @@ test.each(roles)('%s can do all that its document lists, and nothing else', asyn
   expect(report.listed).toContain('echo');
   expect(report.refused).toBeGreaterThan(20);
   if (role !== 'shop.Manager') return;
+  for (const tried of [report.batched, report.paged, report.matched]) expect(tried).toBeGreaterThan(2);
   expect(report.included).toBeGreaterThan(10);
   expect([...report.listed]).toEqual(
     expect.arrayContaining([

@@ -4,10 +4,12 @@ import { compileApp } from '../../src/host/apps.js';
 import { allOf, concreteTables } from '../../src/model/names.js';
 import { ok } from '../support/client.js';
 import { checkAccounts } from './contract/accounts.js';
+import { checkBatch } from './contract/batch.js';
 import { checkBlobs } from './contract/blobs.js';
 import { teamChecks } from './contract/members.js';
 import { checkNotifications } from './contract/notifications.js';
-import { ABSENT_ID, refuse, succeed } from './contract/requests.js';
+import { checkPaging, checkVersions } from './contract/reads.js';
+import { ABSENT_ID, offeredBy, refuse, succeed } from './contract/requests.js';
 import { componentOf, jsonSchemaOf, operationsOf, servedDocument, validatorOf } from './documents.js';
 import { newAddress, sampleData } from './sample-data.js';
 
@@ -79,17 +81,6 @@ function builtInInputs(type, data) {
   };
 }
 
-/** The members that a schema lists for each structure that it reaches through containers. */
-function offeredBy(check, name, schema, offered = new Map()) {
-  const { properties } = componentOf(check.document, schema);
-  offered.set(name, new Set(Object.keys(properties)));
-  for (const container of check.model.declarations.get(name).containers.values()) {
-    const items = properties[container.name]?.items;
-    if (items && !offered.has(container.of)) offeredBy(check, container.of, items, offered);
-  }
-  return offered;
-}
-
 async function checkCreate(check, operation, table) {
   const offered = offeredBy(check, table.name, jsonSchemaOf(operation.requestBody));
   const newRecord = () => check.samples.newRecord(table.name, (name, member) => offered.get(name).has(member));
@@ -120,6 +111,7 @@ async function checkRead(check, operation, resource, id) {
   };
   if (isTyped) expect(check.requestErrors(parameter('args')['x-json-schema'], query.args)).toBeNull();
   await succeed(check, operation, { id, query });
+  await (parameter('cursor') ? checkPaging(check, operation, query) : checkVersions(check, operation, resource, id));
 
   const answer = jsonSchemaOf(operation.responses[200]);
   const { properties = {} } = componentOf(check.document, answer.properties?.results.items ?? answer);
@@ -211,7 +203,7 @@ function checkRoute(check, request) {
  * - `filters` has, by view, the `where` under which it has rows.
  *
  * Returns the `document`, the operation IDs that were `listed` and those whose list was `empty`, and how many requests
- * were `refused` and `included` something.
+ * were `refused`, `included` something, were `batched`, `paged` on with a cursor, and `matched` a version.
  */
 export async function checkRoleContract(app, { workspace, role, mail, data = undefined, inputs = {}, filters = {} }) {
   const model = compileApp(app.folder).app;
@@ -236,11 +228,21 @@ export async function checkRoleContract(app, { workspace, role, mail, data = und
     requestErrors: validatorOf(document, 'request'),
     responseErrors: validatorOf(document, 'response'),
     offset: async () => (await ok(system.patch(descriptor, { 'sys.IsActive': true }))).currentWLogOffset,
-    report: { document, listed: new Set(), empty: new Set(), refused: 0, included: 0 },
+    report: {
+      document,
+      listed: new Set(),
+      empty: new Set(),
+      refused: 0,
+      included: 0,
+      batched: 0,
+      paged: 0,
+      matched: 0,
+    },
   };
 
   await checkAccounts(check);
   for (const request of everyRoute(type)) await checkRoute(check, request);
+  await checkBatch(check);
   await checkBlobs(check);
   await checkNotifications(check);
   await checkRoute(check, { resource: type.members.get(LAST), method: 'POST', route: `commands/${LAST}` });

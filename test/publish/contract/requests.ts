@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { jsonSchemaOf } from '../documents.js';
+import { componentOf, jsonSchemaOf } from '../documents.js';
 
 export const ABSENT_ID = 999999;
 
@@ -27,6 +27,17 @@ export async function succeed(check, operation, { query, body, headers, token = 
   expect(check.responseErrors(jsonSchemaOf(answer), JSON.parse(response.text)), `${what}: ${response.text}`).toBeNull();
   if (response.body.results?.length === 0) check.report.empty.add(operation.operationId);
   return response.body;
+}
+
+/** The members that a schema lists for each structure that it reaches through containers. */
+export function offeredBy(check, name, schema, offered = new Map()) {
+  const { properties } = componentOf(check.document, schema);
+  offered.set(name, new Set(Object.keys(properties)));
+  for (const container of check.model.declarations.get(name).containers.values()) {
+    const items = properties[container.name]?.items;
+    if (items && !offered.has(container.of)) offeredBy(check, container.of, items, offered);
+  }
+  return offered;
 }
 
 /** The status with which the holder is refused for want of a grant. */
