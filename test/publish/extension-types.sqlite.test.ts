@@ -33,13 +33,14 @@ const workspace = `
 const outside = "ALTER WORKSPACE sys.AppWorkspaceWS (EXTENSION ENGINE BUILTIN (JOB Tidy '@daily'));";
 
 const RIGHT = `
-import type { Extensions, Item } from './extensions.gen.js';
+import type { Extensions, Item, LevelInput, MonthTotalInput } from './extensions.gen.js';
 
 const priceOf = (item: Item): bigint => item.Price ?? 0n;
 
 export default {
   commands: {
     async Restock({ args, records }) {
+      if (args.Qty === 0) return { Stock: 0 } satisfies LevelInput;
       const item = await records.get('shop.Item', args.Item);
       records.update('shop.Item', args.Item, { Stock: item.Stock + args.Qty });
       return { Stock: item.Stock + args.Qty };
@@ -60,6 +61,7 @@ export default {
       for await (const past of events.read()) if (past.command === 'shop.Restock') past.args.Item.toFixed();
       const token = tokens.issue({ roles: [], seconds: 1 });
       await federation.command(1, 'shop.Copy', { from: (await http.request('url')).status }, { token });
+      yield { Month: 1 } satisfies MonthTotalInput;
       yield* views.read('shop.Sales', { Year: args.Year });
     },
     Ping() {},
@@ -103,6 +105,18 @@ const MISTAKES = [
   ['a lookup that is no unique', "find('shop.Item', { Name })", "find('shop.Item', { Stock: 1 })", 'Stock'],
   ['half a key', "views.get('shop.Sales', key)", "views.get('shop.Sales', { Year: 1 })", "'Month' is missing"],
   ['a wrong result', 'return { Stock:', 'return { Stok:', 'Stok'],
+  [
+    'a result of the wrong type',
+    'return { Stock: item.Stock + args.Qty }',
+    "return { Stock: 'many' }",
+    "'string' is not",
+  ],
+  ['an unknown field of a record', 'item.Price ?? 0n', 'item.Prize ?? 0n', 'Prize'],
+  ['an argument used as another type', 'event.args.Qty.toFixed()', 'event.args.Qty.trim()', "'trim' does not exist"],
+  ['a row of only unknown fields', /yield \{ Month.*\n.*/, 'yield { Mnoth: 5 };', 'Mnoth'],
+  // TypeScript looks for extra fields only where the result's type is written out.
+  ['an extra field in a result whose type is named', 'Stock: 0 }', 'Stock: 0, Stok: 1 }', 'Stok'],
+  ['an extra field in a row whose type is named', 'Month: 1 }', 'Month: 1, Ordrs: 1 }', 'Ordrs'],
   ['a wrong row', "yield* views.read('shop.Sales', { Year: args.Year })", "yield { Month: 'May' }", 'Month'],
   ["another table's field in an event", "=== 'shop.Order'", "=== 'shop.Item'", "'Year' does not exist"],
   ['a command that is no trigger', "=== 'shop.Pay'", "=== 'shop.Copy'", 'no overlap'],
