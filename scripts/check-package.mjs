@@ -19,7 +19,7 @@ const CONSUMER = `
 import { createServer } from 'veranda';
 import * as client from 'veranda/client';
 import { startApp } from 'veranda/testing';
-if (![createServer, client.login, startApp].every((value) => typeof value === 'function')) throw new Error('No export');
+if (![createServer, client.login, client.createClient, startApp].every((value) => typeof value === 'function')) throw new Error('No export');
 `;
 
 function run(cwd, command, ...args) {
@@ -99,6 +99,7 @@ async function check(way, source, sources) {
   run(project, bin('veranda'), 'init', '.');
   await checkServing(project, bin('veranda'));
   assert.match(run(project, process.execPath, '--test', '--test-reporter=tap'), /^# pass 1$/m);
+  run(project, bin('veranda'), 'client', '.', 'shop.Store', 'shop.Clerk', '--out', 'api');
   run(project, bin('tsc'));
 
   writeFileSync(join(project, 'consumer.mts'), CONSUMER);
@@ -106,7 +107,7 @@ async function check(way, source, sources) {
   run(project, process.execPath, 'consumer.mjs');
   const spec = run(project, process.execPath, '-p', "require.resolve('veranda/openapi/v2.yaml')");
   assert.match(readFileSync(spec.trim(), 'utf8'), /^openapi:/m);
-  console.log(`Installed from ${way}: ${modules.length} modules; init, serve, test, types and exports work.`);
+  console.log(`Installed from ${way}: ${modules.length} modules; init, serve, test, client, types and exports work.`);
 }
 
 const gitFiles = (...args) =>

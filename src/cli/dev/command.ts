@@ -5,7 +5,6 @@ import { setTimeout } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { compileApp } from '../../host/apps.js';
 import { badRequest } from '../../model/error.js';
-import { DEFAULT_DATA_FOLDER } from '../../storage/open.js';
 import { subcommand } from '../options.js';
 import { withServerOptions } from '../serve.js';
 import { say } from './readable-log.js';
@@ -58,17 +57,16 @@ async function reload(state: State, folder: string, options: DevOptions): Promis
 async function dev(folder: string, options: DevOptions): Promise<void> {
   // A mistyped folder is refused, in the compiler's words.
   if (!existsSync(join(folder, 'app.json'))) compileApp(folder);
-  const data = options.data ?? DEFAULT_DATA_FOLDER;
   const state: State = { port: options.port };
   let isStopping = false;
 
   const watch = async (): Promise<void> => {
-    let tried = findSources(folder, data);
+    let tried = findSources(folder);
     let seen = tried;
     await reload(state, folder, options);
     while (!isStopping) {
       const before = seen;
-      seen = findSources(folder, data, before);
+      seen = findSources(folder, before);
       if (state.current && !state.current.isAlive()) {
         state.current = undefined;
         say('The app has crashed. Save a file to start it again.');

@@ -43,11 +43,11 @@ function importsOf(file: string): string[] {
 }
 
 /** Finds app.json, the schema files, the extensions and what they import. Only changed files are read again. */
-export function findSources(appFolder: string, dataFolder: string, earlier: Sources = new Map()): Sources {
+export function findSources(appFolder: string, earlier: Sources = new Map()): Sources {
   const root = resolve(appFolder);
   const folders = [root, ...namesIn(root).map((name) => join(root, name))];
   const paths = new Set([join(root, 'app.json')]);
-  for (const folder of folders.filter((path) => path === root || path !== resolve(dataFolder))) {
+  for (const folder of folders) {
     for (const name of namesIn(folder)) {
       if (SCHEMA_FILE.test(name) || EXTENSIONS_FILE.test(name)) paths.add(join(folder, name));
     }
