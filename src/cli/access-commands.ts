@@ -1,11 +1,12 @@
 /** The commands that let someone in. They work while the server runs. */
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { systemClock } from '../engine/clock.js';
 import { createTokens, SYSTEM_TOKEN_SECONDS, signingKeyOf } from '../engine/tokens.js';
 import { compileApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
-import { type StoreOptions, withStore } from '../storage/open.js';
+import { DEFAULT_DATA_FOLDER, type StoreOptions, withStore } from '../storage/open.js';
 import { createLogin } from '../sys/logins.js';
 import { REGISTRY_APP } from '../sys/packages.js';
 import { integerOption, listOption, subcommand, withStoreOptions } from './options.js';
@@ -13,13 +14,22 @@ import { quietLog, readPassword } from './terminal.js';
 
 const MAX_TOKEN_SECONDS = 365 * 24 * 3600;
 
+/** With `--data` forgotten, the token or user would silently belong to a store that no server uses. */
+function warnOfNewStore({ data, database }: StoreOptions): void {
+  if (data !== undefined || database !== undefined || existsSync(DEFAULT_DATA_FOLDER)) return;
+  const folder = resolve(DEFAULT_DATA_FOLDER);
+  console.error(`Starting a new store in ${folder}. If your server uses another, name it with --data or --database.`);
+}
+
 async function printToken(app: string, options: StoreOptions & { ttl?: number }): Promise<void> {
   const name = app === REGISTRY_APP && !existsSync(app) ? app : compileApp(app).app.name;
+  warnOfNewStore(options);
   const tokens = createTokens(await withStore(options, 'visit', signingKeyOf), systemClock);
   console.log(tokens.issue(name, { kind: 'system' }, options.ttl ?? SYSTEM_TOKEN_SECONDS));
 }
 
 async function addUser(folder: string, login: string, options: StoreOptions & { role?: string[] }): Promise<void> {
+  warnOfNewStore(options);
   const host = await openHost({ ...options, apps: [folder], allowUnimplemented: true }, quietLog, 'visit');
   try {
     const [runtime] = host.runtimes.values();
@@ -32,7 +42,7 @@ async function addUser(folder: string, login: string, options: StoreOptions & { 
 }
 
 export function addAccessCommands(program: Command): void {
-  const token = subcommand(program, 'token <app>', 'print a system token', 'veranda token ./shop --data ./data');
+  const token = subcommand(program, 'token <app>', 'print a system token', 'veranda token ./store --data ./data');
   withStoreOptions(token)
     .addOption(
       integerOption('--ttl <seconds>', `its lifetime (default: ${SYSTEM_TOKEN_SECONDS})`, 1, MAX_TOKEN_SECONDS),
@@ -40,8 +50,8 @@ export function addAccessCommands(program: Command): void {
     .action(printToken);
 
   const examples = [
-    'veranda user add ./shop ada@example.com --role sys.Developer',
-    'echo "$PASSWORD" | veranda user add ./shop ada@example.com',
+    'veranda user add ./store ada@example.com --role sys.Developer',
+    'echo "$PASSWORD" | veranda user add ./store ada@example.com',
   ];
   const user = subcommand(program, 'user', 'manage logins', ...examples);
   const add = subcommand(

@@ -77,8 +77,8 @@ export function addDataCommands(program: Command): void {
     program,
     'migrate <app>',
     'change the stored schema, also in ways that a starting server refuses',
-    'veranda migrate ./shop --rename shop.Order.Qty=Count --drop shop.Coupon',
-    'veranda migrate ./shop --rebuild shop.Sales --yes',
+    'veranda migrate ./store --rename shop.Order.Qty=Count --drop shop.Coupon',
+    'veranda migrate ./store --rebuild shop.Sales --yes',
   );
   withStoreOptions(migration)
     .addOption(listOption('--drop <name>', 'discard the data of pkg.Table, pkg.View or pkg.Table.Field'))

@@ -111,5 +111,5 @@ async function init(given: string): Promise<void> {
 
 export function addInitCommand(program: Command): void {
   const description = 'create a small working app, with a test; no file is overwritten';
-  subcommand(program, 'init <dir>', description, 'veranda init shop', 'veranda init .').action(init);
+  subcommand(program, 'init <dir>', description, 'veranda init store', 'veranda init .').action(init);
 }

@@ -15,7 +15,7 @@ const program = new Command('veranda')
   .description(`${description}.`)
   .version(String(version))
   .showHelpAfterError('(add --help to see how it is used)')
-  .addHelpText('after', '\nExamples:\n  veranda init shop\n  veranda dev shop');
+  .addHelpText('after', '\nExamples:\n  veranda init store\n  veranda dev store');
 
 addInitCommand(program);
 addDevCommand(program);

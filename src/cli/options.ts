@@ -3,6 +3,15 @@ import { DEFAULT_DATA_FOLDER } from '../storage/open.js';
 
 const SWITCHED_OFF = /^(0|false|no|off)$/i;
 
+const ARGUMENTS: Readonly<Record<string, string>> = {
+  app: "the app's folder, which holds app.json",
+  workspace: 'a workspace type of the schema, as package.Name',
+  role: 'a role of that workspace, as package.Name',
+  login: 'what the user signs in with, usually an e-mail address',
+  dir: 'the folder to write into; its name becomes that of the app',
+  file: 'the backup file',
+};
+
 /** An option that can also be given as an environment variable: `--log-level` is `VERANDA_LOG_LEVEL`. */
 export function option(flags: string, description: string): Option {
   const made = new Option(flags, description);
@@ -44,11 +53,13 @@ export function withStoreOptions(command: Command): Command {
     .addOption(option('--database <url>', 'PostgreSQL database to use instead, as postgres://user:password@host/name'));
 }
 
-/** Adds a subcommand whose help ends with examples. */
+/** Adds a subcommand whose help explains its arguments and ends with examples. */
 export function subcommand(parent: Command, usage: string, description: string, ...examples: string[]): Command {
   const lines = examples.map((example) => `  ${example}`).join('\n');
-  return parent
+  const command = parent
     .command(usage)
     .description(description)
     .addHelpText('after', `\n${examples.length > 1 ? 'Examples' : 'Example'}:\n${lines}`);
+  for (const argument of command.registeredArguments) argument.description = ARGUMENTS[argument.name()] ?? '';
+  return command;
 }

@@ -44,6 +44,6 @@ async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Prom
 }
 
 export function addServeCommand(program: Command): void {
-  const example = 'veranda serve ./shop --data ./data --port 8080';
+  const example = 'veranda serve ./store --data ./data --port 8080';
   withServerOptions(subcommand(program, 'serve <app...>', 'serve apps over HTTP', example)).action(serve);
 }

@@ -1,6 +1,6 @@
 import { type Access, accessOf, isAnonymousOnly } from '../model/access.js';
 import type { DeclarationOf, Operation, QName, WorkspaceType } from '../model/app.js';
-import { isCallable } from '../model/capabilities.js';
+import { isCallable, UPLOAD_BLOB } from '../model/capabilities.js';
 import { quote, VerandaError } from '../model/error.js';
 import { resolveWsid } from '../model/ids.js';
 import { findMember } from '../model/names.js';
@@ -111,8 +111,15 @@ export function memberOf<Kind extends Resource>(
   status = 404,
 ): DeclarationOf<Kind> {
   const member = findMember(scope.type, kind, name);
-  if (!member) throw new VerandaError(status, `A ${scope.type.name} workspace has no ${kind} ${quote(name)}`);
-  return member;
+  if (member) return member;
+  const hint = unknownNameHint(scope, name);
+  throw new VerandaError(status, `A ${scope.type.name} workspace has no ${kind} ${quote(name)}${hint}`);
+}
+
+/** Names nothing of the schema, since the caller may be a stranger. */
+function unknownNameHint({ type }: Scope, name: QName): string {
+  if (!name.includes('.')) return '; write the name as package.Name';
+  return type.name.startsWith('sys.') && !name.startsWith('sys.') ? '; is this the right WSID?' : '';
 }
 
 /** Refuses a read or a call that is not granted, and counts any other against the rate limits. */
@@ -139,7 +146,10 @@ export async function admitFunction<Kind extends 'command' | 'query'>(
 /** Refuses the call unless the operation is granted on the resource and on each of the fields. */
 export function requireGrant(scope: Scope, operation: Operation, resource: QName, fields: Iterable<string> = []): void {
   const allowed = scope.access.allowed(operation, resource);
-  if (!allowed) throw refusal(scope, `${operation} on ${resource} is not granted`);
+  if (!allowed) {
+    const hint = resource === UPLOAD_BLOB ? '; uploading takes the role sys.BLOBUploader' : '';
+    throw refusal(scope, `${operation} on ${resource} is not granted${hint}`);
+  }
   for (const field of fields) {
     if (!allowed.has(field)) throw refusal(scope, `${operation} on the field ${field} of ${resource} is not granted`);
   }

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { type Code, mergeCode } from '../engine/code.js';
 import { loadExtensions } from '../engine/extensions/load.js';
 import { type Layout, layoutOf } from '../engine/layout.js';
@@ -39,6 +40,7 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
         `${app.name} declares extensions that have no code in their package's extensions.ts:`,
         ...missing.map((name) => `  ${name}`),
         ...strays,
+        `That file lies beside the package's schema, as ${join(folder, '<package>', 'extensions.ts')}.`,
         'Write them, or start with --allow-unimplemented.',
       ].join('\n'),
     );

@@ -16,8 +16,10 @@ export function checkGivenRoles({ type, access }: Scope, list: string | undefine
   const roles = splitRoles(list);
   if (roles.length === 0) throw badRequest('Roles must name at least one role');
   for (const [index, role] of roles.entries()) {
-    if (!findMember(type, 'role', role))
-      throw badRequest(`Roles names ${quote(role)}, which a ${type.name} workspace lacks`);
+    if (!findMember(type, 'role', role)) {
+      const hint = role.includes('.') ? '' : '; write the name as package.Name';
+      throw badRequest(`Roles names ${quote(role)}, which a ${type.name} workspace lacks${hint}`);
+    }
     if (roles.indexOf(role) !== index) throw badRequest(`Roles names ${role} twice`);
   }
   const outranking = [...expandRoles(type, roles)].find(

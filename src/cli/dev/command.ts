@@ -88,5 +88,5 @@ async function dev(folder: string, options: DevOptions): Promise<void> {
 
 export function addDevCommand(program: Command): void {
   const description = 'serve an app with a user and workspaces to try it, and reload it on every save';
-  withServerOptions(subcommand(program, 'dev <app>', description, 'veranda dev ./shop --port 8080')).action(dev);
+  withServerOptions(subcommand(program, 'dev <app>', description, 'veranda dev ./store --port 8080')).action(dev);
 }

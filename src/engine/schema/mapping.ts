@@ -90,7 +90,10 @@ export function mappingOf(app: App, stored: SchemaRecord, { drop = [], rename = 
       member === undefined
         ? target
         : target && 'fields' in target && (target.fields.has(newMember) || target.containers.has(newMember));
-    if (!target || !isDeclared) throw badRequest(`--rename ${text}: the schema does not declare ${to}`);
+    if (!target || !isDeclared) {
+      const hint = member === undefined && !to.includes('.') ? '; write pkg.Old=pkg.New, or pkg.Table.Old=New' : '';
+      throw badRequest(`--rename ${text}: the schema does not declare ${to}${hint}`);
+    }
     if (member !== undefined && ![newMember, `${owner}.${newMember}`, `${target.name}.${newMember}`].includes(to)) {
       throw badRequest(`--rename ${text}: a field cannot move to another table`);
     }
