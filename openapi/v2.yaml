@@ -11,8 +11,8 @@ servers:
   - url: /api/v2
 security:
   - BearerAuth: []
-  - AccessToken: []
   - BasicAuth: []
+  - AccessToken: []
   - {}
 tags:
   - { name: Authentication, description: Signing in and renewing tokens. }
@@ -64,8 +64,8 @@ paths:
       description: Exchanges a valid principal token for a new one with the same lifetime.
       security: &signedIn
         - BearerAuth: []
-        - AccessToken: []
         - BasicAuth: []
+        - AccessToken: []
       responses:
         "200": { $ref: "#/components/responses/SignedIn" }
         "401": { $ref: "#/components/responses/Unauthorized" }
@@ -464,8 +464,8 @@ paths:
       description: Writing the returned ID into that field of a record attaches the BLOB.
       security: &withCookie
         - BearerAuth: []
-        - AccessToken: []
         - BasicAuth: []
+        - AccessToken: []
         - CookieAuth: []
         - {}
       parameters:

@@ -20,10 +20,10 @@ export const spec: Record<string, unknown> = {
    "BearerAuth": []
   },
   {
-   "AccessToken": []
+   "BasicAuth": []
   },
   {
-   "BasicAuth": []
+   "AccessToken": []
   },
   {}
  ],
@@ -146,10 +146,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      }
     ],
     "responses": {
@@ -510,10 +510,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      }
     ],
     "responses": {
@@ -1156,10 +1156,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      },
      {
       "CookieAuth": []
@@ -1245,10 +1245,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      },
      {
       "CookieAuth": []
@@ -1331,10 +1331,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      },
      {
       "CookieAuth": []
@@ -1437,10 +1437,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      },
      {
       "CookieAuth": []
@@ -1520,10 +1520,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      }
     ],
     "requestBody": {
@@ -1642,10 +1642,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      }
     ],
     "responses": {
@@ -1692,10 +1692,10 @@ export const spec: Record<string, unknown> = {
       "BearerAuth": []
      },
      {
-      "AccessToken": []
+      "BasicAuth": []
      },
      {
-      "BasicAuth": []
+      "AccessToken": []
      }
     ],
     "responses": {

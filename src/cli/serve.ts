@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { LOG_LEVELS } from '../host/log.js';
 import type { ServerOptions } from '../http/server.js';
+import { releaseYoungGeneration } from './heap.js';
 import { integerOption, listOption, option, sizeOption, subcommand, withStoreOptions } from './options.js';
 
 const DAY = 86_400_000;
@@ -33,6 +34,7 @@ async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Prom
   const [{ createServer }, { createLog }] = await Promise.all([import('../http/server.js'), import('../host/log.js')]);
   const log = createLog(options.logLevel);
   const server = await createServer({ ...options, apps, log });
+  releaseYoungGeneration();
   // An extension that forgets to await a promise must not take the server down.
   process.on('unhandledRejection', (err) => log.error({ err }, 'A promise failed, and nothing was waiting for it'));
   // The same signal a second time ends the process at once.

@@ -57,13 +57,24 @@ export function globalRoles(caller: Caller | undefined): QName[] {
   return caller.kind === 'system' ? [EVERYONE, AUTHENTICATED_USER, SYSTEM] : [EVERYONE, AUTHENTICATED_USER];
 }
 
+const loginClaims = new WeakMap<object, string>();
+
+/** How the caller's login stands among the unique values of `sys.Subject`. */
+function loginClaimOf(runtime: Runtime, caller: Signed<PrincipalClaims> | undefined): string {
+  let claim = loginClaims.get(caller ?? runtime);
+  if (claim === undefined) {
+    claim = uniqueKey(0, tableOf(runtime.app, SUBJECT), ['Login'], { Login: caller?.login ?? GUEST_LOGIN })[2];
+    loginClaims.set(caller ?? runtime, claim);
+  }
+  return claim;
+}
+
 /** The roles that the caller was given in a workspace: by an active `sys.Subject`, or by an API token. */
 export async function memberRoles(runtime: Runtime, wsid: number, caller: Caller | undefined): Promise<QName[]> {
   if (caller && caller.kind !== 'principal')
     return caller.kind === 'api' && caller.wsid === wsid ? [...caller.roles] : [];
-  const { app, store, layout } = runtime;
-  const key = uniqueKey(wsid, tableOf(app, SUBJECT), ['Login'], { Login: caller?.login ?? GUEST_LOGIN });
-  const claim = await store.get(layout.uniques, key);
+  const { store, layout } = runtime;
+  const claim = await store.get(layout.uniques, [wsid, SUBJECT, loginClaimOf(runtime, caller)]);
   const subject = claim && (await store.get(layout.of(SUBJECT), [wsid, claim.id]));
   // A login that was given up can be registered anew by someone else, who then has another profile.
   const isSamePerson = !subject?.ProfileWSID || !caller || Number(subject.ProfileWSID) === caller.profile;

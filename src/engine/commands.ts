@@ -22,7 +22,7 @@ export interface CommandInput {
 
 /** Resolves the raw IDs in an argument and checks its references, before any code relies on them. */
 async function linkArgument(draft: Draft, argument: Tree): Promise<void> {
-  const { runtime, transaction, workspace } = draft;
+  const { runtime } = draft;
   const nodes: [Structure, Tree][] = [];
   walkTree(argument, (node) => nodes.push([structureOf(runtime.app, node[QNAME] as QName), node]));
   for (const [structure, node] of nodes) draft.resolveRawIds(structure, node);
@@ -30,7 +30,7 @@ async function linkArgument(draft: Draft, argument: Tree): Promise<void> {
     referencesOf(structure)
       // References among the records of an ODoc are checked when those are stored.
       .filter((field) => !draft.creates(node[field.name] as number))
-      .map((field) => checkReference(runtime, transaction, workspace.wsid, structure, field, node)),
+      .map((field) => checkReference(draft, structure, field, node)),
   );
   await Promise.all(checks);
 }

@@ -45,6 +45,7 @@ function tableRelation(app: App, table: Table): Relation {
     name: table.name,
     columns: [...columnsOf(table), { name: VERSION, type: 'int' }],
     key: [WSID, ID],
+    hot: table.name === 'sys.Subject',
     indexes: indexed.map((fields) => [...new Set([WSID, ...fields.filter((name) => name !== QNAME), ID])]),
   };
 }

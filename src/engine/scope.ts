@@ -98,7 +98,13 @@ export async function enter(
   const { token } = credentials;
   const isAnonymous =
     token === undefined || (name && runtime.anonymousFunctions.has(name) && (await ignoresToken(runtime, wsid, name)));
-  return scopeOfCaller(runtime, wsid, isAnonymous ? undefined : readCaller(runtime, token), credentials, name === ECHO);
+  return await scopeOfCaller(
+    runtime,
+    wsid,
+    isAnonymous ? undefined : readCaller(runtime, token),
+    credentials,
+    name === ECHO,
+  );
 }
 
 type Resource = 'table' | 'view' | 'command' | 'query';

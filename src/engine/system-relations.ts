@@ -97,7 +97,7 @@ export function systemRelations(app: string): SystemRelations {
       app,
       'workspaces',
       { wsid: 'int', kind: 'text', owner: 'int', active: 'bool', error: 'text', offset: 'int', nextId: 'int' },
-      { key: ['wsid'] },
+      { key: ['wsid'], hot: true },
     ),
     events: defineRelation<EventRow>(
       app,
@@ -115,7 +115,7 @@ export function systemRelations(app: string): SystemRelations {
       app,
       'uniques',
       { wsid: 'int', table: 'text', values: 'text', id: 'int' },
-      { key: ['wsid', 'table', 'values'] },
+      { key: ['wsid', 'table', 'values'], hot: true },
     ),
     names: defineRelation<NameRow>(
       app,
@@ -143,7 +143,7 @@ export function systemRelations(app: string): SystemRelations {
         alias: 'text',
         aliasOnly: 'bool',
       },
-      { key: ['login'] },
+      { key: ['login'], hot: true },
     ),
   };
 }

@@ -1,21 +1,25 @@
-import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { stringifyJson } from '../model/json.js';
+import { CORS_HEADERS } from './cors.js';
 
 export type Chunk = string | Uint8Array;
 
 export const JSON_TYPE = 'application/json';
 
+const COMMON_HEADERS = Object.entries(CORS_HEADERS);
+
 /** A client that takes nothing of a streamed answer for this long is disconnected. */
 export const STALL_MILLISECONDS = 60_000;
 
-/** A response. A body that is an iterable is streamed, and read only as fast as the client takes it. */
+/**
+ * A response. A body that is an iterable is streamed, and read only as fast as the client takes it. One that is a
+ * function takes the response over once the headers are set.
+ */
 export class Answer {
   constructor(
     readonly status: number,
     readonly headers: OutgoingHttpHeaders = {},
-    readonly body: Chunk | AsyncIterable<Chunk> = '',
-    /** `isPatient` waits for a client that stops reading, however long. */
-    readonly options: { readonly isPatient?: boolean } = {},
+    readonly body: Chunk | AsyncIterable<Chunk> | ((response: ServerResponse) => void) = '',
   ) {}
 }
 
@@ -29,9 +33,9 @@ export function matchesTag(header: string | undefined, tag: string): boolean {
 }
 
 /** Resolves when the client has caught up or has gone. */
-function drained(response: ServerResponse, isPatient: boolean): Promise<void> {
+function drained(response: ServerResponse): Promise<void> {
   return new Promise((resolve) => {
-    const timer = isPatient ? undefined : setTimeout(() => response.destroy(), STALL_MILLISECONDS);
+    const timer = setTimeout(() => response.destroy(), STALL_MILLISECONDS);
     const done = (): void => {
       clearTimeout(timer);
       response.off('drain', done).off('close', done);
@@ -41,23 +45,26 @@ function drained(response: ServerResponse, isPatient: boolean): Promise<void> {
   });
 }
 
-async function stream(response: ServerResponse, chunks: AsyncIterable<Chunk>, isPatient = false): Promise<void> {
+async function stream(response: ServerResponse, chunks: AsyncIterable<Chunk>): Promise<void> {
   for await (const chunk of chunks) {
     if (response.destroyed || response.req.method === 'HEAD') break;
-    if (!response.write(chunk)) await drained(response, isPatient);
+    if (!response.write(chunk)) await drained(response);
     if (response.destroyed) break;
   }
   response.end();
 }
 
 /** Writes an answer, with the headers that every response has. It returns a promise only for a streamed body. */
-export function send(response: ServerResponse, answer: Answer, common: OutgoingHttpHeaders): Promise<void> | undefined {
+export function send(response: ServerResponse, answer: Answer, requestId: string): Promise<void> | undefined {
   const { status, body } = answer;
-  const headers = Object.assign(common, answer.headers);
+  const headers: OutgoingHttpHeader[] = ['X-Request-Id', requestId];
+  for (const [name, value] of COMMON_HEADERS) if (!(name in answer.headers)) headers.push(name, value);
+  for (const name in answer.headers) headers.push(name, answer.headers[name] as OutgoingHttpHeader);
   const isWhole = typeof body === 'string' || body instanceof Uint8Array;
-  if (isWhole && status !== 204 && status !== 304) headers['Content-Length'] = Buffer.byteLength(body);
+  if (isWhole && status !== 204 && status !== 304) headers.push('Content-Length', String(Buffer.byteLength(body)));
   response.writeHead(status, headers);
-  if (!isWhole) return stream(response, body, answer.options.isPatient);
-  response.end(body);
+  if (isWhole) response.end(body);
+  else if (typeof body === 'function') body(response);
+  else return stream(response, body);
   return undefined;
 }

@@ -32,7 +32,9 @@ export function readText(request: IncomingMessage): Promise<string> {
       if (size <= MAX_BODY_BYTES) chunks.push(chunk);
       else if (size - chunk.length <= MAX_BODY_BYTES) reject(tooLarge());
     });
-    request.on('error', cutOff).on('end', () => {
+    request.on('error', cutOff).once('end', () => {
+      // A request may outlive its body by hours, as a channel's does.
+      request.off('error', cutOff).removeAllListeners('data');
       const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
       if (isUtf8(bytes)) resolve(bytes.toString());
       else reject(badRequest('The body is not valid UTF-8'));

@@ -86,12 +86,12 @@ export class Call<R extends Route = Route> {
   }
 
   /** The query parameters and headers, checked against the spec, for a handler that reads the body in its own way. */
-  parameters(form: Record<string, unknown> = {}): Omit<Input<R>, 'body'> {
+  parameters(form?: Record<string, unknown>): Omit<Input<R>, 'body'> {
     const query = this.incoming.query as Record<string, unknown>;
-    const twice = Object.keys(form).find((name) => query[name] !== undefined);
+    const twice = form && Object.keys(form).find((name) => query[name] !== undefined);
     if (twice) throw badRequest(`The parameter ${quote(twice)} is given both in the URL and in the body`);
     return {
-      query: validateParameters(this.route.query, { ...query, ...form }, 'parameter'),
+      query: validateParameters(this.route.query, form ? { ...query, ...form } : query, 'parameter'),
       headers: validate(this.route.headers, this.request.headers, 'header'),
     };
   }
@@ -103,13 +103,10 @@ export class Call<R extends Route = Route> {
   async input(): Promise<Input<R>> {
     const { route } = this;
     const text = hasBody(this.request) ? await this.text() : '';
-    if (route.formParameters) return { ...this.parameters(text ? parseForm(text) : undefined), body: {} };
-    const isEmpty = text.trim() === '';
+    const { query, headers } = this.parameters(route.formParameters && text ? parseForm(text) : undefined);
+    const isEmpty = route.formParameters || text.trim() === '';
     if (isEmpty && route.bodyKind === 'required') throw badRequest('The request needs a JSON body');
-    return {
-      ...this.parameters(),
-      body: validate(route.body, isEmpty ? {} : parseJson(text, 'The body'), 'body field'),
-    };
+    return { query, headers, body: isEmpty ? {} : validate(route.body, parseJson(text, 'The body'), 'body field') };
   }
 }
 

@@ -1,4 +1,4 @@
-import { Answer } from './answer.js';
+import type { OutgoingHttpHeaders } from 'node:http';
 
 const USUAL_HEADERS = 'Accept, Content-Type, Content-Length, Accept-Encoding, Authorization';
 
@@ -9,10 +9,13 @@ export const CORS_HEADERS = {
   'Access-Control-Expose-Headers': '*',
 } as const;
 
-export function preflightAnswer(methods: readonly string[], extraHeaders: readonly string[] = []): Answer {
-  return new Answer(200, {
+export function preflightHeaders(
+  methods: readonly string[],
+  extraHeaders: readonly string[] = [],
+): OutgoingHttpHeaders {
+  return {
     'Access-Control-Allow-Methods': [...methods, 'OPTIONS'].join(', '),
     'Access-Control-Allow-Headers': [USUAL_HEADERS, ...extraHeaders].join(', '),
     'Access-Control-Max-Age': '86400',
-  });
+  };
 }

@@ -43,15 +43,6 @@ class MatchedRouter extends OpenAPIRouter {
   }
 }
 
-/** The first token that a security handler found. A scheme that failed refuses the request. */
-function takeToken({ security }: Context, call: Call): void {
-  for (const scheme in tokenReaders) {
-    const found = security[scheme] as { token?: string; error?: unknown } | undefined;
-    if (found?.error) throw found.error;
-    call.token ??= found?.token;
-  }
-}
-
 /** Returns, for each `operationId`, the function that takes a call through openapi-backend to its handler. */
 export async function createDispatchers(api: Api): Promise<Map<string, (call: Call) => Promise<Answer>>> {
   // The generated validators check the requests, and the spec is linted before it gets here.
@@ -63,17 +54,23 @@ export async function createDispatchers(api: Api): Promise<Map<string, (call: Ca
   await backend.init();
   backend.router = new MatchedRouter({ definition: backend.definition });
 
+  const refusals = new WeakMap<Call, unknown>();
   for (const scheme of Object.keys(backend.definition.components?.securitySchemes ?? {})) {
     const read = tokenReaders[scheme];
     if (!read) throw new Error(`No security handler for the scheme ${scheme}`);
     backend.registerSecurityHandler(scheme, (_context, call: Call) => {
-      const token = read(call.request.headers);
-      return token === undefined ? false : { token };
+      try {
+        // The handlers run in the order in which the spec lists the schemes, and the first token counts.
+        call.token ??= read(call.request.headers);
+      } catch (error) {
+        refusals.set(call, error);
+      }
+      return call.token !== undefined;
     });
   }
 
   const handle = async (context: Context, call: Call): Promise<Answer> => {
-    takeToken(context, call);
+    if (refusals.has(call)) throw refusals.get(call);
     const result = await api.handlers[context.operation.operationId as string]?.(call as never);
     return result instanceof Answer ? result : jsonAnswer(call.route.status, result);
   };
@@ -85,7 +82,11 @@ export async function createDispatchers(api: Api): Promise<Map<string, (call: Ca
       const id = operation.operationId as string;
       backend.register(id, handle);
       const matched: MatchedRequest = { operation, method: operation.method, path: operation.path, headers: {} };
-      return [id, (call) => backend.handleRequest(matched, call)];
+      // A bearer token wins over any other, so the handlers of the other schemes need not run beside it.
+      const bearer = operation.security?.filter((requirement) => 'BearerAuth' in requirement);
+      const withBearer: MatchedRequest = { ...matched, operation: { ...operation, security: bearer } };
+      const hasBearer = ({ request }: Call): boolean => request.headers.authorization?.startsWith('Bearer ') === true;
+      return [id, (call) => backend.handleRequest(hasBearer(call) ? withBearer : matched, call)];
     }),
   );
 }

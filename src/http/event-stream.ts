@@ -23,30 +23,40 @@ export function brokerOf(host: Host, runtime: Runtime): Broker {
   return host.brokers.get(runtime.app.name) as Broker;
 }
 
-/** Streams a channel until it closes or the client goes. A client that stops reading is waited for. */
-export function eventStream(
-  response: ServerResponse,
-  channel: Channel,
-  first: ServerEvent,
-  eventOf: (update: Update) => ServerEvent,
-): Answer {
-  const textOf = ([name, data]: ServerEvent): string => `event: ${name}\ndata: ${data}\n\n`;
-  async function* events(): AsyncIterable<string> {
-    try {
-      yield textOf(first);
-      for (let updates = await channel.take(); updates.length > 0; updates = await channel.take()) {
-        yield updates.map(eventOf).map(textOf).join('');
-      }
-    } finally {
-      channel.close();
+/** How an API spells a channel's events. */
+export interface EventFormat {
+  /** The name of the first event, whose data is the channel's ID. */
+  readonly first: string;
+  /** `app` is `owner/app`. */
+  update(app: string, update: Update): ServerEvent;
+}
+
+const textOf = ([name, data]: ServerEvent): string => `event: ${name}\ndata: ${data}\n\n`;
+
+/** A node holds thousands of these for hours, so this keeps nothing of the request but its response. */
+function follow(response: ServerResponse, channel: Channel, app: string, format: EventFormat): void {
+  const sendDue = (): void => {
+    if (response.destroyed || response.writableEnded) return;
+    if (channel.isClosed) {
+      response.end();
+      setTimeout(() => response.writableFinished || response.destroy(), FAREWELL_MILLISECONDS).unref();
+      return;
     }
-  }
+    // While the client is behind, updates stay in the channel, where they merge.
+    const updates = response.writableNeedDrain ? [] : channel.take();
+    if (updates.length > 0) response.write(updates.map((update) => textOf(format.update(app, update))).join(''));
+  };
+  channel.onChange = sendDue;
   // Silence is normal here. A client that has vanished is found out by TCP.
   response.socket?.setTimeout(0).setKeepAlive(true, KEEP_ALIVE_MILLISECONDS);
-  response.on('close', () => channel.close());
-  channel.cleanups.push(() => {
-    setTimeout(() => response.writableFinished || response.destroy(), FAREWELL_MILLISECONDS).unref();
-  });
-  if (response.destroyed) channel.close();
-  return new Answer(200, HEADERS, events(), { isPatient: true });
+  response.on('drain', sendDue).on('close', () => channel.close());
+  if (response.destroyed || response.req.method === 'HEAD') channel.close();
+  response.flushHeaders();
+  response.write(textOf([format.first, channel.id]));
+  sendDue();
+}
+
+/** Streams a channel until it closes or the client goes. A client that stops reading is waited for. */
+export function eventStream({ app }: Runtime, channel: Channel, format: EventFormat): Answer {
+  return new Answer(200, HEADERS, (response) => follow(response, channel, app.name, format));
 }

@@ -3,7 +3,6 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Log } from '../engine/runtime.js';
 import { VerandaError } from '../model/error.js';
 import { type Answer, send } from './answer.js';
-import { CORS_HEADERS } from './cors.js';
 import type { Api } from './dispatch.js';
 import { publicError } from './errors.js';
 
@@ -26,6 +25,7 @@ export class Exchanges {
   observe: ((operation: string, status: number, milliseconds: number) => void) | undefined;
   readonly #prefix = randomBytes(4).toString('hex');
   #count = 0;
+  #turn: Promise<void> | undefined;
   #unfinished = 0;
   #onIdle: (() => void) | undefined;
 
@@ -64,11 +64,12 @@ export class Exchanges {
     } catch (error) {
       answer = target.api.renderError(report(error), request.url);
     }
+    await this.#endOfTurn();
     this.working--;
 
     if (this.#onIdle) response.shouldKeepAlive = false;
     try {
-      const streaming = send(response, answer, { ...CORS_HEADERS, 'X-Request-Id': requestId });
+      const streaming = send(response, answer, requestId);
       if (streaming) await streaming;
     } catch (error) {
       report(error);
@@ -81,6 +82,20 @@ export class Exchanges {
     if (--this.#unfinished === 0) this.#onIdle?.();
   };
 
+  /**
+   * Answers go out together, once the requests that arrived together have been worked on. Each write to a socket wakes
+   * its reader, which costs more than a simple request; this way most find it awake.
+   */
+  #endOfTurn(): Promise<void> {
+    this.#turn ??= new Promise((resolve) => {
+      setImmediate(() => {
+        this.#turn = undefined;
+        resolve();
+      });
+    });
+    return this.#turn;
+  }
+
   #idOf({ headers }: FastifyRequest): string {
     const given = headers['x-request-id'] as string | undefined;
     return given && ACCEPTABLE_REQUEST_ID.test(given) ? given : `${this.#prefix}-${(++this.#count).toString(36)}`;
@@ -89,7 +104,8 @@ export class Exchanges {
   #record(request: FastifyRequest, operation: string, requestId: string, status: number, elapsed: number): void {
     this.observe?.(operation, status, elapsed);
     // The query string stays out of the log: `args` may hold a password.
-    const [path] = request.url.split('?', 1);
+    const { url } = request;
+    const path = url.includes('?') ? url.slice(0, url.indexOf('?')) : url;
     const ms = Math.round(elapsed * 10) / 10;
     this.log.info({ requestId, address: request.ip, method: request.method, path, status, ms }, 'request');
   }

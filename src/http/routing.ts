@@ -5,7 +5,7 @@ import type { Host } from '../host/host.js';
 import { quote, VerandaError } from '../model/error.js';
 import { Answer, JSON_TYPE } from './answer.js';
 import { Call } from './call.js';
-import { CORS_HEADERS, preflightAnswer } from './cors.js';
+import { CORS_HEADERS, preflightHeaders } from './cors.js';
 import { type Api, createDispatchers } from './dispatch.js';
 import { errorJson } from './errors.js';
 import type { Exchanges } from './exchange.js';
@@ -76,7 +76,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchan
       url,
       handler(request, reply) {
         void exchanges.run(request, reply, { operation: UNROUTED, api }, () => {
-          if (request.method === 'OPTIONS') return preflightAnswer(methods, api.extraRequestHeaders);
+          if (request.method === 'OPTIONS') return new Answer(200, preflightHeaders(methods, api.extraRequestHeaders));
           const refusal = new VerandaError(405, `This route takes ${methods.join(', ')}, not ${request.method}`);
           const { status, headers, body } = api.renderError(refusal, request.url);
           return new Answer(status, { ...headers, Allow: methods.join(', ') }, body);
@@ -97,7 +97,7 @@ export async function createRouter(
   const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
     void exchanges.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
       request.method === 'OPTIONS'
-        ? preflightAnswer(METHODS, apiFor(request.url).extraRequestHeaders)
+        ? new Answer(200, preflightHeaders(METHODS, apiFor(request.url).extraRequestHeaders))
         : Promise.reject(error),
     );
   const fastify = Fastify({

@@ -59,15 +59,24 @@ export function validate<T>(schema: TSchema, value: unknown, noun: Noun): T {
 
 const INTEGER = /^-?\d{1,20}$/;
 
-/** Checks parameters, which arrive as text. Those declared as integers become numbers, or `bigint` where they must. */
-export function validateParameters<T>(schema: TObject, given: Readonly<Record<string, unknown>>, noun: Noun): T {
-  const values: Record<string, unknown> = { ...given };
-  for (const name in values) {
-    const declared = Object.hasOwn(schema.properties, name) ? schema.properties[name] : undefined;
+const integerNames = new WeakMap<TObject, string[]>();
+
+function integerNamesOf(schema: TObject): string[] {
+  let names = integerNames.get(schema);
+  if (!names) {
+    const declared = Object.entries(schema.properties);
+    names = declared.filter(([, type]) => (type.anyOf?.[0] ?? type).type === 'integer').map(([name]) => name);
+    integerNames.set(schema, names);
+  }
+  return names;
+}
+
+/** Checks parameters, which arrive as text. Those declared as integers are replaced by numbers, or `bigint` where they must. */
+export function validateParameters<T>(schema: TObject, values: Record<string, unknown>, noun: Noun): T {
+  for (const name of integerNamesOf(schema)) {
     const text = values[name];
-    if ((declared?.anyOf?.[0] ?? declared)?.type !== 'integer' || typeof text !== 'string' || !INTEGER.test(text))
-      continue;
-    values[name] = Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
+    if (typeof text === 'string' && INTEGER.test(text))
+      values[name] = Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
   }
   return validate(schema, values, noun);
 }

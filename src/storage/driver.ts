@@ -55,6 +55,8 @@ export interface Connection {
 export interface Driver {
   readonly dialect: Dialect;
   readonly get: GetRow;
+  /** Whether the rows that are asked for at one time, by any request, are read with one statement. */
+  readonly gathersGets: boolean;
   query(statement: Statement): Promise<RawRow[]>;
   /** Reads a long result in batches of `BATCH_ROWS` and a shorter last one, from one snapshot. */
   cursor(statement: Statement): AsyncIterable<RawRow[]>;

@@ -15,16 +15,21 @@ const MAX_BATCH = 256;
 /** A batch takes no further work after this long, so that slow work does not keep finished work waiting. */
 const MAX_BATCH_MILLISECONDS = 20;
 
+const MAX_GATHERING_MILLISECONDS = 3;
+
 /** Runs the work of each lock in turn, and commits together all that has queued up meanwhile. */
 export class LockQueue {
   readonly #queues = new Map<string, Waiting[]>();
   readonly #draining = new Set<Promise<void>>();
+  #arrivals = 0;
+  #nextLull: Promise<void> | undefined;
 
   constructor(private readonly exclusively: Exclusively) {}
 
   run<T>(lock: string, brief: boolean, work: (transaction: Transaction) => Promise<T>): Promise<T> {
     return new Promise<T>((resolve, reject) => {
       const waiting: Waiting = { work, brief, resolve: resolve as (result: unknown) => void, reject };
+      this.#arrivals++;
       const queue = this.#queues.get(lock);
       if (queue) queue.push(waiting);
       else {
@@ -39,9 +44,28 @@ export class LockQueue {
     while (this.#draining.size > 0) await Promise.all(this.#draining);
   }
 
+  /** Resolves once a turn of the event loop has brought no further work, so that one commit serves all that is coming. */
+  #lull(): Promise<void> {
+    this.#nextLull ??= new Promise((resolve) => {
+      const deadline = performance.now() + MAX_GATHERING_MILLISECONDS;
+      const look = (seen: number): void => {
+        if (seen !== this.#arrivals && performance.now() < deadline) setImmediate(look, this.#arrivals);
+        else {
+          this.#nextLull = undefined;
+          resolve();
+        }
+      };
+      setImmediate(look, -1);
+    });
+    return this.#nextLull;
+  }
+
   async #drain(lock: string, queue: Waiting[]): Promise<void> {
     this.#queues.set(lock, queue);
-    while (queue.length > 0) await this.#runBatch(lock, queue);
+    while (queue.length > 0) {
+      await this.#lull();
+      await this.#runBatch(lock, queue);
+    }
     this.#queues.delete(lock);
   }
 

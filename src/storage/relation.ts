@@ -21,6 +21,8 @@ export interface Relation<R extends Row = Row> {
   readonly indexes: readonly (readonly string[])[];
   /** Rows are so large that they should be written one at a time and kept apart from the key's index. */
   readonly bulky?: boolean;
+  /** Nearly every request reads it, so a driver that sees all writes may keep its rows in memory. */
+  readonly hot?: boolean;
   readonly [rowType]?: R;
 }
 
@@ -46,6 +48,7 @@ export function defineRelation<R extends Row>(
     readonly key: readonly (keyof R & string)[];
     readonly indexes?: readonly (readonly (keyof R & string)[])[];
     readonly bulky?: boolean;
+    readonly hot?: boolean;
   },
 ): Relation<R> {
   const list = Object.entries<ColumnType>(columns).map(([column, type]) => ({ name: column, type }));

@@ -4,7 +4,7 @@ import type { Driver } from './driver.js';
 import { readFormat, upgradeFormat } from './format.js';
 import { LockQueue } from './lock-queue.js';
 import type { Key, Relation } from './relation.js';
-import type { Select } from './select.js';
+import { type Condition, column, type Select, underKey } from './select.js';
 import { countStatement, selectStatement } from './select-sql.js';
 import { Session } from './session.js';
 import { readSettings } from './settings.js';
@@ -20,6 +20,9 @@ import {
   type TransactionOptions,
 } from './store.js';
 
+/** A longer list gets a statement of its own, so that it does not delay the reads by which callers are admitted. */
+const MAX_GATHERED_IDS = 100;
+
 /** The store, on top of either database's driver. */
 export class SqlStore implements Store {
   #catalog = new Catalog(new Map());
@@ -32,6 +35,14 @@ export class SqlStore implements Store {
 
   get<R extends Row>(relation: Relation<R>, key: Key): Promise<R | undefined> {
     return this.driver.get(this.#catalog.tableOf(relation), key) as Promise<R | undefined>;
+  }
+
+  async getAll<R extends Row>(relation: Relation<R>, wsid: number, ids: readonly number[]): Promise<R[]> {
+    if (this.driver.gathersGets && ids.length <= MAX_GATHERED_IDS) {
+      return (await Promise.all(ids.map((id) => this.get(relation, [wsid, id])))).filter((row) => row !== undefined);
+    }
+    const listed: Condition = { kind: 'in', operand: column(relation, relation.key[1] as string), values: ids };
+    return this.select({ ...underKey(relation, [wsid], listed), order: [] });
   }
 
   async select<R extends Row>(select: Select<R>): Promise<R[]> {
@@ -47,8 +58,9 @@ export class SqlStore implements Store {
 
   async *stream<R extends Row>(select: Select<R>): AsyncIterable<R[]> {
     // Most lists are short, and a cursor occupies a connection: open one only when a batch's worth has turned up.
-    const first = await this.select({ ...select, limit: Math.min(select.limit ?? BATCH_ROWS, BATCH_ROWS) });
-    if (first.length < BATCH_ROWS || select.limit === BATCH_ROWS) {
+    const isShort = select.limit !== undefined && select.limit <= BATCH_ROWS;
+    const first = await this.select(isShort ? select : { ...select, limit: BATCH_ROWS });
+    if (first.length < BATCH_ROWS || isShort) {
       yield first;
       return;
     }

@@ -11,6 +11,7 @@ export interface SqlColumn extends Column {
 export interface SqlTable {
   readonly sql: string;
   readonly bulky: boolean;
+  readonly hot: boolean;
   readonly columns: readonly SqlColumn[];
   readonly byName: ReadonlyMap<string, SqlColumn>;
   readonly key: readonly SqlColumn[];
@@ -42,6 +43,7 @@ export function sqlTable(relation: Relation, sql: string, sqlNameOf: (column: st
   return {
     sql,
     bulky: relation.bulky === true,
+    hot: relation.hot === true,
     columns,
     byName,
     key: relation.key.map((name) => byName.get(name) as SqlColumn),

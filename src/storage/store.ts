@@ -76,6 +76,8 @@ export interface Alteration extends Snapshot {
 
 /** The database. Reads see only what is committed. */
 export interface Store extends Getter {
+  /** Those of the rows with these IDs that exist, read with one statement. The key must be a WSID and an ID. */
+  getAll<R extends Row>(relation: Relation<R>, wsid: number, ids: readonly number[]): Promise<R[]>;
   /** All the rows at once; for selections that are known to be small. */
   select<R extends Row>(select: Select<R>): Promise<R[]>;
   /** How many rows meet the selection's condition. */

@@ -1,3 +1,4 @@
+import type { Table } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { ID } from '../../model/system-fields.js';
 import type { Change } from '../events.js';
@@ -11,6 +12,10 @@ import { BLOB } from './uploads.js';
 export interface Chooser {
   readonly scope: Scope;
   readonly sentRecords: boolean;
+}
+
+export function hasBlobFields(table: Table): boolean {
+  return referencesOf(table).some(({ type }) => type === 'blob');
 }
 
 /**

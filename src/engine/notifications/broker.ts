@@ -56,15 +56,19 @@ export class Broker {
     const channel = new Channel(randomUUID(), subscriber, caller);
     this.#channels.set(channel.id, channel);
     this.#topics.assign(channel, subscriptions);
-    channel.cleanups.push(
-      clock.after(seconds * 1000, () => channel.close()),
-      () => this.#forget(channel),
-    );
+    this.#closeAfter(channel, seconds);
     const registered = this.#presence.register(channel, subscriptions, clock.now() + seconds * 1000);
     // Access may have been withdrawn after the caller was admitted and before this channel could hear of it.
     channel.holdDuring(() => registered.then(() => recheck(this.runtime, channel)));
     await registered;
     return channel;
+  }
+
+  #closeAfter(channel: Channel, seconds: number): void {
+    channel.cleanups.push(
+      this.runtime.clock.after(seconds * 1000, () => channel.close()),
+      () => this.#forget(channel),
+    );
   }
 
   stop(): Promise<void> {

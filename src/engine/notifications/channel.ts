@@ -23,9 +23,11 @@ export class Channel {
   isClosed = false;
   /** Run when it closes. */
   readonly cleanups: (() => void)[] = [];
+  /** Called when there may be something to take, or the channel has closed. */
+  onChange: (() => void) | undefined;
   #checks = 0;
   #lastCheck: Promise<void> = Promise.resolve();
-  #wake: (() => void) | undefined;
+  #isWaking = false;
 
   constructor(
     readonly id: string,
@@ -37,7 +39,7 @@ export class Channel {
     const progress = this.subscriptions.get(topic);
     if (!progress || offset <= progress.latest) return;
     progress.latest = offset;
-    this.#wake?.();
+    this.#wake();
   }
 
   /** Runs `check` after earlier ones, and sends nothing until it is done. A check that fails closes the channel. */
@@ -48,7 +50,7 @@ export class Channel {
       .catch(() => this.close())
       .then(() => {
         this.#checks--;
-        this.#wake?.();
+        this.#wake();
       });
   }
 
@@ -56,19 +58,23 @@ export class Channel {
     if (this.isClosed) return;
     this.isClosed = true;
     for (const cleanup of this.cleanups) cleanup();
-    this.#wake?.();
+    this.#wake();
   }
 
-  /** Waits for updates that have not been taken yet. An empty list means that the channel has closed. */
-  async take(): Promise<Update[]> {
-    while (!this.isClosed) {
-      const due = this.#checks > 0 ? [] : [...this.subscriptions.values()].filter(isDue);
-      for (const progress of due) progress.sent = progress.latest;
-      if (due.length > 0) return due.map(({ subscription, latest }) => ({ subscription, offset: latest }));
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-      });
-    }
-    return [];
+  /** The updates that may be sent and have not been taken yet. */
+  take(): Update[] {
+    const due = this.isClosed || this.#checks > 0 ? [] : [...this.subscriptions.values()].filter(isDue);
+    for (const progress of due) progress.sent = progress.latest;
+    return due.map(({ subscription, latest }) => ({ subscription, offset: latest }));
+  }
+
+  /** The reader is told only after the present news, so the updates of one commit merge. */
+  #wake(): void {
+    if (this.#isWaking) return;
+    this.#isWaking = true;
+    void Promise.resolve().then(() => {
+      this.#isWaking = false;
+      this.onChange?.();
+    });
   }
 }

@@ -5,7 +5,7 @@ import type { JsonObject } from '../../model/json.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 import type { Relation } from '../../storage/relation.js';
-import { type Condition, column, compare, type Select, underKey } from '../../storage/select.js';
+import { column, compare, underKey } from '../../storage/select.js';
 import { refusal, type Scope } from '../scope.js';
 import type { Tree } from '../trees.js';
 import type { Shape } from './shape.js';
@@ -46,22 +46,45 @@ function includedItem(presenting: Presenting, shape: Shape, row: Tree, copies: n
   return itemOf(shape, row, copies);
 }
 
-async function selectByIds<R extends Row>(
-  { scope, remaining }: Presenting,
-  relation: Relation<R>,
-  name: string,
+/** Reads for many IDs, some at a time, and stops once there are more rows than `include` may add. */
+async function readInParts<R>(
+  { remaining }: Presenting,
   ids: readonly number[],
-  ...more: Condition[]
+  read: (some: number[]) => Promise<R[]>,
 ): Promise<R[]> {
-  const operand = column(relation, name);
   let rows: R[] = [];
   for (let start = 0; start < ids.length && rows.length <= remaining; start += IDS_PER_STATEMENT) {
-    const values = ids.slice(start, start + IDS_PER_STATEMENT);
-    const select: Select<R> = underKey(relation, [scope.wsid], { kind: 'in', operand, values }, ...more);
-    const order = name === PARENT_ID ? [{ operand }, ...select.order] : [];
-    rows = rows.concat(await scope.runtime.store.select({ ...select, order, limit: remaining + 1 }));
+    rows = rows.concat(await read(ids.slice(start, start + IDS_PER_STATEMENT)));
   }
   return rows;
+}
+
+function readByIds<R extends Row>(presenting: Presenting, relation: Relation<R>, ids: readonly number[]): Promise<R[]> {
+  const { runtime, wsid } = presenting.scope;
+  return readInParts(presenting, ids, (some) => runtime.store.getAll(relation, wsid, some));
+}
+
+function readChildren(
+  presenting: Presenting,
+  relation: Relation,
+  container: string,
+  parentIds: readonly number[],
+): Promise<Row[]> {
+  const { runtime, wsid } = presenting.scope;
+  const parent = column(relation, PARENT_ID);
+  return readInParts(presenting, parentIds, (values) => {
+    const select = underKey(
+      relation,
+      [wsid],
+      { kind: 'in', operand: parent, values },
+      compare(relation, CONTAINER, '=', container),
+    );
+    return runtime.store.select({
+      ...select,
+      order: [{ operand: parent }, ...select.order],
+      limit: presenting.remaining + 1,
+    });
+  });
 }
 
 async function idsByTable(
@@ -71,7 +94,7 @@ async function idsByTable(
 ): Promise<Map<QName, number[]>> {
   if (ref.targets.size === 1) return new Map([...ref.targets.keys()].map((table) => [table, ids]));
   const grouped = new Map<QName, number[]>();
-  for (const { id, table } of await selectByIds(presenting, presenting.scope.runtime.layout.directory, 'id', ids)) {
+  for (const { id, table } of await readByIds(presenting, presenting.scope.runtime.layout.directory, ids)) {
     if (!ref.targets.has(table)) continue;
     if (!grouped.get(table)?.push(id)) grouped.set(table, [id]);
   }
@@ -89,7 +112,7 @@ async function expandRef(presenting: Presenting, ref: Shape['refs'][number], ite
   for (const [table, ids] of await idsByTable(presenting, ref, [...copies.keys()])) {
     const shape = ref.targets.get(table);
     if (!shape) throw refusal(scope, `SELECT on ${table}, which include reaches through ${ref.name}, is not granted`);
-    const rows = await selectByIds(presenting, scope.runtime.layout.of(table), ID, ids);
+    const rows = await readByIds(presenting, scope.runtime.layout.of(table), ids);
     const targets = rows.map((row) => includedItem(presenting, shape, row, copies.get(row[ID] as number) as number));
     await expand(presenting, shape, targets);
     for (const { row, json } of targets) found.set(row[ID], json);
@@ -111,13 +134,7 @@ async function childrenOf(
   }
   const relation = presenting.scope.runtime.layout.of(shape.structure.name);
   const parents = new Map(items.map((item) => [item.row[ID] as number, item]));
-  const rows = await selectByIds(
-    presenting,
-    relation,
-    PARENT_ID,
-    [...parents.keys()],
-    compare(relation, CONTAINER, '=', name),
-  );
+  const rows = await readChildren(presenting, relation, name, [...parents.keys()]);
   return rows.map((row) => [parents.get(row[PARENT_ID] as number) as Item, row]);
 }
 

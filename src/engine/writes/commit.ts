@@ -3,7 +3,7 @@ import type { JsonObject } from '../../model/json.js';
 import { allOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
 import { wake } from '../background/loop.js';
-import { attachBlobs } from '../blobs/attachments.js';
+import { attachBlobs, hasBlobFields } from '../blobs/attachments.js';
 import { SUBJECT } from '../callers.js';
 import { type Change, type Event, encodeEvent, isTriggered } from '../events.js';
 import { tell } from '../notifications/news.js';
@@ -66,7 +66,8 @@ export async function appendEvent(
   const changes = await draft.changes();
   if (step.review) changes.forEach(step.review);
   await storeChanges(draft, changes, offset);
-  await attachBlobs(draft, changes, scope && { scope, sentRecords: step.sentRecords === true });
+  if (changes.some(({ table }) => hasBlobFields(table)))
+    await attachBlobs(draft, changes, scope && { scope, sentRecords: step.sentRecords === true });
 
   const { command, args, untyped } = step;
   const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };

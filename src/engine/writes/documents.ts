@@ -1,10 +1,12 @@
 /** Record changes that callers ask for directly. They are all logged as `sys.CUD`, and grants decide field by field. */
-import type { Operation, Table } from '../../model/app.js';
+
+import type { Operation, QName, Table } from '../../model/app.js';
 import { insertableFields, isWritable } from '../../model/capabilities.js';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
+import { MAX_RAW_ID } from '../../model/ids.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
-import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { ID, IS_ACTIVE, isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import { VERSION } from '../layout.js';
 import { spendLimits } from '../rates.js';
 import { memberOf, refusal, requireGrant, type Scope } from '../scope.js';
@@ -12,6 +14,7 @@ import { decodeTree, type InputRules } from '../trees.js';
 import { callerRules } from './caller-input.js';
 import { commit, type Outcome } from './commit.js';
 import { type Draft, noSuchRecord } from './draft.js';
+import { referencesOf } from './integrity.js';
 import { decodeUpdate } from './updates.js';
 import { updateOperation, usesOf } from './uses.js';
 
@@ -79,17 +82,16 @@ function authorizeUpdate(scope: Scope, table: Table, names: readonly string[], i
 }
 
 async function tableOfRecord(draft: Draft, id: number | bigint, expected: Table | undefined): Promise<Table> {
-  const { app, layout } = draft.runtime;
-  const entry = typeof id === 'number' && (await draft.transaction.get(layout.directory, [draft.workspace.wsid, id]));
-  if (!entry) throw expected ? noSuchRecord(expected, id) : new VerandaError(404, `This workspace has no record ${id}`);
-  if (expected && entry.table !== expected.name) throw badRequest(`The record ${id} is not a ${expected.name}`);
-  return tableOf(app, entry.table);
+  const name = typeof id === 'number' && (await draft.tableOf(id));
+  if (!name) throw expected ? noSuchRecord(expected, id) : new VerandaError(404, `This workspace has no record ${id}`);
+  if (expected && name !== expected.name) throw badRequest(`The record ${id} is not a ${expected.name}`);
+  return tableOf(draft.runtime.app, name);
 }
 
 async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promise<void> {
   if (change.kind === 'create') {
     const rules: InputRules = {
-      ...callerRules(scope),
+      verify: callerRules(scope).verify,
       authorize: (table, fields) => authorizeCreate(scope, table as Table, fields),
     };
     draft.create(change.table, decodeTree(scope.runtime.app, change.table, change.fields, '', rules));
@@ -97,7 +99,7 @@ async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promis
   }
   const decode = (table: Table): ReturnType<typeof decodeUpdate> =>
     decodeUpdate(table, change.fields, {
-      ...callerRules(scope),
+      verify: callerRules(scope).verify,
       ignoreNull: change.ignoreNull,
       authorize: (_, names) => authorizeUpdate(scope, table, names, change.fields),
     });
@@ -110,6 +112,21 @@ async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promis
     throw new VerandaError(412, `The ${table.name} ${change.id} has changed since it was read. Read it again`);
   }
   draft.update(table, change.id as number, fields ?? decode(table));
+}
+
+/** Looks up the records that the changes name, so that the workspace's turn is not spent waiting for each in turn. */
+async function tablesNamedBy(
+  { runtime, wsid }: Scope,
+  changes: readonly DocumentChange[],
+): Promise<Map<number, QName | undefined>> {
+  const named: unknown[] = [];
+  for (const change of changes) {
+    named.push(change.kind === 'update' ? change.id : change.fields[PARENT_ID]);
+    for (const { name } of change.table ? referencesOf(change.table) : []) named.push(change.fields[name]);
+  }
+  const ids = named.filter((id): id is number => Number.isSafeInteger(id) && (id as number) > MAX_RAW_ID);
+  const entries = await Promise.all(ids.map((id) => runtime.store.get(runtime.layout.directory, [wsid, id])));
+  return new Map(ids.map((id, index) => [id, entries[index]?.table]));
 }
 
 /** The raw IDs that new records bring along, at any depth. */
@@ -125,11 +142,13 @@ export async function writeDocuments(
   { numberAroundGivenIds = false } = {},
 ): Promise<Outcome> {
   if (scope.type.limits.length > 0) await spendLimits(scope, await usesOf(scope, changes));
+  const knownTables = await tablesNamedBy(scope, changes);
   return commit(scope, {
     command: CUD,
     brief: true,
     sentRecords: true,
     async work(draft) {
+      draft.knownTables = knownTables;
       if (numberAroundGivenIds) draft.reserved = new Set(givenRawIds(changes.map(({ fields }) => fields)));
       for (const change of changes) {
         await stage(scope, draft, change).catch((error) => Promise.reject(located(change.label, error)));

@@ -1,4 +1,4 @@
-import type { Row, Structure, Table, WorkspaceType } from '../../model/app.js';
+import type { QName, Row, Structure, Table, WorkspaceType } from '../../model/app.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { isRawId, MAX_RAW_ID } from '../../model/ids.js';
 import { tableOf } from '../../model/names.js';
@@ -30,6 +30,8 @@ export class Draft {
   /** The stored ID of each new record but singletons, by raw ID. */
   readonly newIds: Record<string, number> = {};
   nextId: number;
+  /** The tables of some stored records, read before the command's turn. A record never leaves its table. */
+  knownTables: ReadonlyMap<number, QName | undefined> | undefined;
   /** Raw IDs that are passed over when a record is numbered. */
   reserved: ReadonlySet<unknown> | undefined;
   readonly #staged = new Map<number, Staged>();
@@ -103,6 +105,14 @@ export class Draft {
     if (staged?.isNew) return staged.table === table ? staged.fields : undefined;
     const stored = await this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
     return stored && { ...stored, ...staged?.fields };
+  }
+
+  /** The name of the table that has a stored record, or one whose row has been staged. */
+  async tableOf(id: number): Promise<QName | undefined> {
+    return (
+      this.knownTables?.get(id) ??
+      (await this.transaction.get(this.runtime.layout.directory, [this.workspace.wsid, id]))?.table
+    );
   }
 
   /** Whether this is the ID of a record that the command creates. */

@@ -2,10 +2,9 @@ import type { Field, Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
-import type { Getter } from '../../storage/store.js';
 import type { Change } from '../events.js';
-import type { Runtime } from '../runtime.js';
 import type { Tree } from '../trees.js';
+import type { Draft } from './draft.js';
 
 const BLOB_TARGETS = ['sys.BLOB'];
 
@@ -24,21 +23,14 @@ export function referencesOf(structure: Structure): Field[] {
 }
 
 /** Refuses a reference that does not lead to a record of this workspace and of a table that the field allows. */
-export async function checkReference(
-  { layout }: Runtime,
-  reader: Getter,
-  wsid: number,
-  structure: Structure,
-  field: Field,
-  row: Tree,
-): Promise<void> {
+export async function checkReference(draft: Draft, structure: Structure, field: Field, row: Tree): Promise<void> {
   const id = row[field.name] as number | undefined;
   if (!id) return;
-  const target = await reader.get(layout.directory, [wsid, id]);
+  const target = await draft.tableOf(id);
   const place = `${structure.name}.${field.name}`;
   if (!target) throw badRequest(`${place} refers to ${id}, but this workspace has no such record`);
   const allowed = field.type === 'blob' ? BLOB_TARGETS : field.targets;
-  if (allowed && !allowed.includes(target.table)) {
+  if (allowed && !allowed.includes(target)) {
     throw badRequest(`${place} must refer to ${allowed.join(' or ')}, but ${id} is a record of another table`);
   }
 }
@@ -60,18 +52,13 @@ export function checkAncestry(changes: readonly Change[]): void {
 }
 
 /** Refuses a new nested record unless its parent exists and has a container for it. */
-export async function checkParent(
-  { app, layout }: Runtime,
-  reader: Getter,
-  wsid: number,
-  change: Change,
-): Promise<void> {
+export async function checkParent(draft: Draft, change: Change): Promise<void> {
   const { table, record } = change;
   const [parentId, name] = [record[PARENT_ID] as number | undefined, record[CONTAINER] as string | undefined];
   if (!parentId || !name) throw badRequest(`${table.name} is a nested table and needs ${PARENT_ID} and ${CONTAINER}`);
-  const parent = await reader.get(layout.directory, [wsid, parentId]);
+  const parent = await draft.tableOf(parentId);
   if (!parent) throw badRequest(`${PARENT_ID} refers to ${parentId}, but this workspace has no such record`);
-  if (tableOf(app, parent.table).containers.get(name)?.of !== table.name) {
+  if (tableOf(draft.runtime.app, parent).containers.get(name)?.of !== table.name) {
     throw badRequest(`The record ${parentId} has no container ${name} for ${table.name}`);
   }
 }

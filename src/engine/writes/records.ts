@@ -19,7 +19,7 @@ export async function storeChanges(draft: Draft, changes: readonly Change[], off
     requireValues(written?.map((name) => table.fields.get(name) as Field) ?? table.fields.values(), record, '');
     if (written?.length !== 0) runChecks(table, record, runtime.code.functions);
     const write = replaced ? 'put' : 'insert';
-    transaction[write](layout.of(table.name), { ...record, [WSID]: wsid, [VERSION]: offset });
+    transaction[write](layout.of(table.name), Object.assign({ [WSID]: wsid, [VERSION]: offset }, record));
     transaction[write](layout.directory, { wsid, id: record[ID] as number, table: table.name, offset });
   }
 
@@ -27,10 +27,10 @@ export async function storeChanges(draft: Draft, changes: readonly Change[], off
   const links: Promise<void>[] = [];
   for (const change of changes) {
     const { table, record, replaced } = change;
-    if (table.nested && !replaced) links.push(checkParent(runtime, transaction, wsid, change));
+    if (table.nested && !replaced) links.push(checkParent(draft, change));
     for (const field of referencesOf(table)) {
       if (!record[field.name] || (replaced && !Object.hasOwn(replaced, field.name))) continue;
-      links.push(checkReference(runtime, transaction, wsid, table, field, record));
+      links.push(checkReference(draft, table, field, record));
     }
   }
   await Promise.all(links);

@@ -13,7 +13,7 @@ import { type Runtime, runtimeOf } from '../../engine/runtime.js';
 import { badRequest, quote } from '../../model/error.js';
 import { Answer } from '../answer.js';
 import type { Call } from '../call.js';
-import { brokerOf, eventStream } from '../event-stream.js';
+import { brokerOf, type EventFormat, eventStream } from '../event-stream.js';
 import type { Handlers } from './forms.js';
 
 /** Whether anyone may listen, and so learn the offsets of views, or only those whom API v2 would let. */
@@ -23,6 +23,14 @@ type ChangeCall = Call<Routes['subscribe']> | Call<Routes['unsubscribe']>;
 type Keys = ReturnType<ChangeCall['payload']>['ProjectionKey'];
 
 const HEARTBEAT_KEY = JSON.stringify({ App: '/', Projection: HEARTBEAT, WS: 0 });
+
+const EVENTS: EventFormat = {
+  first: 'channelId',
+  update: (App, { subscription: { entity, askedWsid }, offset }) => [
+    entity === HEARTBEAT ? HEARTBEAT_KEY : JSON.stringify({ App, Projection: entity, WS: askedWsid }),
+    String(offset),
+  ],
+};
 
 /** The app of the keys' views. The heartbeat belongs to none. */
 function appNameOf(keys: Keys | undefined): string | undefined {
@@ -76,16 +84,7 @@ export function notificationHandlers(
         subscriptions: await subscriptionsOf(runtime, call, caller, keys),
         seconds: DEFAULT_CHANNEL_SECONDS,
       });
-      const App = runtime.app.name;
-      return eventStream(
-        call.response,
-        channel,
-        ['channelId', channel.id],
-        ({ subscription: { entity, askedWsid }, offset }) => [
-          entity === HEARTBEAT ? HEARTBEAT_KEY : JSON.stringify({ App, Projection: entity, WS: askedWsid }),
-          String(offset),
-        ],
-      );
+      return eventStream(runtime, channel, EVENTS);
     },
     subscribe: (call) => change(call, 'add'),
     unsubscribe: (call) => change(call, 'remove'),

@@ -11,13 +11,21 @@ import { badRequest } from '../../model/error.js';
 import { Answer } from '../answer.js';
 import type { Call } from '../call.js';
 import { appOf } from '../entry.js';
-import { brokerOf, eventStream } from '../event-stream.js';
+import { brokerOf, type EventFormat, eventStream } from '../event-stream.js';
 import type { Handlers } from './forms.js';
 
 async function requireNoInput(call: Pick<Call, 'text' | 'parameters'>): Promise<void> {
   if (await call.text()) throw badRequest('This request takes no body: its URL names the subscription');
   call.parameters();
 }
+
+const EVENTS: EventFormat = {
+  first: 'channelID',
+  update(name, { subscription: { entity, askedWsid }, offset }) {
+    const app = name.slice(name.indexOf('/') + 1);
+    return ['update', JSON.stringify({ app, item: entity === HEARTBEAT ? '.' : entity, wsid: askedWsid, offset })];
+  },
+};
 
 export const notificationHandlers = {
   async createChannel(call) {
@@ -30,16 +38,7 @@ export const notificationHandlers = {
       subscriptions: await grantedSubscriptions(runtime, caller, call.credentials, body.subscriptions, 400),
       seconds: body.expiresInSeconds || DEFAULT_CHANNEL_SECONDS,
     });
-    const { app } = call.path;
-    return eventStream(
-      call.response,
-      channel,
-      ['channelID', channel.id],
-      ({ subscription: { entity, askedWsid }, offset }) => [
-        'update',
-        JSON.stringify({ app, item: entity === HEARTBEAT ? '.' : entity, wsid: askedWsid, offset }),
-      ],
-    );
+    return eventStream(runtime, channel, EVENTS);
   },
 
   async subscribe(call) {

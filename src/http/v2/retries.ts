@@ -60,6 +60,6 @@ export async function writeOnce(
   const keyed = keyedScope(scope, call, () => text);
   // A retry is recognised before its input is looked at again: a token in it may have expired since.
   const outcome = (keyed.idempotency && (await earlierOutcome(keyed))) || (await write(keyed));
-  const headers = isOneRecord ? { ...replayHeaders(outcome), ETag: entityTag(outcome.offset) } : replayHeaders(outcome);
+  const headers = isOneRecord ? { ETag: entityTag(outcome.offset), ...replayHeaders(outcome) } : replayHeaders(outcome);
   return jsonAnswer(call.route.status, commandResponse(outcome), headers);
 }

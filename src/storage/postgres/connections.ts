@@ -69,7 +69,8 @@ export class Connections {
     };
   }
 
-  pool(max: number): pg.Pool {
+  /** A pool for statements that go `by key` plans each once: the best plan does not depend on the values. */
+  pool(max: number, use: 'by key' | 'selections'): pg.Pool {
     const { statementTimeout } = this.options;
     const setup = [
       `SET statement_timeout = ${statementTimeout}`,
@@ -77,6 +78,7 @@ export class Connections {
       // Every statement has an index for its workspace. A plan that was cached while a table was small must use it too.
       'SET enable_seqscan = off',
       'SET jit = off',
+      `SET plan_cache_mode = ${use === 'by key' ? 'force_generic_plan' : 'auto'}`,
       'SET extra_float_digits = 1',
       "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
     ];

@@ -18,6 +18,7 @@ const SELECT_CONNECTIONS = 8;
 class PostgresDriver implements Driver {
   readonly dialect = postgresDialect;
   readonly get: GetRow;
+  readonly gathersGets = true;
   readonly #selects: pg.Pool;
   readonly #cursors: pg.Pool;
   readonly #messages: Messages;
@@ -30,8 +31,8 @@ class PostgresDriver implements Driver {
     space: string,
   ) {
     this.get = gatheringGets((statement) => connections.lend(gets, (lease) => lease.query(statement)), setImmediate);
-    this.#selects = connections.pool(SELECT_CONNECTIONS);
-    this.#cursors = connections.pool(MAX_LONG_READS);
+    this.#selects = connections.pool(SELECT_CONNECTIONS, 'selections');
+    this.#cursors = connections.pool(MAX_LONG_READS, 'selections');
     this.#messages = new Messages(connections.config, `veranda_${space}`);
     this.#transactions = new Transactions(connections, this.#messages, space);
   }
@@ -125,7 +126,7 @@ function checkUrl(url: string): void {
 export async function openPostgres(options: PostgresOptions): Promise<Driver> {
   checkUrl(options.url);
   const connections = new Connections(options);
-  const gets = connections.pool(GET_CONNECTIONS);
+  const gets = connections.pool(GET_CONNECTIONS, 'by key');
   try {
     const question = "SELECT current_schema(), current_setting('server_encoding')";
     const [rows] = await connections.lend(gets, (lease) => lease.script(question));

@@ -45,8 +45,8 @@ export class Transactions {
     private readonly messages: Messages,
     private readonly space: string,
   ) {
-    this.#lonePool = connections.pool(MAX_LONE_TRANSACTIONS);
-    this.#sharedPool = connections.pool(MAX_SHARED_TRANSACTIONS);
+    this.#lonePool = connections.pool(MAX_LONE_TRANSACTIONS, 'by key');
+    this.#sharedPool = connections.pool(MAX_SHARED_TRANSACTIONS, 'by key');
   }
 
   keyOf(lock: string): string {

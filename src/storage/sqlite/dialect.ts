@@ -5,7 +5,8 @@ export const VISIT = 'veranda_visit';
 
 export const sqliteDialect: Dialect = {
   columnTypes: { int: 'INTEGER', bigint: 'INTEGER', float: 'REAL', bool: 'INT', text: 'TEXT', bytes: 'BLOB' },
-  parameter: () => '?',
+  // SQLite plans a statement anew for each value of a bare parameter in LIMIT.
+  parameter: () => '+?',
   inList(values, _type, bind) {
     for (const value of values) bind(value);
     return `IN (?${', ?'.repeat(values.length - 1)})`;

@@ -5,6 +5,7 @@ import { SqliteConnection } from './connection.js';
 import { sqliteDialect } from './dialect.js';
 import { claimFolder, databaseFile } from './folder.js';
 import { Readers } from './readers.js';
+import { Reads } from './reads.js';
 
 /** A selection that looks at more rows than this is started again on a reader thread, so that it stalls nobody. */
 const MAX_INLINE_VISITS = 4000;
@@ -42,9 +43,11 @@ function translate(error: unknown, file: string): unknown {
  */
 export class SqliteDriver implements Driver {
   readonly dialect = sqliteDialect;
+  readonly gathersGets = false;
   readonly #file: string;
   readonly #release: (() => void) | undefined;
   readonly #connection: SqliteConnection;
+  readonly #reads: Reads;
   readonly #readers: Readers;
   readonly #longReads = longReadSlots();
   #pending: PendingCommit[] = [];
@@ -56,6 +59,8 @@ export class SqliteDriver implements Driver {
     try {
       this.#connection = new SqliteConnection(this.#file);
       this.#connection.database.pragma('journal_mode = WAL');
+      // A page that many commits change is copied to the database once per checkpoint.
+      this.#connection.database.pragma('wal_autocheckpoint = 12000');
       this.#connection.database.pragma('journal_size_limit = 67108864');
     } catch (error) {
       this.#release?.();
@@ -65,12 +70,13 @@ export class SqliteDriver implements Driver {
       this.#visits += weight;
       if (this.#visits > MAX_INLINE_VISITS) throw TOO_LONG_INLINE;
     };
+    this.#reads = new Reads(this.#connection);
     this.#readers = new Readers({ file: this.#file, timeoutMilliseconds: statementTimeout });
   }
 
   readonly get: GetRow = async (table, key) => {
     try {
-      return this.#connection.get(table, key);
+      return this.#reads.get(table, key);
     } catch (error) {
       throw translate(error, this.#file);
     }
@@ -79,7 +85,7 @@ export class SqliteDriver implements Driver {
   async query(statement: Statement): Promise<RawRow[]> {
     try {
       this.#visits = 0;
-      return this.#connection.query(statement);
+      return this.#reads.query(statement);
     } catch (error) {
       if (error !== TOO_LONG_INLINE) throw translate(error, this.#file);
     }
@@ -119,6 +125,7 @@ export class SqliteDriver implements Driver {
           own.query({ text: 'SELECT 1 FROM sqlite_schema WHERE name = ?', parameters: [name] }).length > 0,
       });
       own.run('COMMIT');
+      this.#reads.end();
       return result;
     } catch (error) {
       throw translate(error, this.#file);
@@ -139,6 +146,7 @@ export class SqliteDriver implements Driver {
 
   async close(): Promise<void> {
     await this.#readers.close();
+    this.#reads.end();
     this.#connection.database.close();
     this.#release?.();
   }
@@ -154,8 +162,12 @@ export class SqliteDriver implements Driver {
   #commit(group: readonly PendingCommit[]): void {
     const connection = this.#connection;
     try {
+      this.#reads.end();
       connection.run('BEGIN IMMEDIATE');
-      for (const { commit } of group) connection.write(commit.tables);
+      for (const { commit } of group) {
+        this.#reads.forget(commit.tables);
+        connection.write(commit.tables);
+      }
       connection.run('COMMIT');
       for (const { resolve } of group) resolve();
     } catch (error) {
