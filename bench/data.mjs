@@ -1,0 +1,45 @@
+// The data that every server gets, and the random choices that every server is asked for.
+export const CATEGORIES = 50;
+export const PAGE = 20;
+/** A list asks for a range of this many prices, and takes the first page of it. */
+export const RANGE = 200;
+
+/** Prices are a shuffle of the indexes within each block of this size, so they are all different. */
+const BLOCK = 10_000;
+
+export function productAt(index) {
+  const Price = index - (index % BLOCK) + ((index * 7919) % BLOCK);
+  return { Name: `Product number ${index}`, Price, Stock: index % 97, category: index % CATEGORIES };
+}
+
+export const categoryName = (category) => `Category ${category}`;
+
+/** The products that a list from this price must return. */
+export function expectedPage(rows, from) {
+  const first = from - (from % BLOCK);
+  const near = Array.from({ length: Math.min(2 * BLOCK, rows - first) }, (_, index) => productAt(first + index));
+  const matching = near.filter(({ Price }) => Price >= from && Price < from + RANGE);
+  return matching.sort((a, b) => a.Price - b.Price).slice(0, PAGE);
+}
+
+/** `count` integers below `limit`, the same on every run. */
+export function randomInts(count, limit, seed = 1) {
+  let state = seed;
+  return Array.from({ length: count }, () => {
+    state = (state * 48271) % 2147483647;
+    return state % limit;
+  });
+}
+
+export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+
+/** Runs `work` for each index, a few at a time, and returns the results in order. */
+export async function inParallel(count, work, width = 32) {
+  const results = Array(count);
+  let next = 0;
+  const worker = async () => {
+    for (let index = next++; index < count; index = next++) results[index] = await work(index);
+  };
+  await Promise.all(times(width, worker));
+  return results;
+}
