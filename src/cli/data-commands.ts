@@ -9,7 +9,7 @@ import { openHost } from '../host/host.js';
 import { badRequest } from '../model/error.js';
 import { type Progress, restoreBackup, writeBackup } from '../storage/backup.js';
 import { isFormatBehind } from '../storage/format.js';
-import { type StoreOptions, withStore } from '../storage/open.js';
+import { describeStore, type StoreOptions, withStore } from '../storage/open.js';
 import { listOption, option, subcommand, withStoreOptions } from './options.js';
 import { confirm, quietLog } from './terminal.js';
 
@@ -38,6 +38,7 @@ export async function previewInstall(folder: string, options: ChangeOptions): Pr
 
 async function migrate(folder: string, options: ChangeOptions & { readonly yes?: boolean }): Promise<void> {
   if (!(await previewInstall(folder, options))) return;
+  console.log(`This changes ${describeStore(options)}.`);
   if (!options.yes && !(await confirm('Apply these changes?'))) {
     throw badRequest('Nothing was changed. To apply the changes, take a backup, then run this again with --yes.');
   }

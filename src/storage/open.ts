@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { SqlStore } from './sql-store.js';
 import type { Store } from './store.js';
 
@@ -30,6 +31,13 @@ export async function openStore(options: StoreOptions, purpose: StorePurpose): P
   return new SqlStore(
     new SqliteDriver({ folder, create: purpose !== 'read', exclusive: purpose === 'own', statementTimeout }),
   );
+}
+
+/** Names a store for people. Of a URL, only the host and the database appear: the rest may hold a password. */
+export function describeStore({ data = DEFAULT_DATA_FOLDER, database }: StoreOptions): string {
+  if (database === undefined) return `the SQLite store in ${resolve(data)}`;
+  const url = URL.parse(database);
+  return `the PostgreSQL store ${url?.host ? `at ${url.host}${url.pathname}` : 'that --database names'}`;
 }
 
 /** Opens a store for the length of `work`. */

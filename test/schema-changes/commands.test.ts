@@ -102,6 +102,8 @@ test('--drop discards fields and tables, from the event log too, and keeps the r
     '--drop',
     'shop.Item.Kind,shop.Item.Link',
   );
+  const { database, data } = site.store;
+  expect(printed).toContain(database ? `store at ${new URL(database).host}/` : `store in ${data}.`);
   expect(printed).toContain('DISCARD all rows of shop.Old');
   expect(printed).toContain('DISCARD all values of shop.Item.Secret');
   expect(await valuesOf(ws)).toEqual([{ Qty: 3, Kind: 5 }]);

@@ -191,6 +191,7 @@ describe('access', () => {
     ['a GRANT after a REVOKE', rules('REVOKE SELECT ON TABLE Item FROM Clerk;\n»GRANT SELECT ON TABLE Item TO Clerk'), /cannot follow a REVOKE/],
     ['revoking a role', rules('REVOKE »Clerk FROM sys.Everyone'), /role cannot be revoked/],
     ['an unknown field', rules('GRANT SELECT(»name, »sys.ParentID) ON TABLE Item TO Clerk'), /no field name.*Did you mean Name/],
+    ['a grant of DELETE', rules('GRANT SELECT, »DELETE ON TABLE Item TO Clerk'), /write DEACTIVATE/],
     ['fields on many tables', rules('GRANT »SELECT(Name) ON ALL TABLES TO Clerk'), /single table or view/],
     ['an operation that does not fit a rule', rules('GRANT »ALL ON QUERY sys.Echo TO Clerk'), /ALL does not apply to a query.*EXECUTE/],
     ['a rule on all of nothing', rules('GRANT EXECUTE ON »ALL COMMANDS TO Clerk'), /matches nothing.*inherited/],

@@ -53,6 +53,7 @@ function target(cursor: Cursor): Target {
 }
 
 function action(cursor: Cursor): Action {
+  if (cursor.isLike('DELETE')) cursor.fail('an operation', 'Records are never deleted: write DEACTIVATE.');
   return { at: cursor.token, operation: cursor.oneOf(OPERATIONS) };
 }
 
