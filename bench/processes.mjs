@@ -1,5 +1,5 @@
 // Starts the servers on loopback, and ends whatever it has started.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -58,6 +58,11 @@ export async function startServer(argsFor, readyPath, env = {}) {
     },
   };
   running.add(server);
+  child.on('exit', (code, signal) => {
+    if (!running.has(server)) return;
+    const lastLines = execFileSync('tail', ['-n', '20', logFile]);
+    console.error(`A server ended by itself (${signal ?? code}). Its log ends:\n${lastLines}`);
+  });
   while (!(await fetch(url + readyPath).catch(() => undefined))?.ok) {
     if (child.exitCode !== null || performance.now() - started > START_MILLISECONDS) {
       throw new Error(`A server did not start:\n${readFileSync(logFile, 'utf8')}`);
