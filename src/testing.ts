@@ -4,15 +4,15 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { USER } from './engine/callers.js';
-import type { Mail, Mailer } from './engine/mail.js';
+import { USER } from './engine/access/roles.js';
+import type { Mail, Mailer } from './engine/background/mail.js';
 import { loadApp } from './host/apps.js';
 import { type Server, type ServerOptions, startServer } from './http/server.js';
 import { badRequest } from './model/error.js';
 import { findWorkspace } from './model/names.js';
-import { createChild, signIn, type Workspace, workspaceOf } from './testing/session.js';
+import { createChild, signIn, type Workspace, workspaceOf } from './testing/workspace.js';
 
-export type { Fields, RequestOptions, Workspace } from './testing/session.js';
+export type { Fields, RequestOptions, Workspace } from './testing/workspace.js';
 
 const MAIL_MILLISECONDS = 10_000;
 

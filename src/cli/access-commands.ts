@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { systemClock } from '../engine/clock.js';
-import { createTokens, SYSTEM_TOKEN_SECONDS, signingKeyOf } from '../engine/tokens.js';
+import { createTokens, SYSTEM_TOKEN_SECONDS, signingKeyOf } from '../engine/access/tokens.js';
+import { systemClock } from '../engine/runtime/clock.js';
 import { compileApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
 import { DEFAULT_DATA_FOLDER, type StoreOptions, withStore } from '../storage/open.js';

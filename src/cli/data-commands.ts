@@ -1,9 +1,9 @@
 /** The commands that copy a store or change its schema. */
 import type { Command } from 'commander';
-import { refuseObjections } from '../engine/schema/install.js';
-import type { Wishes } from '../engine/schema/mapping.js';
-import { planInstall } from '../engine/schema/plan.js';
-import { SIGNING_KEY_SETTING } from '../engine/tokens.js';
+import { SIGNING_KEY_SETTING } from '../engine/access/tokens.js';
+import { refuseObjections } from '../engine/migration/install.js';
+import type { Wishes } from '../engine/migration/mapping.js';
+import { planInstall } from '../engine/migration/plan.js';
 import { loadApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
 import { badRequest } from '../model/error.js';

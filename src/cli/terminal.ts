@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { inspect } from 'node:util';
-import type { Log } from '../engine/runtime.js';
+import type { Log } from '../engine/runtime/runtime.js';
 import { badRequest, isVerandaError } from '../model/error.js';
 
 /** For commands that print their own results: only errors are logged, as plain text. */

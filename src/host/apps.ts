@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { type Code, mergeCode } from '../engine/code.js';
 import { loadExtensions } from '../engine/extensions/load.js';
-import { type Layout, layoutOf } from '../engine/layout.js';
+import { type Code, mergeCode } from '../engine/runtime/code.js';
+import { type Layout, layoutOf } from '../engine/runtime/layout.js';
 import type { App } from '../model/app.js';
 import { badRequest } from '../model/error.js';
 import { sysCode } from '../sys/code.js';

@@ -1,5 +1,5 @@
 import pino from 'pino';
-import type { Log } from '../engine/runtime.js';
+import type { Log } from '../engine/runtime/runtime.js';
 
 export const LOG_LEVELS = ['info', 'warn', 'error', 'silent'] as const;
 

@@ -2,8 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { readContent, tooLarge } from '../engine/blobs/contents.js';
-import type { Runtime } from '../engine/runtime.js';
-import type { BlobRow } from '../engine/service-relations.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
+import type { BlobRow } from '../engine/runtime/service-relations.js';
 import { badRequest, quote, VerandaError } from '../model/error.js';
 import { Answer, matchesTag } from './answer.js';
 

@@ -1,6 +1,7 @@
 /** From a route's path to the engine. */
-import { type Runtime, runtimeOf } from '../engine/runtime.js';
-import { type Credentials, enter, type Scope } from '../engine/scope.js';
+
+import { type Credentials, enter, type Scope } from '../engine/access/enter.js';
+import { type Runtime, runtimeOf } from '../engine/runtime/runtime.js';
 import type { Host } from '../host/host.js';
 
 export interface AppCall {

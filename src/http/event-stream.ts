@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Broker } from '../engine/notifications/broker.js';
 import type { Channel, Update } from '../engine/notifications/channel.js';
-import type { Runtime } from '../engine/runtime.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
 import type { Host } from '../host/host.js';
 import { Answer } from './answer.js';
 

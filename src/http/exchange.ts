@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Log } from '../engine/runtime.js';
+import type { Log } from '../engine/runtime/runtime.js';
 import { VerandaError } from '../model/error.js';
 import { type Answer, send } from './answer.js';
 import type { Api } from './dispatch.js';

@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net';
-import { type Log, runtimeOf } from '../engine/runtime.js';
-import { SYSTEM_TOKEN_SECONDS } from '../engine/tokens.js';
+import { SYSTEM_TOKEN_SECONDS } from '../engine/access/tokens.js';
+import { type Log, runtimeOf } from '../engine/runtime/runtime.js';
 import { type HostOptions, type HostParts, openHost } from '../host/host.js';
 import { createLog, type LogLevel } from '../host/log.js';
 import { VerandaError } from '../model/error.js';

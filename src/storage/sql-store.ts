@@ -6,8 +6,8 @@ import { LockQueue } from './lock-queue.js';
 import type { Key, Relation } from './relation.js';
 import { type Condition, column, type Select, underKey } from './select.js';
 import { countStatement, selectStatement } from './select-sql.js';
-import { Session } from './session.js';
 import { readSettings } from './settings.js';
+import { Session } from './sql-alteration.js';
 import type { Staging } from './staging.js';
 import {
   type Alteration,

@@ -1,13 +1,13 @@
 /** Signing up, resetting a password and registering a device. */
 import { randomBytes } from 'node:crypto';
-import { type Caller, DEVICE } from '../engine/callers.js';
-import { checkAddress } from '../engine/mail.js';
-import { spend, subjectOf } from '../engine/rates.js';
-import type { Runtime } from '../engine/runtime.js';
-import type { Credentials } from '../engine/scope.js';
-import type { WorkspaceRow } from '../engine/system-relations.js';
-import type { VerifiedClaims } from '../engine/tokens.js';
-import { readVerifiedValue } from '../engine/verified-values.js';
+import type { Credentials } from '../engine/access/enter.js';
+import { spend, subjectOf } from '../engine/access/rates.js';
+import { type Caller, DEVICE } from '../engine/access/roles.js';
+import type { VerifiedClaims } from '../engine/access/tokens.js';
+import { checkAddress } from '../engine/background/mail.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
+import type { WorkspaceRow } from '../engine/runtime/system-relations.js';
+import { readVerifiedValue } from '../engine/values/verified-values.js';
 import { badRequest } from '../model/error.js';
 import { CLUSTER_OFFSET, FIRST_USER_WORKSPACE_BASE, pseudoWsidOf } from '../model/ids.js';
 import { createLogin, findSignInLogin } from './logins.js';

@@ -1,6 +1,6 @@
-import type { Code } from '../engine/code.js';
-import { createWorkspaceOrRecordError, drawWsid } from '../engine/workspaces.js';
+import type { Code } from '../engine/runtime/code.js';
 import { callerRules } from '../engine/writes/caller-input.js';
+import { createWorkspaceOrRecordError, drawWsid } from '../engine/writes/workspaces.js';
 import type { Row } from '../model/app.js';
 import { badRequest, quote, VerandaError } from '../model/error.js';
 import { packageOf } from '../model/names.js';

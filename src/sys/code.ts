@@ -1,6 +1,6 @@
-import { type Code, mergeCode } from '../engine/code.js';
-import { MAIL_TASK, sendQueuedMail } from '../engine/mail.js';
-import { ECHO } from '../engine/scope.js';
+import { ECHO } from '../engine/access/enter.js';
+import { MAIL_TASK, sendQueuedMail } from '../engine/background/mail.js';
+import { type Code, mergeCode } from '../engine/runtime/code.js';
 import { childWorkspaceCode } from './child-workspaces.js';
 import { collectionViewCode } from './collection-view.js';
 import { deactivationCode } from './deactivation.js';

@@ -1,6 +1,6 @@
-import type { Code } from '../engine/code.js';
-import { WSID } from '../engine/layout.js';
-import { COLLECTION_VIEW, tell, topicOf } from '../engine/notifications/news.js';
+import { COLLECTION_VIEW, tell, topicOf } from '../engine/notifications/announcements.js';
+import type { Code } from '../engine/runtime/code.js';
+import { WSID } from '../engine/runtime/layout.js';
 
 export const collectionViewCode: Partial<Code> = {
   projectors: {

@@ -1,6 +1,6 @@
-import type { Code } from '../engine/code.js';
-import { APP_WORKSPACE } from '../engine/system-relations.js';
-import { WORKSPACE_DESCRIPTOR } from '../engine/workspaces.js';
+import type { Code } from '../engine/runtime/code.js';
+import { APP_WORKSPACE } from '../engine/runtime/system-relations.js';
+import { WORKSPACE_DESCRIPTOR } from '../engine/writes/workspaces.js';
 import { badRequest, VerandaError } from '../model/error.js';
 import { commitAndFollowUp } from './follow-ups.js';
 import { updateRecord } from './records.js';

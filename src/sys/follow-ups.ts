@@ -1,10 +1,11 @@
 /** What a command in one workspace leads to in others. Each is a queued task, so a crash only delays it. */
+
+import { SUBJECT } from '../engine/access/roles.js';
 import { addFollowUp } from '../engine/background/tasks.js';
-import { SUBJECT } from '../engine/callers.js';
-import type { Code, CommandCall } from '../engine/code.js';
-import { WSID } from '../engine/layout.js';
-import type { Runtime } from '../engine/runtime.js';
-import type { WorkspaceRow } from '../engine/system-relations.js';
+import type { Code, CommandCall } from '../engine/runtime/code.js';
+import { WSID } from '../engine/runtime/layout.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
+import type { WorkspaceRow } from '../engine/runtime/system-relations.js';
 import { appendEvent, type Outcome, workspaceLock } from '../engine/writes/commit.js';
 import type { Draft } from '../engine/writes/draft.js';
 import type { QName, Row } from '../model/app.js';

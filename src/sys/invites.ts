@@ -1,10 +1,11 @@
 /** Inviting people to a workspace, and their joining and leaving it. */
-import { SUBJECT } from '../engine/callers.js';
-import type { Code, CommandCode } from '../engine/code.js';
-import { checkAddress, queueMail } from '../engine/mail.js';
-import { spend } from '../engine/rates.js';
-import type { Scope } from '../engine/scope.js';
-import type { Tree } from '../engine/trees.js';
+
+import type { Scope } from '../engine/access/enter.js';
+import { spend } from '../engine/access/rates.js';
+import { SUBJECT } from '../engine/access/roles.js';
+import { checkAddress, queueMail } from '../engine/background/mail.js';
+import type { Code, CommandCode } from '../engine/runtime/code.js';
+import type { Tree } from '../engine/values/trees.js';
 import type { Draft } from '../engine/writes/draft.js';
 import type { Row } from '../model/app.js';
 import { badRequest } from '../model/error.js';

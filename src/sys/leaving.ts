@@ -1,6 +1,6 @@
 /** Ending a membership from the member's side: they leave, or give up their login. */
-import { SUBJECT } from '../engine/callers.js';
-import type { Runtime } from '../engine/runtime.js';
+import { SUBJECT } from '../engine/access/roles.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
 import type { Draft } from '../engine/writes/draft.js';
 import { tableOf } from '../model/names.js';
 import { ID, IS_ACTIVE } from '../model/system-fields.js';

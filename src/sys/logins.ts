@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { DEVICE, USER } from '../engine/callers.js';
-import { tell } from '../engine/notifications/news.js';
-import type { Runtime } from '../engine/runtime.js';
-import type { LoginRow } from '../engine/system-relations.js';
-import { createWorkspace, drawWsid } from '../engine/workspaces.js';
+import { DEVICE, USER } from '../engine/access/roles.js';
+import { tell } from '../engine/notifications/announcements.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
+import type { LoginRow } from '../engine/runtime/system-relations.js';
+import { createWorkspace, drawWsid } from '../engine/writes/workspaces.js';
 import type { QName } from '../model/app.js';
 import { badRequest, quote, VerandaError } from '../model/error.js';
 import { allOf } from '../model/names.js';

@@ -1,11 +1,11 @@
 /** How built-in commands write the tables of `sys`, including those that nobody else may write. */
 
-import type { Runtime } from '../engine/runtime.js';
-import { decodeTree } from '../engine/trees.js';
-import { WORKSPACE_DESCRIPTOR } from '../engine/workspaces.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
+import { decodeTree } from '../engine/values/trees.js';
+import { decodeUpdate } from '../engine/values/updates.js';
 import type { Draft } from '../engine/writes/draft.js';
 import { uniqueKey } from '../engine/writes/uniques.js';
-import { decodeUpdate } from '../engine/writes/updates.js';
+import { WORKSPACE_DESCRIPTOR } from '../engine/writes/workspaces.js';
 import type { QName, Row } from '../model/app.js';
 import type { JsonObject } from '../model/json.js';
 import { tableOf } from '../model/names.js';

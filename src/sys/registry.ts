@@ -1,9 +1,10 @@
 /** The functions of the app `sys/registry`. A login is stored with its own app; the registry only logs the events. */
-import { DEVICE, USER } from '../engine/callers.js';
-import type { Code, CommandCall, CommandCode } from '../engine/code.js';
-import { type Runtime, runtimeOf } from '../engine/runtime.js';
-import type { Scope } from '../engine/scope.js';
-import type { Tree } from '../engine/trees.js';
+
+import type { Scope } from '../engine/access/enter.js';
+import { DEVICE, USER } from '../engine/access/roles.js';
+import type { Code, CommandCall, CommandCode } from '../engine/runtime/code.js';
+import { type Runtime, runtimeOf } from '../engine/runtime/runtime.js';
+import type { Tree } from '../engine/values/trees.js';
 import { badRequest } from '../model/error.js';
 import type { JsonObject } from '../model/json.js';
 import { splitRoles } from '../model/roles.js';

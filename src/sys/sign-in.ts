@@ -1,7 +1,7 @@
-import type { Caller } from '../engine/callers.js';
-import { type Bucket, requireTokens, spend } from '../engine/rates.js';
-import type { Runtime } from '../engine/runtime.js';
-import type { LoginRow } from '../engine/system-relations.js';
+import { type Bucket, requireTokens, spend } from '../engine/access/rates.js';
+import type { Caller } from '../engine/access/roles.js';
+import type { Runtime } from '../engine/runtime/runtime.js';
+import type { LoginRow } from '../engine/runtime/system-relations.js';
 import { VerandaError } from '../model/error.js';
 import { splitRoles } from '../model/roles.js';
 import { findSignInLogin, newStamp, normalizeLogin, updateLogin } from './logins.js';

@@ -1,5 +1,5 @@
-import type { Caller } from '../engine/callers.js';
-import type { Code } from '../engine/code.js';
+import type { Caller } from '../engine/access/roles.js';
+import type { Code } from '../engine/runtime/code.js';
 import { badRequest } from '../model/error.js';
 import { issuePrincipalToken, loginOf, PRINCIPAL_TOKEN_SECONDS, refreshToken } from './sign-in.js';
 

@@ -1,10 +1,10 @@
 /** Proving an address: a mailed code and a verification token are exchanged for a verified-value token. */
 import { randomInt, randomUUID, timingSafeEqual } from 'node:crypto';
-import type { Code } from '../engine/code.js';
-import { checkAddress, queueMail } from '../engine/mail.js';
-import { type Bucket, refill, spend } from '../engine/rates.js';
-import { type Runtime, runtimeOf } from '../engine/runtime.js';
-import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../engine/tokens.js';
+import { type Bucket, refill, spend } from '../engine/access/rates.js';
+import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../engine/access/tokens.js';
+import { checkAddress, queueMail } from '../engine/background/mail.js';
+import type { Code } from '../engine/runtime/code.js';
+import { type Runtime, runtimeOf } from '../engine/runtime/runtime.js';
 import { badRequest } from '../model/error.js';
 import { pseudoWsidOf, resolveWsid } from '../model/ids.js';
 import { REGISTRY_APP } from './packages.js';

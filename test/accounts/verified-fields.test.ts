@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { createTokens } from '../../src/engine/tokens.js';
+import { createTokens } from '../../src/engine/access/tokens.js';
 import { createChild, ok } from '../support/client.js';
 import { PASSWORD } from '../support/server.js';
 import { DIALECT } from '../support/stores.js';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { systemClock } from '../../src/engine/clock.js';
+import { systemClock } from '../../src/engine/runtime/clock.js';
 import { sumOf } from '../schema-changes/site.js';
 import { workspaceClient } from '../support/client.js';
 import { serve } from '../support/command.js';

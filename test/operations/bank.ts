@@ -1,6 +1,6 @@
 /** An app whose writes touch several records and a view, load for it, and an audit of what that load left behind. */
 import { expect, onTestFinished } from 'vitest';
-import { systemRelations } from '../../src/engine/system-relations.js';
+import { systemRelations } from '../../src/engine/runtime/system-relations.js';
 import { withStore } from '../../src/storage/open.js';
 import { workspaceClient } from '../support/client.js';
 import { serve } from '../support/command.js';

@@ -7,7 +7,7 @@ import type { App, Field, QName } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
 import { allOf, packageOf, tableOf } from '../../model/names.js';
 import { DEVELOPER } from '../../model/roles.js';
-import { createChild, signIn, type Workspace } from '../../testing/session.js';
+import { createChild, signIn, type Workspace } from '../../testing/workspace.js';
 
 interface Account {
   readonly login: string;

@@ -1,4 +1,4 @@
-import type { Log } from '../../engine/runtime.js';
+import type { Log } from '../../engine/runtime/runtime.js';
 import { LOG_LEVELS, type LogLevel } from '../../host/log.js';
 import { stringifyJson } from '../../model/json.js';
 

@@ -1,6 +1,6 @@
 /** One saved version of an app, in a process of its own: no module, timer or socket of it outlives a reload. */
-import { refuseObjections } from '../../engine/schema/install.js';
-import { planInstall } from '../../engine/schema/plan.js';
+import { refuseObjections } from '../../engine/migration/install.js';
+import { planInstall } from '../../engine/migration/plan.js';
 import { compileApp, type LoadedApp, loadApp } from '../../host/apps.js';
 import { type Server, startServer } from '../../http/server.js';
 import { DEFAULT_DATA_FOLDER, withStore } from '../../storage/open.js';

@@ -1,9 +1,9 @@
 import type { Job, Schedule } from '../../model/app.js';
 import { appWorkspaceId } from '../../model/ids.js';
 import type { Transaction } from '../../storage/store.js';
-import type { JobCode } from '../code.js';
-import type { Runtime } from '../runtime.js';
-import type { Pass } from './loop.js';
+import type { JobCode } from '../runtime/code.js';
+import type { Pass } from '../runtime/loop.js';
+import type { Runtime } from '../runtime/runtime.js';
 
 /** Gives the first scheduled time after a moment. `@every` counts from the Unix epoch, so that all nodes agree. */
 export async function timetableOf(schedule: Schedule): Promise<(after: number) => number> {

@@ -5,12 +5,12 @@
 import type { Projector } from '../../model/app.js';
 import { compare, underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
-import type { ProjectorCode } from '../code.js';
-import { decodeEvent, isTriggered } from '../events.js';
-import { type Runtime, workspaceTypeOf } from '../runtime.js';
-import type { PendingRow } from '../service-relations.js';
-import type { PositionRow, WorkspaceRow } from '../system-relations.js';
-import { type Pass, retryDelay } from './loop.js';
+import type { ProjectorCode } from '../runtime/code.js';
+import { type Pass, retryDelay } from '../runtime/loop.js';
+import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
+import type { PendingRow } from '../runtime/service-relations.js';
+import type { PositionRow, WorkspaceRow } from '../runtime/system-relations.js';
+import { decodeEvent, isTriggered } from '../values/events.js';
 
 const EVENTS_PER_COMMIT = 100;
 const MILLISECONDS_PER_COMMIT = 250;

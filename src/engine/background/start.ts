@@ -1,7 +1,7 @@
 import { allOf } from '../../model/names.js';
-import type { Runtime } from '../runtime.js';
+import { startLoop } from '../runtime/loop.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { jobPass, timetableOf } from './jobs.js';
-import { startLoop } from './loop.js';
 import { projectorPass } from './projectors.js';
 import { SWEEP_MILLISECONDS, sweepPass } from './sweep.js';
 import { TASKS_LOOP, tasksPass } from './tasks.js';

@@ -2,12 +2,12 @@ import type { Row } from '../../model/app.js';
 import { keyOf, type Relation } from '../../storage/relation.js';
 import { compare } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
+import { ratesLock } from '../access/rates.js';
 import { discardUpload } from '../blobs/contents.js';
 import { nodeLock, subscriberLock } from '../notifications/directory.js';
-import { ratesLock } from '../rates.js';
-import type { Runtime } from '../runtime.js';
+import type { Pass } from '../runtime/loop.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { workspaceLock } from '../writes/commit.js';
-import type { Pass } from './loop.js';
 
 export const SWEEP_MILLISECONDS = 60_000;
 const ROWS_PER_PASS = 200;

@@ -3,10 +3,10 @@ import { randomUUID } from 'node:crypto';
 import { isVerandaError } from '../../model/error.js';
 import { allOfThese, column } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
-import { codeOf } from '../code.js';
-import type { Runtime } from '../runtime.js';
-import type { TaskRow } from '../service-relations.js';
-import { type Pass, retryDelay, wake } from './loop.js';
+import { codeOf } from '../runtime/code.js';
+import { type Pass, retryDelay, wake } from '../runtime/loop.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { TaskRow } from '../runtime/service-relations.js';
 
 export const TASKS_LOOP = 'tasks';
 

@@ -1,8 +1,8 @@
 import type { Table } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { ID } from '../../model/system-fields.js';
-import type { Change } from '../events.js';
-import type { Scope } from '../scope.js';
+import type { Scope } from '../access/enter.js';
+import type { Change } from '../values/events.js';
 import type { Draft } from '../writes/draft.js';
 import { referencesOf } from '../writes/integrity.js';
 import { requireReadOfHolder } from './downloads.js';

@@ -2,9 +2,9 @@
 import { randomBytes } from 'node:crypto';
 import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Runtime } from '../runtime.js';
-import type { BlobRow } from '../service-relations.js';
-import { collectAfter } from './garbage.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { BlobRow } from '../runtime/service-relations.js';
+import { collectAfter } from './buffer-gc.js';
 
 /** Part of the stored format: a position in a BLOB is found by dividing by it. */
 const CHUNK_BYTES = 256 * 1024;

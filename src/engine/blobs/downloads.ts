@@ -1,7 +1,7 @@
 import type { Row, Table } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
-import { requireGrant, type Scope } from '../scope.js';
-import type { BlobRow } from '../service-relations.js';
+import { requireGrant, type Scope } from '../access/enter.js';
+import type { BlobRow } from '../runtime/service-relations.js';
 import { noSuchRecord } from '../writes/draft.js';
 import { BLOB, blobField } from './uploads.js';
 

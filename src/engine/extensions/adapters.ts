@@ -1,16 +1,16 @@
 /** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
 import { ANY, type Command, type Job, type Projector, type QName, type Query } from '../../model/app.js';
 import type { Getter, Transaction } from '../../storage/store.js';
-import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from '../code.js';
-import { announceOffset } from '../notifications/news.js';
-import { type Runtime, workspaceTypeOf } from '../runtime.js';
-import { APP_WORKSPACE } from '../system-relations.js';
+import { announceOffset } from '../notifications/announcements.js';
+import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from '../runtime/code.js';
+import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
+import { APP_WORKSPACE } from '../runtime/system-relations.js';
 import type * as api from './api.js';
 import { callExtension, type Intents, watchIntents } from './calling.js';
 import { backgroundContext, baseContext, callerInfo, outsideContext, tokenIssuer } from './contexts.js';
-import { exportArgument, exportEvent } from './log.js';
+import { exportArgument, exportEvent } from './events.js';
+import { misuse, type Site } from './invocation.js';
 import { recordWriter } from './records.js';
-import { misuse, type Site } from './site.js';
 import { viewWriter } from './views.js';
 
 export const MAX_INTENTS = 1000;

@@ -1,7 +1,7 @@
 import type { QName } from '../../model/app.js';
 import { isVerandaError, VerandaError } from '../../model/error.js';
-import type { Runtime } from '../runtime.js';
-import type { Site } from './site.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Site } from './invocation.js';
 
 /** An extension's refusal goes to the caller. Any other failure is logged, and the caller learns only whose it was. */
 export function blame(name: QName, error: unknown): VerandaError {

@@ -2,15 +2,15 @@
 import { randomUUID } from 'node:crypto';
 import { findMember, packageOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
-import { DEVICE } from '../callers.js';
-import type { Scope } from '../scope.js';
+import type { Scope } from '../access/enter.js';
+import { DEVICE } from '../access/roles.js';
 import type { Draft } from '../writes/draft.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
-import { eventRangeReader, eventReader } from './log.js';
+import { eventRangeReader, eventReader } from './events.js';
+import { misuse, type Site } from './invocation.js';
 import { federation, httpClient, mailSender } from './outside.js';
 import { recordReader, uniqueReader } from './records.js';
-import { misuse, type Site } from './site.js';
 import { viewRangeReader, viewReader } from './views.js';
 
 export const MAX_API_TOKEN_SECONDS = 10 * 365 * 24 * 3600;

@@ -4,7 +4,7 @@ import type { App, Declaration, Package, QName } from '../../model/app.js';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { localName, packageOf } from '../../model/names.js';
-import { type Code, mergeCode } from '../code.js';
+import { type Code, mergeCode } from '../runtime/code.js';
 import { commandCode, deviceCheck, jobCode, projectorCode, queryCode } from './adapters.js';
 import { blame } from './calling.js';
 

@@ -6,18 +6,18 @@ import { DOWNLOAD_BLOB } from '../../model/capabilities.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import type { Transaction } from '../../storage/store.js';
+import { admit, admitFunction, enter, type Scope } from '../access/enter.js';
+import { SYSTEM_TOKEN_SECONDS } from '../access/tokens.js';
+import { checkAddress, type Mail, queueMail } from '../background/mail.js';
 import { readContent } from '../blobs/contents.js';
 import { blobByHandle } from '../blobs/downloads.js';
-import { executeCommand } from '../commands.js';
-import { decodeStored } from '../events.js';
-import { checkAddress, type Mail, queueMail } from '../mail.js';
-import { runtimeOf } from '../runtime.js';
-import { admit, admitFunction, enter, type Scope } from '../scope.js';
-import { SYSTEM_TOKEN_SECONDS } from '../tokens.js';
-import { exportTree } from '../trees.js';
+import { runtimeOf } from '../runtime/runtime.js';
+import { decodeStored } from '../values/events.js';
+import { exportTree } from '../values/trees.js';
+import { executeCommand } from '../writes/commands.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
-import { misuse, type Site } from './site.js';
+import { misuse, type Site } from './invocation.js';
 
 /** The most that an extension can take into memory from one HTTP answer or BLOB. */
 export const MAX_FETCHED_BYTES = 20 * 1024 * 1024;

@@ -3,13 +3,13 @@ import type { Row, Table } from '../../model/app.js';
 import { isWritable } from '../../model/capabilities.js';
 import { ID, QNAME } from '../../model/system-fields.js';
 import { decodeValue } from '../../model/values.js';
-import { decodeTree, exportTree } from '../trees.js';
+import { decodeTree, exportTree } from '../values/trees.js';
+import { decodeUpdate } from '../values/updates.js';
 import { type Draft, noSuchRecord } from '../writes/draft.js';
 import { holdsClaims, uniqueKey } from '../writes/uniques.js';
-import { decodeUpdate } from '../writes/updates.js';
 import type { Fields, RecordReader, RecordWriter, UniqueReader } from './api.js';
 import type { Intents } from './calling.js';
-import { memberAt, misuse, type Site } from './site.js';
+import { memberAt, misuse, type Site } from './invocation.js';
 
 const EXTENSION_RULES = { unknownNameStatus: 500 };
 

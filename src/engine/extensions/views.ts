@@ -6,12 +6,12 @@ import { checkValue, compareValues, decodeValue } from '../../model/values.js';
 import { type Key, keyOf, keyText } from '../../storage/relation.js';
 import { underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
-import { WSID } from '../layout.js';
-import { OFFSET_FIELD } from '../notifications/news.js';
-import { decodeMember, exportTree, requireValues, unknownField } from '../trees.js';
+import { OFFSET_FIELD } from '../notifications/announcements.js';
+import { WSID } from '../runtime/layout.js';
+import { decodeMember, exportTree, requireValues, unknownField } from '../values/trees.js';
 import type { Fields, ViewRangeReader, ViewReader, ViewWriter } from './api.js';
 import type { Intents } from './calling.js';
-import { memberAt, misuse, type Site } from './site.js';
+import { memberAt, misuse, type Site } from './invocation.js';
 
 /** What both databases can keep in an index, with room for the rest of the key. */
 export const MAX_KEY_TEXT_BYTES = 2000;

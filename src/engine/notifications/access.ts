@@ -1,11 +1,11 @@
 /** Keeps an open channel within what its holder may read. */
 import { isVerandaError } from '../../model/error.js';
-import { checkNotEnded } from '../callers.js';
-import type { Runtime } from '../runtime.js';
-import { requireGrant, scopeOfCaller } from '../scope.js';
+import { requireGrant, scopeOfCaller } from '../access/enter.js';
+import { checkNotEnded } from '../access/roles.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { latestOffset } from './announcements.js';
 import type { Channel } from './channel.js';
 import { HEARTBEAT, type Subscription } from './directory.js';
-import { latestOffset } from './news.js';
 
 async function isGranted(runtime: Runtime, { entity, wsid, caller }: Subscription): Promise<boolean> {
   try {

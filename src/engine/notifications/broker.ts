@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { VerandaError } from '../../model/error.js';
-import type { Caller } from '../callers.js';
-import type { Runtime } from '../runtime.js';
+import type { Caller } from '../access/roles.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { dependsOnWorkspace, isOfLogin, recheck } from './access.js';
 import { Channel } from './channel.js';
 import { channelsOf, quotaExceeded, type Subscription } from './directory.js';
-import { Presence } from './presence.js';
+import { Presence } from './registration.js';
 import { Topics } from './topics.js';
 
 export const DEFAULT_MAX_CHANNELS = 10_000;

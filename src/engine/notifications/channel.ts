@@ -1,4 +1,4 @@
-import type { Caller } from '../callers.js';
+import type { Caller } from '../access/roles.js';
 import type { Subscription } from './directory.js';
 
 export interface Update {

@@ -2,9 +2,9 @@
 import type { QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Caller } from '../callers.js';
-import type { Runtime } from '../runtime.js';
-import { tell } from './news.js';
+import type { Caller } from '../access/roles.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { tell } from './announcements.js';
 
 export const MAX_CHANNELS_PER_SUBSCRIBER = 50;
 export const MAX_SUBSCRIPTIONS_PER_SUBSCRIBER = 100;

@@ -2,9 +2,9 @@
 import type { QName } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { resolveWsid } from '../../model/ids.js';
-import type { Caller } from '../callers.js';
-import type { Runtime, Services } from '../runtime.js';
-import { admit, type Credentials, memberOf, scopeOfCaller } from '../scope.js';
+import { admit, type Credentials, memberOf, scopeOfCaller } from '../access/enter.js';
+import type { Caller } from '../access/roles.js';
+import type { Runtime, Services } from '../runtime/runtime.js';
 import {
   changeChannels,
   HEARTBEAT,

@@ -1,7 +1,7 @@
-import type { Clock } from '../clock.js';
+import type { Clock } from '../runtime/clock.js';
+import { topicOf } from './announcements.js';
 import type { Channel } from './channel.js';
 import { HEARTBEAT, type Subscription } from './directory.js';
-import { topicOf } from './news.js';
 
 const HEARTBEAT_MILLISECONDS = 30_000;
 const HEARTBEAT_TOPIC = topicOf(HEARTBEAT, 0);

@@ -4,9 +4,9 @@ import { badRequest } from '../../model/error.js';
 import { compareValues } from '../../model/values.js';
 import type { Condition, Operand, Select } from '../../storage/select.js';
 import { BATCH_ROWS } from '../../storage/store.js';
-import type { Scope } from '../scope.js';
-import type { Tree } from '../trees.js';
-import { holds } from '../writes/checks.js';
+import type { Scope } from '../access/enter.js';
+import { holds } from '../values/checks.js';
+import type { Tree } from '../values/trees.js';
 
 /** Sorting needs all rows at once. */
 export const MAX_SORTED_ROWS = 100_000;

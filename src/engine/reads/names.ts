@@ -1,7 +1,7 @@
 /** What the names in a read stand for, and whether the caller may read it. */
 import type { Field, Structure } from '../../model/app.js';
 import { ID } from '../../model/system-fields.js';
-import { requireGrant, type Scope } from '../scope.js';
+import { requireGrant, type Scope } from '../access/enter.js';
 
 export const ID_ALIAS = 'id';
 

@@ -4,8 +4,8 @@ import { fieldTypes } from '../../model/field-types.js';
 import { isFollowable, targetsOf } from '../../model/links.js';
 import { isSystemField, QNAME } from '../../model/system-fields.js';
 import type { Operand } from '../../storage/select.js';
-import type { Scope } from '../scope.js';
-import { unknownField } from '../trees.js';
+import type { Scope } from '../access/enter.js';
+import { unknownField } from '../values/trees.js';
 import { fieldNamed, mayRead, requireRead } from './names.js';
 import type { Path } from './request.js';
 

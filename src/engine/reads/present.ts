@@ -6,8 +6,8 @@ import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 import type { Relation } from '../../storage/relation.js';
 import { column, compare, underKey } from '../../storage/select.js';
-import { refusal, type Scope } from '../scope.js';
-import type { Tree } from '../trees.js';
+import { refusal, type Scope } from '../access/enter.js';
+import type { Tree } from '../values/trees.js';
 import type { Shape } from './shape.js';
 
 /** The most records that `include` may add to one batch of rows. */

@@ -6,8 +6,8 @@ import { isFollowable, targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
 import { encodeZero } from '../../model/values.js';
-import type { Scope } from '../scope.js';
-import { unknownField } from '../trees.js';
+import type { Scope } from '../access/enter.js';
+import { unknownField } from '../values/trees.js';
 import { fieldNamed, ID_ALIAS, mayRead, requireRead } from './names.js';
 import type { ReadRequest } from './request.js';
 

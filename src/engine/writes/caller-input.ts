@@ -1,6 +1,6 @@
-import type { Scope } from '../scope.js';
-import type { InputRules } from '../trees.js';
-import { readVerifiedValue } from '../verified-values.js';
+import type { Scope } from '../access/enter.js';
+import type { InputRules } from '../values/trees.js';
+import { readVerifiedValue } from '../values/verified-values.js';
 
 /** The rules for whatever a caller sends, as opposed to what an extension writes. */
 export function callerRules({ runtime, wsid }: Scope): InputRules {

@@ -4,10 +4,10 @@ import { isRawId, MAX_RAW_ID } from '../../model/ids.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, IS_ACTIVE, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Change } from '../events.js';
-import { type Runtime, workspaceTypeOf } from '../runtime.js';
-import type { WorkspaceRow } from '../system-relations.js';
-import { rowOf, type Tree } from '../trees.js';
+import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
+import type { WorkspaceRow } from '../runtime/system-relations.js';
+import type { Change } from '../values/events.js';
+import { rowOf, type Tree } from '../values/trees.js';
 import { referencesOf } from './integrity.js';
 
 interface Staged {

@@ -2,8 +2,8 @@
 import { VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import type { Getter, Transaction } from '../../storage/store.js';
-import { subjectOf } from '../rates.js';
-import type { Scope } from '../scope.js';
+import type { Scope } from '../access/enter.js';
+import { subjectOf } from '../access/rates.js';
 import type { Outcome } from './commit.js';
 
 export const KEY_MILLISECONDS = 24 * 3600_000;

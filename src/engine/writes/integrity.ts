@@ -2,8 +2,8 @@ import type { Field, Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
-import type { Change } from '../events.js';
-import type { Tree } from '../trees.js';
+import type { Change } from '../values/events.js';
+import type { Tree } from '../values/trees.js';
 import type { Draft } from './draft.js';
 
 const BLOB_TARGETS = ['sys.BLOB'];

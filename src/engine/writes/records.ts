@@ -1,9 +1,9 @@
 import type { Field } from '../../model/app.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
-import type { Change } from '../events.js';
-import { VERSION, WSID } from '../layout.js';
-import { requireValues } from '../trees.js';
-import { runChecks } from './checks.js';
+import { VERSION, WSID } from '../runtime/layout.js';
+import { runChecks } from '../values/checks.js';
+import type { Change } from '../values/events.js';
+import { requireValues } from '../values/trees.js';
 import type { Draft } from './draft.js';
 import { checkAncestry, checkParent, checkReference, referencesOf } from './integrity.js';
 import { claimUniques } from './uniques.js';

@@ -5,8 +5,8 @@ import { fieldTypes } from '../../model/field-types.js';
 import { ID, IS_ACTIVE } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Change } from '../events.js';
-import type { Layout } from '../layout.js';
+import type { Layout } from '../runtime/layout.js';
+import type { Change } from '../values/events.js';
 
 const MAX_UNIQUE_BYTES = 65535;
 /** Longer values are stored as their hash, so that they fit into an index. */

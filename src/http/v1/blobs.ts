@@ -1,7 +1,7 @@
 import type { Routes } from '../../../generated/v1/routes.gen.js';
+import { admit } from '../../engine/access/enter.js';
 import { blobByHandle } from '../../engine/blobs/downloads.js';
 import { uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
-import { admit } from '../../engine/scope.js';
 import type { Outcome } from '../../engine/writes/commit.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';

@@ -1,4 +1,6 @@
 /** `filters` and `orderBy` become the `where` and `order` of a read. */
+
+import type { Scope } from '../../engine/access/enter.js';
 import { resolvePath } from '../../engine/reads/operands.js';
 import {
   type Filter,
@@ -8,7 +10,6 @@ import {
   type ReadRequest,
   type Test,
 } from '../../engine/reads/request.js';
-import type { Scope } from '../../engine/scope.js';
 import type { Structure } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';

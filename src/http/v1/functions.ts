@@ -1,10 +1,10 @@
 import type { Routes } from '../../../generated/v1/routes.gen.js';
-import { RAW } from '../../engine/arguments.js';
-import { executeCommand } from '../../engine/commands.js';
+import { admitFunction, type Scope } from '../../engine/access/enter.js';
+import { qualifyFunction } from '../../engine/access/short-names.js';
 import { openQuery } from '../../engine/reads/queries.js';
 import type { ReadRequest } from '../../engine/reads/request.js';
-import { admitFunction, type Scope } from '../../engine/scope.js';
-import { qualifyFunction } from '../../engine/short-names.js';
+import { RAW } from '../../engine/values/arguments.js';
+import { executeCommand } from '../../engine/writes/commands.js';
 import { badRequest } from '../../model/error.js';
 import type { Input } from '../call.js';
 import { appOf, scopeOf, type WorkspaceCall } from '../entry.js';

@@ -1,5 +1,5 @@
 import type { Routes } from '../../../generated/v1/routes.gen.js';
-import { authenticate, type Caller } from '../../engine/callers.js';
+import { authenticate, type Caller } from '../../engine/access/roles.js';
 import { HEARTBEAT, type Subscription } from '../../engine/notifications/directory.js';
 import {
   changeSubscriptions,
@@ -9,7 +9,7 @@ import {
   openSubscriptions,
   subscriberOf,
 } from '../../engine/notifications/subscriptions.js';
-import { type Runtime, runtimeOf } from '../../engine/runtime.js';
+import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
 import { badRequest, quote } from '../../model/error.js';
 import { Answer } from '../answer.js';
 import type { Call } from '../call.js';

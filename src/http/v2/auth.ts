@@ -1,4 +1,4 @@
-import { authenticate } from '../../engine/callers.js';
+import { authenticate } from '../../engine/access/roles.js';
 import { checkPassword, issuePrincipalToken, refreshToken } from '../../sys/sign-in.js';
 import { appOf } from '../entry.js';
 import type { Handlers } from './forms.js';

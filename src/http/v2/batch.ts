@@ -1,5 +1,5 @@
 import type { Routes } from '../../../generated/v2/routes.gen.js';
-import { memberOf, type Scope } from '../../engine/scope.js';
+import { memberOf, type Scope } from '../../engine/access/enter.js';
 import { type DocumentChange, located, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { badRequest } from '../../model/error.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';

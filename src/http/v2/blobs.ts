@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Routes } from '../../../generated/v2/routes.gen.js';
+import { admit, memberOf, type Scope } from '../../engine/access/enter.js';
 import { blobInField, temporaryBlob } from '../../engine/blobs/downloads.js';
 import { blobField, type IncomingBlob, uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
-import { admit, memberOf, type Scope } from '../../engine/scope.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { jsonAnswer } from '../answer.js';
 import { blobAnswer, blobBytes, checkContentType } from '../blob-transfer.js';

@@ -1,6 +1,6 @@
+import { admit, memberOf } from '../../engine/access/enter.js';
 import { parseConstraints } from '../../engine/reads/request.js';
 import { listRows, readRecord } from '../../engine/reads/stored.js';
-import { admit, memberOf } from '../../engine/scope.js';
 import { admitWrite, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';

@@ -1,8 +1,8 @@
-import { RAW } from '../../engine/arguments.js';
-import { executeCommand } from '../../engine/commands.js';
+import { admitFunction } from '../../engine/access/enter.js';
 import { openQuery } from '../../engine/reads/queries.js';
 import { parseConstraints } from '../../engine/reads/request.js';
-import { admitFunction } from '../../engine/scope.js';
+import { RAW } from '../../engine/values/arguments.js';
+import { executeCommand } from '../../engine/writes/commands.js';
 import { parseJson } from '../../model/json.js';
 import { scopeOf } from '../entry.js';
 import { listAnswer } from '../lists.js';

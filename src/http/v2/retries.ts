@@ -1,6 +1,6 @@
 /** What makes a write safe to repeat: `Idempotency-Key` and `If-Match`. */
 import { createHash } from 'node:crypto';
-import type { Scope } from '../../engine/scope.js';
+import type { Scope } from '../../engine/access/enter.js';
 import type { Outcome } from '../../engine/writes/commit.js';
 import { earlierOutcome } from '../../engine/writes/idempotency.js';
 import { badRequest } from '../../model/error.js';

@@ -1,5 +1,5 @@
-import { authenticate, globalRoles } from '../../engine/callers.js';
-import type { Runtime } from '../../engine/runtime.js';
+import { authenticate, globalRoles } from '../../engine/access/roles.js';
+import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { App, WorkspaceType } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { findRole, findWorkspace } from '../../model/names.js';

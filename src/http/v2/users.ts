@@ -1,4 +1,4 @@
-import { authenticate } from '../../engine/callers.js';
+import { authenticate } from '../../engine/access/roles.js';
 import {
   createDevice,
   finishAddressProof,

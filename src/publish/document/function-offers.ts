@@ -1,6 +1,7 @@
 /** The operations that run commands and queries. */
-import { RAW } from '../../engine/arguments.js';
-import { ECHO } from '../../engine/scope.js';
+
+import { ECHO } from '../../engine/access/enter.js';
+import { RAW } from '../../engine/values/arguments.js';
 import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
 import { ANY, type Command, type Field, type QName, type Query, type Structure } from '../../model/app.js';
 import { isCallable } from '../../model/capabilities.js';

@@ -1,6 +1,7 @@
 /** `sys.GetCDoc`: one document with all its children, and the records that they refer to. */
-import type { QueryCode } from '../../engine/code.js';
-import { admit, type Scope } from '../../engine/scope.js';
+
+import { admit, type Scope } from '../../engine/access/enter.js';
+import type { QueryCode } from '../../engine/runtime/code.js';
 import { referencesOf } from '../../engine/writes/integrity.js';
 import type { Row, Table } from '../../model/app.js';
 import { isListable } from '../../model/capabilities.js';

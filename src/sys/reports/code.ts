@@ -1,8 +1,9 @@
 /** The built-in queries that read any table. They see only what the caller's grants let API v2 show. */
-import type { Code, QueryCode, TableQueryCode } from '../../engine/code.js';
+
+import { admit, memberOf } from '../../engine/access/enter.js';
 import type { Filter } from '../../engine/reads/request.js';
 import { listRows } from '../../engine/reads/stored.js';
-import { admit, memberOf } from '../../engine/scope.js';
+import type { Code, QueryCode, TableQueryCode } from '../../engine/runtime/code.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest, quote } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';

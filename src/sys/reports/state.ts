@@ -1,5 +1,5 @@
 /** `sys.State`: the configuration records that have changed since an offset. */
-import type { QueryCode } from '../../engine/code.js';
+import type { QueryCode } from '../../engine/runtime/code.js';
 import type { QName } from '../../model/app.js';
 import { type JsonObject, stringifyJson } from '../../model/json.js';
 import { concreteTables, tableOf } from '../../model/names.js';

@@ -1,0 +1,101 @@
+/** Rate limits. The buckets are in the store, so they hold across nodes and restarts. */
+import { createHash } from 'node:crypto';
+import type { Limit, Operation, QName } from '../../model/app.js';
+import { VerandaError } from '../../model/error.js';
+import type { Transaction } from '../../storage/store.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Scope } from './enter.js';
+
+/** Holds `count` tokens, and is refilled evenly over the period. */
+export interface Bucket {
+  /** What is counted, and for whom. */
+  readonly name: string;
+  /** Completes "The limit of 3 … has been reached". */
+  readonly what: string;
+  readonly count: number;
+  readonly periodSeconds: number;
+}
+
+/** Rounding must not make the last token of a full bucket come up short. */
+const TOLERANCE_MILLISECONDS = 0.1;
+
+/** All buckets of an app share a lock, because a call takes from several or from none. */
+export function ratesLock({ app }: Runtime): string {
+  return `${app.name} rates`;
+}
+
+/** A rate that is changed gets new buckets. The hash keeps logins and addresses from being stored in readable form. */
+const storedName = ({ name, count, periodSeconds }: Bucket): string =>
+  createHash('sha256').update(`${count} ${periodSeconds} ${name}`).digest('base64url');
+
+const refillMilliseconds = ({ count, periodSeconds }: Bucket): number => (periodSeconds * 1000) / count;
+
+function withBuckets(
+  runtime: Runtime,
+  buckets: readonly Bucket[],
+  change: (bucket: Bucket, debt: number) => number | undefined,
+): Promise<void> {
+  const work = async (transaction: Transaction): Promise<void> => {
+    const now = runtime.clock.now();
+    const names = buckets.map(storedName);
+    const rows = await Promise.all(names.map((name) => transaction.get(runtime.layout.buckets, [name])));
+    for (const [index, bucket] of buckets.entries()) {
+      // How long the bucket needs to be full again.
+      const debt = Math.max((rows[index]?.fullAt ?? now) - now, 0);
+      const changed = change(bucket, debt);
+      if (changed !== undefined)
+        transaction.put(runtime.layout.buckets, { name: names[index] as string, fullAt: now + changed });
+    }
+  };
+  return runtime.store.transact(ratesLock(runtime), work, { brief: true });
+}
+
+function debtAfterTaking(bucket: Bucket, debt: number): number {
+  const refill = refillMilliseconds(bucket);
+  const tolerance = Math.min(TOLERANCE_MILLISECONDS, refill / 2);
+  if (debt + refill - tolerance <= bucket.periodSeconds * 1000) return debt + refill;
+  const message = `The limit of ${bucket.count} ${bucket.what} in ${bucket.periodSeconds} seconds has been reached`;
+  throw new VerandaError(429, message, { retryAfter: Math.ceil(refill / 1000) });
+}
+
+/** Takes a token from each bucket, or refuses with a 429 and takes none. */
+export function spend(runtime: Runtime, ...buckets: Bucket[]): Promise<void> {
+  return withBuckets(runtime, buckets, debtAfterTaking);
+}
+
+/** Refuses as `spend` would, and takes nothing. */
+export function requireTokens(runtime: Runtime, ...buckets: Bucket[]): Promise<void> {
+  return withBuckets(runtime, buckets, (bucket, debt) => void debtAfterTaking(bucket, debt));
+}
+
+/** Puts one token back into `returned`, and fills `reset`. */
+export function refill(runtime: Runtime, returned: Bucket, reset: Bucket): Promise<void> {
+  return withBuckets(runtime, [returned, reset], (bucket, debt) =>
+    bucket === reset ? 0 : debt - refillMilliseconds(bucket),
+  );
+}
+
+/** Who is counted under `PER SUBJECT`. Callers without a login go by their address. */
+export function subjectOf({ caller, credentials }: Pick<Scope, 'caller' | 'credentials'>): string {
+  if (caller?.kind === 'principal') return `login ${caller.login}`;
+  return caller?.kind === 'api' ? `token ${caller.id}` : `address ${credentials.address}`;
+}
+
+function bucketOf(scope: Scope, { name, each, rate }: Limit, resource: QName): Bucket {
+  const who = rate.per === 'ip' ? scope.credentials.address : rate.per === 'subject' ? subjectOf(scope) : '';
+  const key = ['limit', name, each ? resource : '', rate.perWorkspace ? scope.wsid : '', who].join(' ');
+  return { name: key, what: `calls under ${name}`, count: rate.count, periodSeconds: rate.periodSeconds };
+}
+
+/** Counts one call against every `LIMIT` of the workspace that matches any of its operations. */
+export async function spendLimits(scope: Scope, uses: Iterable<readonly [Operation, QName]>): Promise<void> {
+  const buckets = new Map<string, Bucket>();
+  for (const [operation, resource] of uses) {
+    for (const limit of scope.type.limits) {
+      if (!limit.operations.has(operation) || !limit.resources.has(resource)) continue;
+      const bucket = bucketOf(scope, limit, resource);
+      buckets.set(bucket.name, bucket);
+    }
+  }
+  if (buckets.size > 0) await spend(scope.runtime, ...buckets.values());
+}

@@ -1,0 +1,122 @@
+import type { QName } from '../../model/app.js';
+import { VerandaError } from '../../model/error.js';
+import { tableOf } from '../../model/names.js';
+import {
+  ANONYMOUS,
+  AUTHENTICATED_USER,
+  EVERYONE,
+  expandRoles,
+  PROFILE_OWNER,
+  SYSTEM,
+  splitRoles,
+  WORKSPACE_DEVICE,
+  WORKSPACE_OWNER,
+} from '../../model/roles.js';
+import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
+import type { WorkspaceRow } from '../runtime/system-relations.js';
+import { uniqueKey } from '../writes/uniques.js';
+import type { ApiClaims, PrincipalClaims, Signed } from './tokens.js';
+
+export const USER = 1;
+export const DEVICE = 2;
+
+/** The login under which a `sys.Subject` gives roles to callers without a token. */
+export const GUEST_LOGIN = 'sys.Guest';
+export const SUBJECT = 'sys.Subject';
+
+const CALLER_KINDS = ['principal', 'api', 'system'] as const;
+
+/** The claims of the token with which a request was made. */
+export type Caller = Signed<PrincipalClaims | ApiClaims | { readonly kind: 'system' }>;
+
+/** Checks all about a token that needs no reading. */
+export function readCaller({ app, tokens }: Runtime, token: string): Caller {
+  return tokens.read(token, { app: app.name, kinds: CALLER_KINDS, status: 401, what: 'The token' });
+}
+
+/** Refuses a token that has been ended since it was issued. */
+export async function checkNotEnded({ store, layout }: Runtime, caller: Caller | undefined): Promise<void> {
+  if (caller?.kind !== 'principal') return;
+  if ((await store.get(layout.logins, [caller.login]))?.stamp !== caller.stamp) {
+    throw new VerandaError(401, 'The token has ended, because its login or password has changed. Sign in again');
+  }
+}
+
+/** Who holds this token, for routes outside any workspace. */
+export async function authenticate(runtime: Runtime, token: string | undefined): Promise<Caller> {
+  if (token === undefined) throw new VerandaError(401, 'This needs a token: send "Authorization: Bearer <token>"');
+  const caller = readCaller(runtime, token);
+  await checkNotEnded(runtime, caller);
+  return caller;
+}
+
+/** The roles that a caller has in every workspace. */
+export function globalRoles(caller: Caller | undefined): QName[] {
+  if (!caller) return [EVERYONE, ANONYMOUS];
+  if (caller.kind === 'principal') return [EVERYONE, AUTHENTICATED_USER, ...caller.roles];
+  return caller.kind === 'system' ? [EVERYONE, AUTHENTICATED_USER, SYSTEM] : [EVERYONE, AUTHENTICATED_USER];
+}
+
+const loginClaims = new WeakMap<object, string>();
+
+/** How the caller's login stands among the unique values of `sys.Subject`. */
+function loginClaimOf(runtime: Runtime, caller: Signed<PrincipalClaims> | undefined): string {
+  let claim = loginClaims.get(caller ?? runtime);
+  if (claim === undefined) {
+    claim = uniqueKey(0, tableOf(runtime.app, SUBJECT), ['Login'], { Login: caller?.login ?? GUEST_LOGIN })[2];
+    loginClaims.set(caller ?? runtime, claim);
+  }
+  return claim;
+}
+
+/** The roles that the caller was given in a workspace: by an active `sys.Subject`, or by an API token. */
+export async function memberRoles(runtime: Runtime, wsid: number, caller: Caller | undefined): Promise<QName[]> {
+  if (caller && caller.kind !== 'principal')
+    return caller.kind === 'api' && caller.wsid === wsid ? [...caller.roles] : [];
+  const { store, layout } = runtime;
+  const claim = await store.get(layout.uniques, [wsid, SUBJECT, loginClaimOf(runtime, caller)]);
+  const subject = claim && (await store.get(layout.of(SUBJECT), [wsid, claim.id]));
+  // A login that was given up can be registered anew by someone else, who then has another profile.
+  const isSamePerson = !subject?.ProfileWSID || !caller || Number(subject.ProfileWSID) === caller.profile;
+  return subject && isSamePerson ? splitRoles(subject.Roles as string | undefined) : [];
+}
+
+/** The roles that come from owning a workspace. */
+export function ownerRoles(workspace: WorkspaceRow, caller: Caller | undefined): QName[] {
+  if (caller?.kind !== 'principal') return [];
+  if (workspace.wsid === caller.profile) return [PROFILE_OWNER];
+  return workspace.owner === caller.profile && caller.subjectKind === USER ? [WORKSPACE_OWNER] : [];
+}
+
+/** The roles that an enriched token brings from the parent. They are read anew, so they end with the membership. */
+async function enrichedRoles(
+  runtime: Runtime,
+  { owner }: WorkspaceRow,
+  caller: Signed<PrincipalClaims>,
+): Promise<QName[]> {
+  const parent =
+    owner !== undefined && caller.via?.includes(owner)
+      ? await runtime.store.get(runtime.layout.workspaces, [owner])
+      : undefined;
+  if (!parent?.active) return [];
+  const held = [
+    ...ownerRoles(parent, caller),
+    ...(await memberRoles(runtime, parent.wsid, caller)),
+    ...(await indirectRoles(runtime, parent, caller)),
+  ];
+  return [...expandRoles(workspaceTypeOf(runtime, parent.kind), held)].filter((role) => role !== PROFILE_OWNER);
+}
+
+/** The roles that come from an enriched token, or from the app's device check. */
+export async function indirectRoles(
+  runtime: Runtime,
+  workspace: WorkspaceRow,
+  caller: Signed<PrincipalClaims>,
+): Promise<QName[]> {
+  const roles = await enrichedRoles(runtime, workspace, caller);
+  if (caller.subjectKind !== DEVICE || workspace.wsid === caller.profile) return roles;
+  for (const isAllowed of Object.values(runtime.code.deviceChecks)) {
+    if (await isAllowed(runtime, workspace, caller)) return [...roles, WORKSPACE_DEVICE];
+  }
+  return roles;
+}

@@ -1,0 +1,76 @@
+import type { Field, Row, Table, View } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { fieldTypes } from '../../model/field-types.js';
+import { QNAME } from '../../model/system-fields.js';
+import type { Relation } from '../../storage/relation.js';
+import { convertsTo } from '../../storage/reshape.js';
+import { WSID } from '../runtime/layout.js';
+import { withDefaults } from '../values/events.js';
+import type { Mapping } from './mapping.js';
+import type { FieldRecord, StructureRecord } from './stored-schema.js';
+
+/** A stored table or view that lives on in the new schema. */
+export interface Carry {
+  readonly old: StructureRecord;
+  readonly oldRelation: Relation;
+  readonly now: StructureRecord;
+  readonly structure: Table | View;
+  /** For each new field that has one, the stored field from which its values come. */
+  readonly sources: ReadonlyMap<string, FieldRecord>;
+  /** Stored fields that have no place in the new schema, and that nobody asked to drop. */
+  readonly lost: readonly FieldRecord[];
+}
+
+export function carryOf(parts: Pick<Carry, 'old' | 'oldRelation' | 'now' | 'structure'>, mapping: Mapping): Carry {
+  const { old, structure } = parts;
+  const sources = new Map<string, FieldRecord>();
+  const lost: FieldRecord[] = [];
+  for (const field of old.fields) {
+    const name = mapping.member(old.name, field.name);
+    if (name === undefined || name === QNAME) continue;
+    const rival = sources.get(name);
+    if (rival)
+      throw badRequest(`Both ${rival.name} and ${field.name} of ${old.name} would become ${name}; --drop one of them`);
+    if (structure.fields.has(name)) sources.set(name, field);
+    else lost.push(field);
+  }
+  return { ...parts, sources, lost };
+}
+
+export function keepsValues(from: FieldRecord, to: Field): boolean {
+  return convertsTo(fieldTypes[from.type].column, fieldTypes[to.type].column);
+}
+
+/** A stored row under the new names, with the defaults of new `NOT NULL` fields. */
+export function carryRow({ structure, sources }: Carry, stored: Row): Row {
+  const row: Row = { [WSID]: stored[WSID] };
+  for (const { name, type } of structure.fields.values()) {
+    const source = sources.get(name);
+    const value = source && stored[source.name];
+    row[name] = typeof value === 'bigint' && type.startsWith('float') ? Number(value) : value;
+  }
+  return withDefaults(structure, row);
+}
+
+/** Whether a field keeps its name, and every row its value of it. */
+export function isUntouched({ structure, sources }: Carry, name: string): boolean {
+  const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
+  return source?.name === name && source.type === field.type && source.notNull === field.notNull;
+}
+
+/** Whether the claims on a table's uniques have to be made anew. */
+export function reclaims(carry: Carry): boolean {
+  const { old, now } = carry;
+  const isSame = old.name === now.name && JSON.stringify(old.uniques) === JSON.stringify(now.uniques);
+  return (
+    old.uniques.length + now.uniques.length > 0 &&
+    !(isSame && now.uniques.flat().every((name) => isUntouched(carry, name)))
+  );
+}
+
+/** Whether some rows get a value for a field that has become `NOT NULL` with a `DEFAULT`. */
+export function fillsDefaults({ structure, sources }: Carry): boolean {
+  return [...structure.fields.values()].some(
+    (field) => field.notNull && field.default !== undefined && !sources.get(field.name)?.notNull,
+  );
+}

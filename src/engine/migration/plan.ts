@@ -1,0 +1,211 @@
+/** Judges a schema change by what it does to the stored data. Nothing here writes. */
+import type { QName, Row, Table, View } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { allOf, packageOf } from '../../model/names.js';
+import type { Relation } from '../../storage/relation.js';
+import type { Snapshot, StoredApp } from '../../storage/store.js';
+import { APP_WORKSPACE } from '../runtime/system-relations.js';
+import { type Carry, carryOf } from './kept-structure.js';
+import { type Mapping, mappingOf, type Wishes } from './mapping.js';
+import { describeRow, type Judging, objectionsTo } from './row-checks.js';
+import { describeSteps, describeWarnings } from './steps.js';
+import { projectorsOf, recordOf, type SchemaRecord, viewsWrittenBy } from './stored-schema.js';
+
+export interface Plan {
+  readonly wanted: SchemaRecord;
+  /** What is stored now, and what becomes of it. Absent for an app that is new to the store. */
+  readonly change?: Change;
+  /** Whether the store already is as the app needs it. */
+  readonly isCurrent: boolean;
+  /** What would be done, in words. */
+  readonly steps: readonly string[];
+  /** What the user may want to do afterwards. */
+  readonly warnings: readonly string[];
+  /** Why it must not be done. */
+  readonly objections: readonly string[];
+}
+
+export interface Change {
+  readonly stored: SchemaRecord;
+  readonly mapping: Mapping;
+  readonly carries: readonly Carry[];
+  /** The views that are emptied, and the projectors that fill them again. */
+  readonly rebuilt: { readonly views: ReadonlySet<QName>; readonly projectors: ReadonlySet<QName> };
+}
+
+/** A projector may read what it has written to its other views, so those are rebuilt along with the one asked for. */
+function rebuildOf({ app, code }: Judging['runtime'], asked: readonly string[]): Change['rebuilt'] {
+  const views = new Set(asked);
+  const projectors = new Set<QName>();
+  for (const view of views) {
+    if (app.declarations.get(view)?.kind !== 'view') throw badRequest(`--rebuild ${view}: the schema has no such view`);
+    const job = allOf(app.declarations, 'job').find((candidate) => viewsWrittenBy(candidate).includes(view));
+    if (job)
+      throw badRequest(
+        `${view} cannot be rebuilt from the event log, because the job ${job.name} writes it; --drop empties it`,
+      );
+    for (const projector of allOf(app.declarations, 'projector')) {
+      if (!viewsWrittenBy(projector).includes(view)) continue;
+      if (!code.projectors[projector.name])
+        throw badRequest(`${view} cannot be rebuilt while ${projector.name} has no code`);
+      projectors.add(projector.name);
+      for (const other of viewsWrittenBy(projector)) views.add(other);
+    }
+  }
+  return { views, projectors };
+}
+
+async function firstRow(snapshot: Snapshot, relation: Relation): Promise<Row | undefined> {
+  for await (const [row] of snapshot.scan(relation)) return row;
+  return undefined;
+}
+
+async function workspaceObjections(
+  { snapshot, runtime, stored, mapping }: Judging,
+  wanted: SchemaRecord,
+): Promise<string[]> {
+  const gone = new Set(stored.descriptors.filter((kind) => !wanted.descriptors.includes(mapping.name(kind) ?? '')));
+  let isRecounted = stored.appWorkspaces !== wanted.appWorkspaces;
+  const objections: string[] = [];
+  if (gone.size === 0 && !isRecounted) return objections;
+  for await (const batch of snapshot.scan(runtime.layout.workspaces)) {
+    for (const { kind, wsid, offset } of batch) {
+      if (gone.delete(kind)) {
+        objections.push(
+          `Workspaces of the kind ${kind} exist (such as ${wsid}), and need that descriptor. ` +
+            `Keep the workspace declared; if its descriptor has a new name, use --rename ${kind}=pkg.NewName.`,
+        );
+      }
+      if (isRecounted && kind === APP_WORKSPACE && offset > 1) {
+        isRecounted = false;
+        objections.push(
+          `appWorkspaces changes, so pseudo WSIDs would no longer lead to the data in the workspace ${wsid}. ` +
+            `Set it back to ${stored.appWorkspaces} in app.json.`,
+        );
+      }
+    }
+  }
+  return objections;
+}
+
+/** A projector under a new name, or one that comes back, would go through the whole log again, and count every event twice. */
+async function projectorObjections(
+  { snapshot, runtime: { app }, stored, mapping }: Judging,
+  change: Change,
+): Promise<string[]> {
+  const known = projectorsOf(stored).map((name) => mapping.name(name) as QName);
+  const gone = known.find((name) => app.declarations.get(name)?.kind !== 'projector' && packageOf(name) !== 'sys');
+  const objections: string[] = [];
+  for (const added of allOf(app.declarations, 'projector').filter(({ name }) => !known.includes(name))) {
+    const isBack = stored.formerProjectors?.includes(added.name);
+    if (!isBack && !gone) continue;
+    for (const { now, oldRelation } of change.carries) {
+      if (!viewsWrittenBy(added).includes(now.name) || !(await firstRow(snapshot, oldRelation))) continue;
+      objections.push(
+        isBack
+          ? `The projector ${added.name} was declared before, and would apply every event again to ${now.name}. ` +
+              `Use --rebuild ${now.name}.`
+          : `The projector ${gone} is gone, and the new ${added.name} would apply every event again to ${now.name}. ` +
+              `If it is the same one, use --rename ${gone}=${added.name}; otherwise --rebuild ${now.name}.`,
+      );
+    }
+  }
+  return objections;
+}
+
+const OUTSIDE_STORAGES = ['sys.SendMail', 'sys.Http', 'sys.FederationCommand'];
+
+/** Under a new name, an async projector would send the mail and make the calls of every earlier event again. */
+function repetitionObjections({ runtime: { app }, stored, mapping }: Judging): string[] {
+  const known = [...projectorsOf(stored).map(mapping.name), ...(stored.formerProjectors ?? [])];
+  const gone = stored.asyncProjectors.find(
+    (name) => app.declarations.get(mapping.name(name) ?? '')?.kind !== 'projector',
+  );
+  if (!gone) return [];
+  return allOf(app.declarations, 'projector')
+    .filter(({ name, sync }) => !sync && !known.includes(name))
+    .filter(({ state, intents }) => [...state, ...intents].some(({ storage }) => OUTSIDE_STORAGES.includes(storage)))
+    .map(
+      ({ name }) =>
+        `The projector ${gone} is gone, and the new ${name} would send mail or make calls for every earlier event. ` +
+        `If it is the same one, use --rename ${gone}=${name}; otherwise remove the one first, and add the other afterwards.`,
+    );
+}
+
+async function judge(
+  judging: Judging,
+  before: StoredApp,
+  wanted: SchemaRecord,
+  rebuilt: Change['rebuilt'],
+): Promise<[Change, string[]]> {
+  const { stored, mapping, snapshot, runtime } = judging;
+  const objections = await workspaceObjections(judging, wanted);
+  const objectsToWorkspaces = objections.length > 0;
+  const carries = new Map<QName, Carry>();
+  for (const old of stored.structures) {
+    const name = mapping.name(old.name);
+    if (name === undefined || (rebuilt.views.has(name) && old.form === 'view')) continue;
+    const oldRelation = before.relations.find((relation) => relation.name === old.name) as Relation;
+    const now = wanted.structures.find((structure) => structure.name === name);
+    if (now) {
+      const rival = carries.get(name)?.old.name;
+      if (rival) throw badRequest(`Both ${rival} and ${old.name} would become ${name}; --drop one of them`);
+      const structure = runtime.app.declarations.get(name) as Table | View;
+      const carry = carryOf({ old, oldRelation, now, structure }, mapping);
+      carries.set(name, carry);
+      objections.push(...(await objectionsTo(judging, carry)));
+      continue;
+    }
+    // A descriptor's rows cannot be dropped; the objection to its workspaces says what can be done.
+    if (objectsToWorkspaces && stored.descriptors.includes(old.name)) continue;
+    const row = await firstRow(snapshot, oldRelation);
+    if (row) {
+      objections.push(
+        `${old.name} is no longer declared, and has rows (${describeRow(row)}). ` +
+          `If it has a new name, use --rename ${old.name}=pkg.NewName; to discard the rows, --drop ${old.name}.`,
+      );
+    }
+  }
+  const change: Change = { stored, mapping, carries: [...carries.values()], rebuilt };
+  return [change, [...objections, ...(await projectorObjections(judging, change)), ...repetitionObjections(judging)]];
+}
+
+/** The order of declarations means nothing to the store. */
+function fingerprint({ relations, schema }: StoredApp): string {
+  return (
+    relations
+      .map((relation) => JSON.stringify(relation))
+      .sort()
+      .join() + schema
+  );
+}
+
+interface Draft extends Pick<Plan, 'wanted' | 'isCurrent'> {
+  readonly found?: Omit<Change, 'carries'> & { readonly before: StoredApp };
+}
+
+/** The part of a plan for which no row has to be read. */
+export function draftPlan(snapshot: Snapshot, runtime: Judging['runtime'], wishes: Wishes = {}): Draft {
+  const { app, code, layout } = runtime;
+  const hasWishes = [wishes.drop, wishes.rename, wishes.rebuild].some((list) => list?.length);
+  const before = snapshot.apps().get(app.name);
+  if (!before && hasWishes) throw badRequest(`The store has no data of ${app.name}`);
+  if (!before) return { wanted: recordOf(app, code), isCurrent: false };
+
+  const stored = JSON.parse(before.schema) as SchemaRecord;
+  const mapping = mappingOf(app, stored, wishes);
+  const wanted = recordOf(app, code, { stored, nameOf: mapping.name });
+  const isSame = fingerprint(before) === fingerprint({ relations: layout.all, schema: JSON.stringify(wanted) });
+  const rebuilt = rebuildOf(runtime, wishes.rebuild ?? []);
+  return { wanted, isCurrent: isSame && !hasWishes, found: { before, stored, mapping, rebuilt } };
+}
+
+export async function planInstall(snapshot: Snapshot, runtime: Judging['runtime'], wishes?: Wishes): Promise<Plan> {
+  const { wanted, isCurrent, found } = draftPlan(snapshot, runtime, wishes);
+  if (isCurrent) return { wanted, isCurrent, steps: [], warnings: [], objections: [] };
+  if (!found)
+    return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], warnings: [], objections: [] };
+  const [change, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
+  const steps = describeSteps(runtime.layout, wanted, change);
+  return { wanted, change, isCurrent, steps, warnings: describeWarnings(runtime.app, change), objections };
+}

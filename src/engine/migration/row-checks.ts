@@ -1,0 +1,253 @@
+/** Finds out whether the stored rows of a table or view are valid under the new schema. */
+import type { Expression, Field, QName, Row, Table, Value } from '../../model/app.js';
+import { isVerandaError } from '../../model/error.js';
+import { maxLengthOf } from '../../model/field-types.js';
+import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import { checkValue, compareValues, decodeValue } from '../../model/values.js';
+import type { Snapshot } from '../../storage/store.js';
+import { WSID } from '../runtime/layout.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { runChecks } from '../values/checks.js';
+import { requireValues } from '../values/trees.js';
+import { holdsClaims, uniqueKey } from '../writes/uniques.js';
+import { type Carry, carryRow, isUntouched, keepsValues, reclaims } from './kept-structure.js';
+import type { Mapping } from './mapping.js';
+import type { FieldRecord, SchemaRecord } from './stored-schema.js';
+
+export interface Judging {
+  readonly runtime: Pick<Runtime, 'app' | 'layout' | 'code'>;
+  readonly snapshot: Snapshot;
+  readonly stored: SchemaRecord;
+  readonly mapping: Mapping;
+}
+
+/** One thing that the change could break. */
+interface Probe {
+  /** What the schema now demands; the message goes on with the first row that fails. */
+  readonly change: string;
+  readonly remedy: string;
+  /** False, or a thrown refusal, means that the row fails. `row` has the new names. */
+  passes(row: Row, stored: Row): boolean | Promise<boolean>;
+}
+
+const FIX_ROWS = 'Change the rows first, while the earlier schema is being served';
+
+const passesUnlessRefused = (check: () => void): boolean => {
+  check();
+  return true;
+};
+
+function valueProbes({ old, now }: Carry, field: Field, source: FieldRecord): Probe[] {
+  const place = `${now.name}.${field.name}`;
+  const discard = `discard the values with --drop ${old.name}.${source.name}`;
+  const whereSet = (passes: (value: Value) => boolean) => (_row: Row, stored: Row) =>
+    stored[source.name] === undefined || passes(stored[source.name] as Value);
+  if (source.type !== field.type) {
+    const fits = (value: Value): boolean => {
+      if (!keepsValues(source, field)) return false;
+      const input = typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+      const converted = decodeValue(field.type, input, field.name);
+      checkValue(field, converted, field.name);
+      return compareValues(converted, value) === 0;
+    };
+    const change = `${place} changes from ${source.type} to ${field.type}, which cannot hold the stored values`;
+    return [{ change, remedy: `Keep the type and add another field, or ${discard}`, passes: whereSet(fits) }];
+  }
+  const isShorter = (maxLengthOf(field) ?? 0) < (maxLengthOf(source) ?? 0);
+  if (!isShorter && (field.pattern ?? source.pattern) === source.pattern) return [];
+  const passes = whereSet((value) => passesUnlessRefused(() => checkValue(field, value, field.name)));
+  return [{ change: `${place} has a new length or pattern`, remedy: `${FIX_ROWS}, or ${discard}`, passes }];
+}
+
+/** The new name of the table that holds a stored record. */
+async function tableAfter({ snapshot, runtime, mapping }: Judging, row: Row, id: Value): Promise<QName | undefined> {
+  const entry = await snapshot.get(runtime.layout.directory, [row[WSID] as number, id]);
+  return entry && mapping.name(entry.table);
+}
+
+function referenceProbes(judging: Judging, { old, now }: Carry, field: Field, source: FieldRecord): Probe[] {
+  if ((field.type !== 'ref' && field.type !== 'blob') || !keepsValues(source, field)) return [];
+  const { mapping, stored } = judging;
+  const allowed = field.type === 'blob' ? ['sys.BLOB'] : field.targets;
+  const isAllowed = (table: QName | undefined): boolean => table !== undefined && (allowed?.includes(table) ?? true);
+  const possible =
+    source.type === 'blob' ? ['sys.BLOB'] : (source.targets ?? stored.structures.map(({ name }) => name));
+  if (source.type === field.type && possible.map(mapping.name).every(isAllowed)) return [];
+  return [
+    {
+      change: `${now.name}.${field.name} would refer to records that are dropped, or that it no longer allows`,
+      remedy: `${FIX_ROWS}, or discard the values with --drop ${old.name}.${source.name}`,
+      passes: async (row) => !row[field.name] || isAllowed(await tableAfter(judging, row, row[field.name] as Value)),
+    },
+  ];
+}
+
+function fieldProbes(judging: Judging, carry: Carry, field: Field): Probe[] {
+  const source = carry.sources.get(field.name);
+  const probes = source ? valueProbes(carry, field, source) : [];
+  if (source && carry.structure.kind === 'table') probes.push(...referenceProbes(judging, carry, field, source));
+  if (field.notNull && !source?.notNull) {
+    probes.push({
+      change: `${carry.now.name}.${field.name} becomes NOT NULL, and has no DEFAULT for the rows without a value`,
+      remedy: 'Give it a DEFAULT; or add it as optional, fill it, and make it NOT NULL then',
+      passes: (row) => passesUnlessRefused(() => requireValues([field], row, '')),
+    });
+  }
+  return probes;
+}
+
+function fieldsOf(expression: Expression): string[] {
+  switch (expression.kind) {
+    case 'literal':
+      return [];
+    case 'field':
+      return [expression.name];
+    case 'call':
+      return expression.args.flatMap(fieldsOf);
+    case 'in':
+      return [expression.operand, ...expression.list].flatMap(fieldsOf);
+    case 'binary':
+      return [expression.left, expression.right].flatMap(fieldsOf);
+    default:
+      return fieldsOf(expression.operand);
+  }
+}
+
+/** An unchanged `CHECK` can fail too, once a field of it gets a default, another type or other values. */
+function checkProbes({ runtime }: Judging, carry: Carry): Probe[] {
+  const { old, now, structure, sources } = carry;
+  return structure.checks.flatMap((check): Probe[] => {
+    const touched = fieldsOf(check.expression).filter((name) => !isSystemField(name) && !isUntouched(carry, name));
+    const isNew = !old.checks.includes(check.text);
+    if (!isNew && touched.length === 0) return [];
+    // A value that cannot take its new type has an objection of its own.
+    const stranded = touched.flatMap((name) => {
+      const source = sources.get(name);
+      return source && !keepsValues(source, structure.fields.get(name) as Field) ? source.name : [];
+    });
+    return [
+      {
+        change: `${now.name} ${isNew ? 'gets' : 'would no longer meet'} CHECK (${check.text})`,
+        remedy: FIX_ROWS,
+        passes: (row, stored) =>
+          stranded.some((name) => stored[name] !== undefined) ||
+          passesUnlessRefused(() => runChecks({ ...structure, checks: [check] }, row, runtime.code.functions)),
+      },
+    ];
+  });
+}
+
+function uniqueProbes(table: Table): Probe[] {
+  return table.uniques.map(({ fields }) => {
+    const seen = new Set<string>();
+    let wsid: Value | undefined;
+    return {
+      change: `${table.name} gets UNIQUE (${fields.join(', ')}), and active records share these values`,
+      remedy: 'Change or deactivate the duplicates first, while the earlier schema is being served',
+      passes(row) {
+        // Rows come workspace by workspace.
+        if (row[WSID] !== wsid) seen.clear();
+        wsid = row[WSID];
+        return !holdsClaims(row) || seen.size < seen.add(uniqueKey(0, table, fields, row)[2]).size;
+      },
+    };
+  });
+}
+
+/** A nested record needs its parent, and a container there. */
+function parentProbes(judging: Judging, { old, now }: Carry): Probe[] {
+  const { stored, mapping, runtime, snapshot } = judging;
+  const livesOn = (parent: QName, container: string): boolean => {
+    const table = runtime.app.declarations.get(mapping.name(parent) ?? '');
+    return table?.kind === 'table' && table.containers.get(mapping.member(parent, container) ?? '')?.of === now.name;
+  };
+  return stored.structures.flatMap((parent) =>
+    parent.containers
+      .filter(([name, of]) => of === old.name && !livesOn(parent.name, name))
+      .map(([name]) => ({
+        change: `The container ${parent.name}.${name} is gone, and holds records of ${old.name}`,
+        remedy: `If it has a new name, use --rename ${parent.name}.${name}=NewName; to discard the whole table, --drop ${old.name}`,
+        passes: async (row: Row) =>
+          row[CONTAINER] !== name ||
+          (await snapshot.get(runtime.layout.directory, [row[WSID] as number, row[PARENT_ID] as number]))?.table !==
+            parent.name,
+      })),
+  );
+}
+
+function structureProbes(judging: Judging, carry: Carry): Probe[] {
+  const { old, now, structure, sources, lost } = carry;
+  const { mapping, runtime, snapshot } = judging;
+  const discard = `discard the rows with --drop ${old.name}`;
+  const isStoredAlike = (name: string): boolean => {
+    const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
+    return source !== undefined && source.type.startsWith('float') === field.type.startsWith('float');
+  };
+  const hasSameKey =
+    now.key.length === old.key.length &&
+    now.key.every((name, index) => sources.get(name)?.name === old.key[index] && isStoredAlike(name));
+  if (old.form !== now.form || !hasSameKey) {
+    const change = old.form === now.form ? 'gets another key' : `changes from ${old.form} to ${now.form}`;
+    return [
+      {
+        change: `${now.name} ${change}, and has rows`,
+        remedy: `Keep it as it was, or ${discard}`,
+        passes: () => false,
+      },
+    ];
+  }
+
+  const probes: Probe[] = lost.map(({ name }) => ({
+    change: `${old.name}.${name} is no longer declared, and has values`,
+    remedy: `If it has a new name, use --rename ${old.name}.${name}=NewName; to discard the values, --drop ${old.name}.${name}`,
+    passes: (_row, stored) => stored[name] === undefined,
+  }));
+  for (const field of structure.fields.values()) {
+    if (!isSystemField(field.name)) probes.push(...fieldProbes(judging, carry, field));
+  }
+  probes.push(...checkProbes(judging, carry));
+  // A kind of workspace that is gone altogether has an objection of its own.
+  const kinds = [...runtime.app.workspaces.values()].flatMap(({ descriptor }) => descriptor ?? []);
+  const isLeft = (kind = ''): boolean => kinds.includes(kind) && !now.homes.includes(kind);
+  for (const home of old.homes.filter((descriptor) => isLeft(mapping.name(descriptor)))) {
+    probes.push({
+      change: `${now.name} leaves the workspaces of the kind ${home}, and has rows there`,
+      remedy: `Keep it in that workspace, or ${discard}`,
+      passes: async (row) => (await snapshot.get(runtime.layout.workspaces, [row[WSID] as number]))?.kind !== home,
+    });
+  }
+  if (structure.kind === 'table' && reclaims(carry)) probes.push(...uniqueProbes(structure));
+  return [...probes, ...parentProbes(judging, carry)];
+}
+
+/** Points a user to a stored row. */
+export function describeRow(stored: Row): string {
+  return `${stored[ID] ? `the record ${stored[ID]}` : 'a row'} in the workspace ${stored[WSID]}`;
+}
+
+/** Why the stored rows cannot be carried over, each with an example and the way forward. Reads only if it must. */
+export async function objectionsTo(judging: Judging, carry: Carry): Promise<string[]> {
+  const probes = new Set(structureProbes(judging, carry));
+  const objections: string[] = [];
+  if (probes.size === 0) return objections;
+  const rebuild =
+    carry.structure.kind === 'view' && `Refill it from the event log with --rebuild ${carry.now.name}. Or: `;
+  for await (const batch of judging.snapshot.scan(carry.oldRelation)) {
+    for (const stored of batch) {
+      const row = carryRow(carry, stored);
+      for (const probe of probes) {
+        let reason = '';
+        try {
+          if (await probe.passes(row, stored)) continue;
+        } catch (error) {
+          if (!isVerandaError(error) || (error.status >= 500 && error.status !== 501)) throw error;
+          reason = `: ${error.message}`;
+        }
+        objections.push(`${probe.change} (${describeRow(stored)}${reason}). ${rebuild || ''}${probe.remedy}.`);
+        probes.delete(probe);
+      }
+    }
+    if (probes.size === 0) break;
+  }
+  return objections;
+}

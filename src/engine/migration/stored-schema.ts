@@ -1,0 +1,129 @@
+/** What the store remembers of an app's schema: all that decides whether stored data is valid. */
+import type { App, Field, Job, Projector, QName, Table, View } from '../../model/app.js';
+import { VerandaError } from '../../model/error.js';
+import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
+import { allOf, concreteTables } from '../../model/names.js';
+import type { Code } from '../runtime/code.js';
+
+export type FieldRecord = Pick<Field, 'name' | 'type' | 'notNull' | 'maxLength' | 'pattern' | 'targets'>;
+
+export interface StructureRecord {
+  readonly name: QName;
+  /** How its rows are addressed. Rows cannot move from one form to another. */
+  readonly form: string;
+  readonly fields: readonly FieldRecord[];
+  /** Pairs of a container's name and its table. */
+  readonly containers: readonly (readonly [string, QName])[];
+  readonly uniques: readonly (readonly string[])[];
+  readonly checks: readonly string[];
+  /** A view's key fields; empty for a table. */
+  readonly key: readonly string[];
+  /** The descriptors of the workspace types that have it. */
+  readonly homes: readonly QName[];
+  readonly singletonId?: number | undefined;
+}
+
+export interface SchemaRecord {
+  readonly appWorkspaces: number;
+  readonly descriptors: readonly QName[];
+  readonly structures: readonly StructureRecord[];
+  /** The sync projectors that have code, and so have seen every event. */
+  readonly liveProjectors: readonly QName[];
+  /** The others, whose progress is in `positions`. */
+  readonly otherProjectors: readonly QName[];
+  /** Those of the others for which commands leave `pending` rows. */
+  readonly asyncProjectors: readonly QName[];
+  /** Those that are no longer declared. What they wrote may still be in a view. */
+  readonly formerProjectors?: readonly QName[] | undefined;
+}
+
+export function projectorsOf({ liveProjectors, otherProjectors }: SchemaRecord): QName[] {
+  return [...liveProjectors, ...otherProjectors];
+}
+
+export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
+  return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
+}
+
+export function storedStructures(app: App): (Table | View)[] {
+  const all = [...concreteTables(app.declarations), ...allOf(app.declarations, 'view')];
+  return all.sort((left, right) => (left.name < right.name ? -1 : 1));
+}
+
+function formOf(structure: Table | View): string {
+  if (structure.kind === 'view') return 'view';
+  const form = structure.singleton ? 'singleton' : structure.nested ? 'nested table' : 'document';
+  return structure.family === 'O' ? `immutable ${form}` : form;
+}
+
+/** A singleton keeps the ID that it has; a new one gets the lowest that is free. */
+function singletonIds(app: App, kept: ReadonlyMap<QName, number>): Map<QName, number> {
+  const singletons = concreteTables(app.declarations).filter((table) => table.singleton);
+  const ids = new Map(singletons.flatMap(({ name }) => (kept.has(name) ? [[name, kept.get(name) as number]] : [])));
+  const taken = new Set(ids.values());
+  let free = FIRST_SINGLETON_ID;
+  for (const { name } of singletons.filter((table) => !ids.has(table.name))) {
+    while (taken.has(free)) free++;
+    if (free > LAST_SINGLETON_ID) throw new VerandaError(400, `No singleton ID is left for ${name}`);
+    ids.set(name, free++);
+  }
+  return ids;
+}
+
+/** `earlier` is the record that the store has now, with the way from its names to the new ones. */
+export function recordOf(
+  app: App,
+  code: Code,
+  earlier?: { readonly stored: SchemaRecord; readonly nameOf: (name: QName) => QName | undefined },
+): SchemaRecord {
+  const ids = singletonIds(app, earlier ? singletonIdsOf(earlier.stored, earlier.nameOf) : new Map());
+  const former = [
+    ...(earlier?.stored.formerProjectors ?? []),
+    ...(earlier ? projectorsOf(earlier.stored).flatMap((name) => earlier.nameOf(name) ?? []) : []),
+  ].filter((name) => app.declarations.get(name)?.kind !== 'projector');
+  const types = [...app.workspaces.values()].filter((type) => type.descriptor);
+  const descriptorsOf = (some: typeof types): QName[] => some.map((type) => type.descriptor as QName).sort();
+  const projectors = allOf(app.declarations, 'projector');
+  const live = projectors.filter(({ sync, name }) => sync && code.projectors[name]).map(({ name }) => name);
+  return {
+    appWorkspaces: app.appWorkspaces,
+    descriptors: descriptorsOf(types),
+    structures: storedStructures(app).map((structure) => ({
+      name: structure.name,
+      form: formOf(structure),
+      fields: [...structure.fields.values()].map(({ name, type, notNull, maxLength, pattern, targets }) => ({
+        name,
+        type,
+        notNull,
+        maxLength,
+        pattern,
+        targets,
+      })),
+      containers: [...structure.containers.values()].map(({ name, of }) => [name, of]),
+      uniques: structure.kind === 'table' ? structure.uniques.map((unique) => unique.fields) : [],
+      checks: structure.checks.map((check) => check.text),
+      key: structure.kind === 'view' ? [...structure.partitionKey, ...structure.clusteringColumns] : [],
+      homes: descriptorsOf(types.filter((type) => type.members.has(structure.name))),
+      singletonId: ids.get(structure.name),
+    })),
+    liveProjectors: live.sort(),
+    asyncProjectors: projectors.flatMap(({ sync, name }) => (sync ? [] : name)).sort(),
+    otherProjectors: projectors
+      .map(({ name }) => name)
+      .filter((name) => !live.includes(name))
+      .sort(),
+    formerProjectors: former.length > 0 ? former.sort() : undefined,
+  };
+}
+
+export function singletonIdsOf(
+  record: SchemaRecord,
+  nameOf: (name: QName) => QName | undefined = (name) => name,
+): Map<QName, number> {
+  return new Map(
+    record.structures.flatMap(({ name, singletonId }) => {
+      const now = nameOf(name);
+      return now && singletonId ? [[now, singletonId]] : [];
+    }),
+  );
+}

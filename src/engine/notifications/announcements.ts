@@ -1,0 +1,49 @@
+/** What a commit tells the channels on every node. */
+import type { QName } from '../../model/app.js';
+import { underKey } from '../../storage/select.js';
+import type { Transaction } from '../../storage/store.js';
+import type { Runtime } from '../runtime/runtime.js';
+
+export const COLLECTION_VIEW = 'sys.CollectionView';
+
+/** The `int64` field of a view whose values are announced. */
+export const OFFSET_FIELD = 'offs';
+
+export type News =
+  | readonly [kind: 'view', topic: string, offset: number]
+  /** Someone's roles in a workspace may have changed. */
+  | readonly [kind: 'access', wsid: number]
+  /** A login's tokens may have ended. */
+  | readonly [kind: 'login', login: string]
+  /** A channel's subscriptions have changed. */
+  | readonly [kind: 'channel', id: string];
+
+export function topicOf(view: QName, wsid: number): string {
+  return `${wsid}/${view}`;
+}
+
+/** None of the parts has a space in it. */
+export function tell({ app }: Runtime, transaction: Transaction, news: News): void {
+  transaction.notify(`${app.name} ${news.join(' ')}`);
+}
+
+/** Notes that a view has come this far in a workspace, and tells its subscribers if that is further than before. */
+export async function announceOffset(
+  runtime: Runtime,
+  transaction: Transaction,
+  wsid: number,
+  view: QName,
+  offset: number,
+): Promise<void> {
+  const { viewOffsets } = runtime.layout;
+  if (offset <= ((await transaction.get(viewOffsets, [wsid, view]))?.offset ?? 0)) return;
+  transaction.put(viewOffsets, { wsid, view, offset });
+  tell(runtime, transaction, ['view', topicOf(view, wsid), offset]);
+}
+
+export async function latestOffset({ store, layout }: Runtime, wsid: number, view: QName): Promise<number> {
+  if (view !== COLLECTION_VIEW) return (await store.get(layout.viewOffsets, [wsid, view]))?.offset ?? 0;
+  // Nearly every write changes this view, so it saves the extra row: it has just one row for each table.
+  const rows = await store.select(underKey(layout.of(view), [wsid]));
+  return Math.max(0, ...rows.map((row) => Number(row[OFFSET_FIELD])));
+}

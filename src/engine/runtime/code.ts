@@ -1,0 +1,91 @@
+import type { QName, Table } from '../../model/app.js';
+import { VerandaError } from '../../model/error.js';
+import type { Store, Transaction } from '../../storage/store.js';
+import type { Scope } from '../access/enter.js';
+import type { PrincipalClaims } from '../access/tokens.js';
+import type { Filter } from '../reads/request.js';
+import type { Change, Event } from '../values/events.js';
+import type { Tree } from '../values/trees.js';
+import type { CommandInput } from '../writes/commands.js';
+import type { Outcome } from '../writes/commit.js';
+import type { Draft } from '../writes/draft.js';
+import type { Runtime } from './runtime.js';
+import type { WorkspaceRow } from './system-relations.js';
+
+export interface CommandCall {
+  readonly scope: Scope;
+  /** An ODoc argument gets its stored IDs when `commit` starts. */
+  readonly args: Tree;
+  readonly unloggedArgs: Tree;
+  /** The arguments as they were sent, with the tokens of verifiable fields still in them. */
+  readonly input: CommandInput;
+  /** Runs `work` in the workspace's turn, and stores the event. What `work` returns is the command's result. */
+  commit(work: (draft: Draft) => Promise<unknown>): Promise<Outcome>;
+}
+
+export interface ProjectorCall {
+  readonly runtime: Runtime;
+  readonly transaction: Transaction;
+  readonly workspace: WorkspaceRow;
+  readonly event: Event;
+  /** Set when the event is replayed during a schema change. Writes to views other than `onlyViews` are ignored. */
+  readonly replay?: { readonly onlyViews?: ReadonlySet<QName> | undefined; readonly ranges: Pick<Store, 'stream'> };
+}
+
+/** A command calls `commit` once. Slow steps, such as hashing a password, go before it. */
+export type CommandCode = (call: CommandCall) => Promise<Outcome>;
+export type QueryCode = (scope: Scope, args: Tree) => AsyncIterable<unknown>;
+/** A query whose rows are those of a table, so that the caller's constraints can run in the database. */
+export type TableQueryCode = (scope: Scope, args: Tree) => Promise<{ table: Table; where: Filter | undefined }>;
+export type ProjectorCode = (call: ProjectorCall) => Promise<void>;
+export type JobCode = (
+  call: Pick<ProjectorCall, 'runtime' | 'transaction'> & { readonly wsid: number },
+) => Promise<void>;
+/** It may be run more than once for one task. */
+export type TaskCode = (runtime: Runtime, payload: unknown, id: string) => Promise<void>;
+/** Whether a device is let into a workspace that is not its profile. */
+export type DeviceCheck = (runtime: Runtime, workspace: WorkspaceRow, device: PrincipalClaims) => Promise<boolean>;
+export type FunctionCode = (...args: unknown[]) => unknown;
+/** Sees a change that a caller asked for through the document routes. It may adjust the record, or refuse. */
+export type WriteGuard = (scope: Scope, change: Change) => void;
+
+/** The code behind an app's declarations, built-in or the app's own, by qualified name. */
+export interface Code {
+  readonly commands: Readonly<Record<QName, CommandCode>>;
+  readonly queries: Readonly<Record<QName, QueryCode>>;
+  readonly tableQueries: Readonly<Record<QName, TableQueryCode>>;
+  readonly projectors: Readonly<Record<QName, ProjectorCode>>;
+  readonly jobs: Readonly<Record<QName, JobCode>>;
+  readonly functions: Readonly<Record<QName, FunctionCode>>;
+  /** By package. */
+  readonly deviceChecks: Readonly<Record<string, DeviceCheck>>;
+  /** By kind of task. */
+  readonly tasks: Readonly<Record<string, TaskCode>>;
+  /** The declared name of each function that answers under another too. */
+  readonly aliases: Readonly<Record<QName, QName>>;
+  /** By table. */
+  readonly guards: Readonly<Record<QName, WriteGuard>>;
+}
+
+export function mergeCode(...parts: readonly Partial<Code>[]): Code {
+  const merged = <Kind extends keyof Code>(kind: Kind): Code[Kind] =>
+    Object.assign({}, ...parts.map((part) => part[kind]));
+  return {
+    commands: merged('commands'),
+    queries: merged('queries'),
+    tableQueries: merged('tableQueries'),
+    projectors: merged('projectors'),
+    functions: merged('functions'),
+    jobs: merged('jobs'),
+    deviceChecks: merged('deviceChecks'),
+    tasks: merged('tasks'),
+    aliases: merged('aliases'),
+    guards: merged('guards'),
+  };
+}
+
+export function codeOf<T>(table: Readonly<Record<QName, T>>, name: QName): T {
+  const code = table[name];
+  if (!code) throw new VerandaError(501, `${name} is declared in the schema, but has no code yet`);
+  return code;
+}

@@ -1,0 +1,169 @@
+/** What the server stores for the work around commands: queues, counters, channels and BLOB contents. */
+import { defineRelation, type Relation } from '../../storage/relation.js';
+
+/** Something that must be done once, by whichever node gets to it. */
+export type TaskRow = {
+  readonly id: string;
+  readonly kind: string;
+  /** JSON. */
+  readonly payload: string;
+  readonly created: number;
+  readonly due: number;
+  readonly attempts: number;
+};
+
+/** Says that an async projector has work in a workspace, up to this event. */
+export type PendingRow = { readonly projector: string; readonly wsid: number; readonly offset: number };
+
+/** The scheduled time of a job's last run in a workspace. */
+export type JobRunRow = { readonly wsid: number; readonly job: string; readonly time: number };
+
+/** A rate limit's bucket. One that is full needs no row. */
+export type BucketRow = { readonly name: string; readonly fullAt: number };
+
+/** What a write with an idempotency key came to. The key and the request are kept as seals. */
+export type OutcomeRow = {
+  readonly wsid: number;
+  readonly key: string;
+  readonly request: string;
+  readonly outcome: string;
+  readonly expires: number;
+};
+
+/** The highest `offs` that has been written to a view. */
+export type ViewOffsetRow = { readonly wsid: number; readonly view: string; readonly offset: number };
+
+/** All the channels of one login or address, as JSON. */
+export type SubscriberRow = { readonly subscriber: string; readonly channels: string; readonly expires: number };
+
+export type ChannelRow = { readonly id: string; readonly subscriber: string; readonly expires: number };
+
+/** A node that holds channels. Once it has expired, they no longer count. */
+export type NodeRow = { readonly id: string; readonly expires: number };
+
+export type BlobRow = {
+  readonly wsid: number;
+  /** The ID of a persistent BLOB, or the SUUID of a temporary one. */
+  readonly handle: string;
+  /** The random name of its chunks. */
+  readonly content: string;
+  readonly size: number;
+  readonly contentType: string;
+  /** As the bytes of an HTTP header, one to a character. */
+  readonly name?: string | undefined;
+  /** Whether it was uploaded for no particular field, so that any may take it. */
+  readonly unbound: boolean;
+  readonly expires?: number | undefined;
+};
+
+/** Chunks that are to be deleted at some time: those of an unfinished upload or of a temporary BLOB. */
+export type UploadRow = {
+  readonly wsid: number;
+  readonly content: string;
+  readonly chunks: number;
+  readonly handle?: string | undefined;
+  readonly expires: number;
+};
+
+export type ChunkRow = {
+  readonly wsid: number;
+  readonly content: string;
+  readonly index: number;
+  readonly bytes: Uint8Array;
+};
+
+export type ServiceRelations = {
+  readonly tasks: Relation<TaskRow>;
+  readonly pending: Relation<PendingRow>;
+  readonly jobRuns: Relation<JobRunRow>;
+  readonly buckets: Relation<BucketRow>;
+  readonly outcomes: Relation<OutcomeRow>;
+  readonly viewOffsets: Relation<ViewOffsetRow>;
+  readonly subscribers: Relation<SubscriberRow>;
+  readonly channels: Relation<ChannelRow>;
+  readonly nodes: Relation<NodeRow>;
+  readonly blobs: Relation<BlobRow>;
+  readonly uploads: Relation<UploadRow>;
+  readonly chunks: Relation<ChunkRow>;
+};
+
+export function serviceRelations(app: string): ServiceRelations {
+  return {
+    tasks: defineRelation<TaskRow>(
+      app,
+      'tasks',
+      { id: 'text', kind: 'text', payload: 'text', created: 'int', due: 'int', attempts: 'int' },
+      { key: ['id'], indexes: [['due']] },
+    ),
+    pending: defineRelation<PendingRow>(
+      app,
+      'pending',
+      { projector: 'text', wsid: 'int', offset: 'int' },
+      { key: ['projector', 'wsid', 'offset'] },
+    ),
+    jobRuns: defineRelation<JobRunRow>(
+      app,
+      'jobRuns',
+      { wsid: 'int', job: 'text', time: 'int' },
+      { key: ['wsid', 'job'] },
+    ),
+    buckets: defineRelation<BucketRow>(
+      app,
+      'buckets',
+      { name: 'text', fullAt: 'float' },
+      { key: ['name'], indexes: [['fullAt']] },
+    ),
+    outcomes: defineRelation<OutcomeRow>(
+      app,
+      'outcomes',
+      { wsid: 'int', key: 'text', request: 'text', outcome: 'text', expires: 'int' },
+      { key: ['wsid', 'key'], indexes: [['expires']] },
+    ),
+    viewOffsets: defineRelation<ViewOffsetRow>(
+      app,
+      'viewOffsets',
+      { wsid: 'int', view: 'text', offset: 'int' },
+      { key: ['wsid', 'view'] },
+    ),
+    subscribers: defineRelation<SubscriberRow>(
+      app,
+      'subscribers',
+      { subscriber: 'text', channels: 'text', expires: 'int' },
+      { key: ['subscriber'], indexes: [['expires']] },
+    ),
+    channels: defineRelation<ChannelRow>(
+      app,
+      'channels',
+      { id: 'text', subscriber: 'text', expires: 'int' },
+      { key: ['id'], indexes: [['expires']] },
+    ),
+    nodes: defineRelation<NodeRow>(app, 'nodes', { id: 'text', expires: 'int' }, { key: ['id'] }),
+    blobs: defineRelation<BlobRow>(
+      app,
+      'blobs',
+      {
+        wsid: 'int',
+        handle: 'text',
+        content: 'text',
+        size: 'int',
+        contentType: 'text',
+        name: 'text',
+        unbound: 'bool',
+        expires: 'int',
+      },
+      { key: ['wsid', 'handle'] },
+    ),
+    uploads: defineRelation<UploadRow>(
+      app,
+      'uploads',
+      { wsid: 'int', content: 'text', chunks: 'int', handle: 'text', expires: 'int' },
+      { key: ['wsid', 'content'], indexes: [['expires']] },
+    ),
+    chunks: defineRelation<ChunkRow>(
+      app,
+      'chunks',
+      { wsid: 'int', content: 'text', index: 'int', bytes: 'bytes' },
+      { key: ['wsid', 'content', 'index'], bulky: true },
+    ),
+  };
+}

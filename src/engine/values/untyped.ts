@@ -1,0 +1,18 @@
+import { VerandaError } from '../../model/error.js';
+import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
+import { encodeValue } from '../../model/values.js';
+
+function encodeAny(value: unknown, depth: number): unknown {
+  if (typeof value === 'bigint' || value instanceof Uint8Array) return encodeValue(value);
+  if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+  if (depth > MAX_JSON_DEPTH) throw new VerandaError(500, `A result nests deeper than ${MAX_JSON_DEPTH} levels`);
+  if (Array.isArray(value)) return value.map((item) => encodeAny(item, depth + 1));
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, encodeAny(item, depth + 1)]));
+}
+
+/** The JSON form of a result that is declared as `any`. */
+export function encodeUntyped(functionName: string, result: unknown): JsonObject {
+  if (!isJsonObject(result))
+    throw new VerandaError(500, `${functionName} built an invalid result: it must be an object`);
+  return encodeAny(result, 0) as JsonObject;
+}

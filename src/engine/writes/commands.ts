@@ -1,0 +1,82 @@
+import { ANY, type Command, type QName, type Structure } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import type { JsonObject } from '../../model/json.js';
+import { structureOf } from '../../model/names.js';
+import { QNAME } from '../../model/system-fields.js';
+import type { Scope } from '../access/enter.js';
+import { codeOf } from '../runtime/code.js';
+import { decodeArgument, decodeResult } from '../values/arguments.js';
+import { encodeTree, type Tree, walkTree } from '../values/trees.js';
+import { encodeUntyped } from '../values/untyped.js';
+import { commit, type Outcome } from './commit.js';
+import { parseCuds } from './cuds.js';
+import { CUD, writeDocuments } from './documents.js';
+import type { Draft } from './draft.js';
+import { checkReference, referencesOf } from './integrity.js';
+
+export interface CommandInput {
+  readonly args?: unknown;
+  readonly unloggedArgs?: unknown;
+  readonly cuds?: readonly unknown[] | null;
+}
+
+/** Resolves the raw IDs in an argument and checks its references, before any code relies on them. */
+async function linkArgument(draft: Draft, argument: Tree): Promise<void> {
+  const { runtime } = draft;
+  const nodes: [Structure, Tree][] = [];
+  walkTree(argument, (node) => nodes.push([structureOf(runtime.app, node[QNAME] as QName), node]));
+  for (const [structure, node] of nodes) draft.resolveRawIds(structure, node);
+  const checks = nodes.flatMap(([structure, node]) =>
+    referencesOf(structure)
+      // References among the records of an ODoc are checked when those are stored.
+      .filter((field) => !draft.creates(node[field.name] as number))
+      .map((field) => checkReference(draft, structure, field, node)),
+  );
+  await Promise.all(checks);
+}
+
+async function stageArguments(draft: Draft, command: Command, args?: Tree, unloggedArgs?: Tree): Promise<void> {
+  if (args && command.param !== ANY) {
+    const structure = structureOf(draft.runtime.app, command.param as QName);
+    if (structure.kind === 'table') draft.create(structure, args);
+    await linkArgument(draft, args);
+    draft.resolveStagedRawIds();
+  }
+  if (unloggedArgs && command.unloggedParam !== ANY) await linkArgument(draft, unloggedArgs);
+  draft.continueNumbering();
+}
+
+function encodeResult(scope: Scope, command: Command, result: unknown): JsonObject | undefined {
+  if (command.result === undefined || result === undefined || result === null) return undefined;
+  if (command.result === ANY) return encodeUntyped(command.name, result);
+  return encodeTree(decodeResult(scope.runtime, command, command.result, result));
+}
+
+/** Runs a command that the caller has been admitted to: checks the arguments, runs its code, commits the event. */
+export async function executeCommand(scope: Scope, command: Command, input: CommandInput): Promise<Outcome> {
+  const args = decodeArgument(scope, command, command.param, input.args, 'args');
+  const unloggedArgs = decodeArgument(scope, command, command.unloggedParam, input.unloggedArgs, 'unloggedArgs');
+  const cuds = input.cuds ?? [];
+  if (command.name === CUD) return writeDocuments(scope, parseCuds(scope, cuds));
+  if (cuds.length > 0) throw badRequest(`"cuds" can be sent to ${CUD} only`);
+
+  return codeOf(
+    scope.runtime.code.commands,
+    command.name,
+  )({
+    scope,
+    args: args ?? {},
+    unloggedArgs: unloggedArgs ?? {},
+    input,
+    commit: (work) =>
+      commit(scope, {
+        command: command.name,
+        args,
+        untyped: command.param === ANY,
+        async work(draft) {
+          await stageArguments(draft, command, args, unloggedArgs);
+          return encodeResult(scope, command, await work(draft));
+        },
+      }),
+  });
+}
