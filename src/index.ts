@@ -3,4 +3,4 @@ export type { Clock } from './engine/runtime/clock.js';
 export type { Log } from './engine/runtime/runtime.js';
 export { createServer, type NewUser, type Server, type ServerOptions } from './http/server.js';
 export { type ErrorDetails, isVerandaError, VerandaError } from './model/error.js';
-export type * from './publish/typed-extensions.js';
+export type * from './publish/extension-types/typed-extensions.js';

@@ -7,7 +7,7 @@ import { systemClock } from '../engine/runtime/clock.js';
 import { compileApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
 import { DEFAULT_DATA_FOLDER, type StoreOptions, withStore } from '../storage/open.js';
-import { createLogin } from '../sys/logins.js';
+import { createLogin } from '../sys/accounts/logins.js';
 import { REGISTRY_APP } from '../sys/packages.js';
 import { integerOption, listOption, subcommand, withStoreOptions } from './options.js';
 import { quietLog, readPassword } from './terminal.js';

@@ -35,7 +35,7 @@ function chooseRole(app: App, workspaceName: string, roleName: string): { worksp
 }
 
 async function printDocument(folder: string, workspaceName: string, roleName: string): Promise<void> {
-  const { roleDocument } = await import('../publish/role-document.js');
+  const { roleDocument } = await import('../publish/document/role-document.js');
   const { app } = compileApp(folder);
   const { workspace, role } = chooseRole(app, workspaceName, roleName);
   console.log(stringifyJson(roleDocument(app, workspace, role), 2));
@@ -56,7 +56,7 @@ async function client(
 
 /** Writes each package's `extensions.gen.ts`, and returns the paths. */
 export async function writeExtensionTypes(app: App): Promise<string[]> {
-  const { extensionTypes } = await import('../publish/extension-types.js');
+  const { extensionTypes } = await import('../publish/extension-types/extension-types.js');
   return app.packages.flatMap((pkg) => {
     if (!pkg.folder) return [];
     const file = join(pkg.folder, 'extensions.gen.ts');

@@ -4,9 +4,9 @@ import { type Code, mergeCode } from '../engine/runtime/code.js';
 import { type Layout, layoutOf } from '../engine/runtime/layout.js';
 import type { App } from '../model/app.js';
 import { badRequest } from '../model/error.js';
+import { registryCode } from '../sys/accounts/registry.js';
 import { sysCode } from '../sys/code.js';
 import { builtInPackage, REGISTRY_APP } from '../sys/packages.js';
-import { registryCode } from '../sys/registry.js';
 import { compile, compileFolder, formatDiagnostic } from '../vsql/index.js';
 
 export interface CompiledApp {

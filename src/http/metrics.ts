@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Exchanges } from './exchange.js';
+import type { Exchanges } from './request/lifecycle.js';
 
 export interface MetricsServer {
   readonly port: number;

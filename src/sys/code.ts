@@ -1,15 +1,15 @@
 import { ECHO } from '../engine/access/enter.js';
 import { MAIL_TASK, sendQueuedMail } from '../engine/background/mail.js';
 import { type Code, mergeCode } from '../engine/runtime/code.js';
-import { childWorkspaceCode } from './child-workspaces.js';
-import { collectionViewCode } from './collection-view.js';
-import { deactivationCode } from './deactivation.js';
+import { tokenCode } from './accounts/token-queries.js';
+import { verificationCode } from './accounts/verification.js';
 import { followUpCode } from './follow-ups.js';
-import { inviteCode } from './invites.js';
-import { memberRolesCode } from './member-roles.js';
+import { inviteCode } from './members/invites.js';
+import { memberRolesCode } from './members/member-roles.js';
 import { reportCode } from './reports/code.js';
-import { tokenCode } from './token-queries.js';
-import { verificationCode } from './verification.js';
+import { collectionViewCode } from './reports/collection-view.js';
+import { childWorkspaceCode } from './workspaces/child-workspaces.js';
+import { deactivationCode } from './workspaces/deactivation.js';
 
 const echoCode: Partial<Code> = {
   queries: {

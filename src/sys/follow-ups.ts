@@ -11,10 +11,10 @@ import type { Draft } from '../engine/writes/draft.js';
 import type { QName, Row } from '../model/app.js';
 import { ID, IS_ACTIVE } from '../model/system-fields.js';
 import { compare, underKey } from '../storage/select.js';
-import { CHILD_WORKSPACE } from './child-workspaces.js';
-import { acceptedInvites, stageLeaving } from './leaving.js';
-import { removeLogin } from './logins.js';
+import { removeLogin } from './accounts/logins.js';
+import { acceptedInvites, stageLeaving } from './members/leaving.js';
 import { aboutWorkspace, createRecord, updateRecord } from './records.js';
+import { CHILD_WORKSPACE } from './workspaces/child-workspaces.js';
 
 const JOINED_WORKSPACE = 'sys.JoinedWorkspace';
 

@@ -9,5 +9,5 @@ const packageRoot = dirname(createRequire(import.meta.url).resolve('veranda/pack
 
 /** The VSQL of a built-in package. It has no folder, because its code is not loaded from one. */
 export function builtInPackage(name: string): SourcePackage {
-  return { name, files: readPackage(join(packageRoot, 'src', 'sys', name)).files };
+  return { name, files: readPackage(join(packageRoot, 'src', 'sys', 'schema', name)).files };
 }

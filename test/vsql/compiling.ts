@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
 import { compile, formatDiagnostic, readPackage } from '../../src/vsql/index.js';
 
-export const sys = readPackage(fileURLToPath(new URL('../../src/sys/sys', import.meta.url)));
+export const sys = readPackage(fileURLToPath(new URL('../../src/sys/schema/sys', import.meta.url)));
 
 /** The text of the package `shop`, or the texts of several packages by folder. */
 export type Schema = string | Record<string, string>;

@@ -5,12 +5,12 @@ import { uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js'
 import type { Outcome } from '../../engine/writes/commit.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
-import { Answer } from '../answer.js';
-import { blobAnswer, blobBytes, checkContentType } from '../blob-transfer.js';
-import type { Call } from '../call.js';
-import { scopeOf } from '../entry.js';
-import type { Handlers } from './forms.js';
+import type { Call } from '../request/call.js';
+import { scopeOf } from '../request/scope.js';
+import { Answer } from '../response/answer.js';
+import { blobAnswer, blobBytes, checkContentType } from '../response/blob.js';
 import { multipartBlobs } from './multipart.js';
+import type { Handlers } from './responses.js';
 
 function uploadAnswer({ newIds, result }: Outcome): Answer {
   return new Answer(200, { 'Content-Type': 'text/plain' }, String(result?.blobSUUID ?? Object.values(newIds)));

@@ -6,12 +6,12 @@ import type { ReadRequest } from '../../engine/reads/request.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { executeCommand } from '../../engine/writes/commands.js';
 import { badRequest } from '../../model/error.js';
-import type { Input } from '../call.js';
-import { appOf, scopeOf, type WorkspaceCall } from '../entry.js';
-import { listAnswer } from '../lists.js';
+import type { Input } from '../request/call.js';
+import { appOf, scopeOf, type WorkspaceCall } from '../request/scope.js';
+import { listAnswer } from '../response/lists.js';
 import { parseElements, rowAsElements, selectionOf } from './elements.js';
 import { parseFilters, parseOrderBy } from './filters.js';
-import { type Handlers, SECTIONS } from './forms.js';
+import { type Handlers, SECTIONS } from './responses.js';
 
 type QueryBody = Input<Routes['query']>['body'];
 type FunctionCall = WorkspaceCall & { readonly path: { readonly name: string } };

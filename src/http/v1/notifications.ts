@@ -11,10 +11,10 @@ import {
 } from '../../engine/notifications/subscriptions.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
 import { badRequest, quote } from '../../model/error.js';
-import { Answer } from '../answer.js';
-import type { Call } from '../call.js';
-import { brokerOf, type EventFormat, eventStream } from '../event-stream.js';
-import type { Handlers } from './forms.js';
+import type { Call } from '../request/call.js';
+import { Answer } from '../response/answer.js';
+import { brokerOf, type EventFormat, eventStream } from '../response/event-stream.js';
+import type { Handlers } from './responses.js';
 
 /** Whether anyone may listen, and so learn the offsets of views, or only those whom API v2 would let. */
 export type NotificationPolicy = 'open' | 'token';

@@ -1,7 +1,7 @@
 import { authenticate } from '../../engine/access/roles.js';
-import { checkPassword, issuePrincipalToken, refreshToken } from '../../sys/sign-in.js';
-import { appOf } from '../entry.js';
-import type { Handlers } from './forms.js';
+import { checkPassword, issuePrincipalToken, refreshToken } from '../../sys/accounts/sign-in.js';
+import { appOf } from '../request/scope.js';
+import type { Handlers } from './responses.js';
 
 export const authHandlers = {
   async login(call) {

@@ -3,10 +3,10 @@ import { memberOf, type Scope } from '../../engine/access/enter.js';
 import { type DocumentChange, located, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { badRequest } from '../../model/error.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
-import type { Input } from '../call.js';
-import { scopeOf } from '../entry.js';
-import type { Handlers } from './forms.js';
-import { allowedVersions, writeOnce } from './retries.js';
+import type { Input } from '../request/call.js';
+import { scopeOf } from '../request/scope.js';
+import { allowedVersions, writeOnce } from './idempotency.js';
+import type { Handlers } from './responses.js';
 
 type Entry = Input<Routes['writeBatch']>['body']['changes'][number];
 

@@ -4,12 +4,12 @@ import { admit, memberOf, type Scope } from '../../engine/access/enter.js';
 import { blobInField, temporaryBlob } from '../../engine/blobs/downloads.js';
 import { blobField, type IncomingBlob, uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
-import { jsonAnswer } from '../answer.js';
-import { blobAnswer, blobBytes, checkContentType } from '../blob-transfer.js';
-import type { Call } from '../call.js';
-import { scopeOf } from '../entry.js';
-import type { Handlers } from './forms.js';
-import { keyedScope, replayHeaders } from './retries.js';
+import type { Call } from '../request/call.js';
+import { scopeOf } from '../request/scope.js';
+import { jsonAnswer } from '../response/answer.js';
+import { blobAnswer, blobBytes, checkContentType } from '../response/blob.js';
+import { keyedScope, replayHeaders } from './idempotency.js';
+import type { Handlers } from './responses.js';
 
 /** The body as a BLOB, and the scope in which to store it. A retry is known by its bytes, so it is read to its end too. */
 function incomingBlob(

@@ -6,11 +6,11 @@ import { isListable } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
-import { Answer, JSON_TYPE, matchesTag } from '../answer.js';
-import { scopeOf } from '../entry.js';
-import { listAnswer } from '../lists.js';
-import { type Handlers, RESULTS } from './forms.js';
-import { allowedVersions, entityTag, writeOnce } from './retries.js';
+import { scopeOf } from '../request/scope.js';
+import { Answer, JSON_TYPE, matchesTag } from '../response/answer.js';
+import { listAnswer } from '../response/lists.js';
+import { allowedVersions, entityTag, writeOnce } from './idempotency.js';
+import { type Handlers, RESULTS } from './responses.js';
 
 export const documentHandlers = {
   async createDocument(call) {

@@ -4,10 +4,10 @@ import { parseConstraints } from '../../engine/reads/request.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { executeCommand } from '../../engine/writes/commands.js';
 import { parseJson } from '../../model/json.js';
-import { scopeOf } from '../entry.js';
-import { listAnswer } from '../lists.js';
-import { type Handlers, RESULTS } from './forms.js';
-import { writeOnce } from './retries.js';
+import { scopeOf } from '../request/scope.js';
+import { listAnswer } from '../response/lists.js';
+import { writeOnce } from './idempotency.js';
+import { type Handlers, RESULTS } from './responses.js';
 
 export const functionHandlers = {
   async executeCommand(call) {

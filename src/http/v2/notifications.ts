@@ -8,11 +8,11 @@ import {
   subscriptionOf,
 } from '../../engine/notifications/subscriptions.js';
 import { badRequest } from '../../model/error.js';
-import { Answer } from '../answer.js';
-import type { Call } from '../call.js';
-import { appOf } from '../entry.js';
-import { brokerOf, type EventFormat, eventStream } from '../event-stream.js';
-import type { Handlers } from './forms.js';
+import type { Call } from '../request/call.js';
+import { appOf } from '../request/scope.js';
+import { Answer } from '../response/answer.js';
+import { brokerOf, type EventFormat, eventStream } from '../response/event-stream.js';
+import type { Handlers } from './responses.js';
 
 async function requireNoInput(call: Pick<Call, 'text' | 'parameters'>): Promise<void> {
   if (await call.text()) throw badRequest('This request takes no body: its URL names the subscription');

@@ -4,13 +4,13 @@ import type { App, WorkspaceType } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { findRole, findWorkspace } from '../../model/names.js';
 import { DEVELOPER, expandRoles, SYSTEM } from '../../model/roles.js';
-import { rolePage, rolesPage, workspacesPage } from '../../publish/pages.js';
-import { roleDocument } from '../../publish/role-document.js';
+import { roleDocument } from '../../publish/document/role-document.js';
+import { rolePage, rolesPage, workspacesPage } from '../../publish/pages/pages.js';
 import { visibleRoles, visibleWorkspaces } from '../../publish/visibility.js';
-import { type Answer, jsonAnswer } from '../answer.js';
-import { appOf } from '../entry.js';
-import { pageAnswer, VARY } from '../pages.js';
-import type { Handlers } from './forms.js';
+import { pageAnswer, VARY } from '../pages/page-answer.js';
+import { appOf } from '../request/scope.js';
+import { type Answer, jsonAnswer } from '../response/answer.js';
+import type { Handlers } from './responses.js';
 
 /** Whether the caller's global roles make them a developer in a type of workspace. */
 async function developerTest(runtime: Runtime, token: string | undefined): Promise<(type: WorkspaceType) => boolean> {

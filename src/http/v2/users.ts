@@ -7,11 +7,11 @@ import {
   SIGN_UP_FIELD,
   signUp,
   startAddressProof,
-} from '../../sys/accounts.js';
-import { changePassword } from '../../sys/sign-in.js';
-import { Answer } from '../answer.js';
-import { appOf } from '../entry.js';
-import type { Handlers } from './forms.js';
+} from '../../sys/accounts/password-reset.js';
+import { changePassword } from '../../sys/accounts/sign-in.js';
+import { appOf } from '../request/scope.js';
+import { Answer } from '../response/answer.js';
+import type { Handlers } from './responses.js';
 
 export const userHandlers = {
   async startEmailVerification(call) {

@@ -8,8 +8,8 @@ import { rolesOfHolder } from '../../model/roles.js';
 import { type Parameter, SCHEMAS, type Schema } from '../document/base-spec.js';
 import { pascalCase } from '../document/operation-ids.js';
 import { type Audience, type Form, isInput } from '../document/rights.js';
+import { roleDocument } from '../document/role-document.js';
 import { structureSchema } from '../document/structure-schema.js';
-import { roleDocument } from '../role-document.js';
 import type { Layout } from './runtime/json.js';
 
 /** An operation of the role's document. */

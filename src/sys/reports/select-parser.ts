@@ -10,7 +10,7 @@ import {
 } from '../../engine/reads/request.js';
 import { badRequest } from '../../model/error.js';
 import { parseExact } from '../../model/json.js';
-import { Tokens } from './select-tokens.js';
+import { Tokens } from './select-lexer.js';
 
 const MAX_FIELDS = 2000;
 const MAX_EXPANSIONS = 32;

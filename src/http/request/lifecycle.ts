@@ -1,0 +1,112 @@
+import { randomBytes } from 'node:crypto';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Log } from '../../engine/runtime/runtime.js';
+import { VerandaError } from '../../model/error.js';
+import { type Answer, send } from '../response/answer.js';
+import { publicError } from '../response/errors.js';
+import type { Api } from './dispatch.js';
+
+export const DEFAULT_MAX_REQUESTS = 2000;
+
+const ACCEPTABLE_REQUEST_ID = /^[\w.:-]{1,100}$/;
+
+export type Respond = (report: (error: unknown) => VerandaError) => Answer | Promise<Answer>;
+
+/** What a request was taken to be. */
+export interface Target {
+  readonly operation: string;
+  readonly api: Pick<Api, 'renderError'>;
+}
+
+/** What happens around every request: its ID, the load limit, the common headers, errors, the log line. */
+export class Exchanges {
+  /** How many requests wait for the start of their answer. */
+  working = 0;
+  observe: ((operation: string, status: number, milliseconds: number) => void) | undefined;
+  readonly #prefix = randomBytes(4).toString('hex');
+  #count = 0;
+  #turn: Promise<void> | undefined;
+  #unfinished = 0;
+  #onIdle: (() => void) | undefined;
+
+  constructor(
+    private readonly log: Log,
+    private readonly maxRequests = DEFAULT_MAX_REQUESTS,
+  ) {}
+
+  /** Resolves when every response has gone out, or after this long. From now on, a response closes its connection. */
+  drain(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, milliseconds);
+      this.#onIdle = () => resolve(clearTimeout(timer));
+      if (this.#unfinished === 0) this.#onIdle();
+    });
+  }
+
+  async run(request: FastifyRequest, reply: FastifyReply, target: Target, respond: Respond): Promise<void> {
+    const response = reply.hijack().raw;
+    const started = performance.now();
+    const requestId = this.#idOf(request);
+    const report = (error: unknown): VerandaError => {
+      const shown = publicError(error);
+      if (shown.status >= 500) this.log.error({ requestId, err: shown.cause }, shown.message);
+      return shown;
+    };
+
+    this.#unfinished++;
+    response.on('close', this.#finished);
+    let answer: Answer;
+    try {
+      if (++this.working > this.maxRequests) {
+        const message = `The server is overloaded: it is already working on ${this.maxRequests} requests. Try again`;
+        answer = target.api.renderError(new VerandaError(503, message, { retryAfter: 1 }), request.url);
+      } else answer = await respond(report);
+    } catch (error) {
+      answer = target.api.renderError(report(error), request.url);
+    }
+    await this.#endOfTurn();
+    this.working--;
+
+    if (this.#onIdle) response.shouldKeepAlive = false;
+    try {
+      const streaming = send(response, answer, requestId);
+      if (streaming) await streaming;
+    } catch (error) {
+      report(error);
+      response.destroy();
+    }
+    this.#record(request, target.operation, requestId, answer.status, performance.now() - started);
+  }
+
+  readonly #finished = (): void => {
+    if (--this.#unfinished === 0) this.#onIdle?.();
+  };
+
+  /**
+   * Answers go out together, once the requests that arrived together have been worked on. Each write to a socket wakes
+   * its reader, which costs more than a simple request; this way most find it awake.
+   */
+  #endOfTurn(): Promise<void> {
+    this.#turn ??= new Promise((resolve) => {
+      setImmediate(() => {
+        this.#turn = undefined;
+        resolve();
+      });
+    });
+    return this.#turn;
+  }
+
+  #idOf({ headers }: FastifyRequest): string {
+    const given = headers['x-request-id'] as string | undefined;
+    return given && ACCEPTABLE_REQUEST_ID.test(given) ? given : `${this.#prefix}-${(++this.#count).toString(36)}`;
+  }
+
+  #record(request: FastifyRequest, operation: string, requestId: string, status: number, elapsed: number): void {
+    this.observe?.(operation, status, elapsed);
+    // The query string stays out of the log: `args` may hold a password.
+    const { url } = request;
+    const path = url.includes('?') ? url.slice(0, url.indexOf('?')) : url;
+    const ms = Math.round(elapsed * 10) / 10;
+    this.log.info({ requestId, address: request.ip, method: request.method, path, status, ms }, 'request');
+  }
+}

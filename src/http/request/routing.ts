@@ -1,0 +1,124 @@
+import { STATUS_CODES } from 'node:http';
+import { isIP, type Socket } from 'node:net';
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import type { Host } from '../../host/host.js';
+import { quote, VerandaError } from '../../model/error.js';
+import { Answer, JSON_TYPE } from '../response/answer.js';
+import { CORS_HEADERS, preflightHeaders } from '../response/cors.js';
+import { errorJson } from '../response/errors.js';
+import { Call } from './call.js';
+import { type Api, createDispatchers } from './dispatch.js';
+import type { Exchanges } from './lifecycle.js';
+
+/** The request line counts too, and `args` may be long. */
+export const MAX_HEADER_BYTES = 256 * 1024;
+
+/** A connection on which nothing moves for this long, while a request is under way, is closed. */
+const SILENCE_MILLISECONDS = 120_000;
+
+/** In the metrics, the operation of a request that has none. */
+const UNROUTED = 'none';
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+
+/** Answers what Node.js could not even parse as a request. */
+function refuseConnection(error: Error & { code?: string }, socket: Socket): void {
+  if (!socket.writable || error.code === 'ECONNRESET') return void socket.destroy();
+  const refusal =
+    error.code === 'HPE_HEADER_OVERFLOW'
+      ? new VerandaError(431, `The URL and headers are larger than ${MAX_HEADER_BYTES} bytes`)
+      : error.code === 'ERR_HTTP_REQUEST_TIMEOUT'
+        ? new VerandaError(408, 'The request did not arrive in time')
+        : new VerandaError(
+            400,
+            'The request is not valid HTTP; a space or other special character in a URL must be escaped',
+          );
+  const body = JSON.stringify(errorJson(refusal));
+  const headers = { ...CORS_HEADERS, 'Content-Type': JSON_TYPE, 'Content-Length': body.length, Connection: 'close' };
+  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+  socket.write(`HTTP/1.1 ${refusal.status} ${STATUS_CODES[refusal.status]}\r\n${lines.join('')}\r\n${body}`);
+  socket.destroySoon();
+}
+
+function checkProxy(proxy: string): string {
+  const [address = '', bits = '0', ...rest] = proxy.split('/');
+  const version = isIP(address);
+  const isRange =
+    version !== 0 && rest.length === 0 && /^\d+$/.test(bits) && Number(bits) <= (version === 4 ? 32 : 128);
+  if ((isRange && !proxy.endsWith('/0')) || ['loopback', 'linklocal', 'uniquelocal'].includes(proxy)) return proxy;
+  throw new VerandaError(
+    400,
+    `--trust-proxy takes an IP address, a range such as 10.0.0.0/8, or loopback; not ${quote(proxy)}`,
+  );
+}
+
+async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchanges, api: Api): Promise<void> {
+  const dispatchers = await createDispatchers(api);
+  const methodsByUrl = new Map<string, string[]>();
+  for (const [id, route] of Object.entries(api.routes)) {
+    const dispatch = dispatchers.get(id) as (call: Call) => Promise<Answer>;
+    const target = { operation: id, api };
+    methodsByUrl.set(route.url, [...(methodsByUrl.get(route.url) ?? []), route.method]);
+    fastify.route({
+      method: route.method,
+      url: route.url,
+      handler(request, reply) {
+        void exchanges.run(request, reply, target, (report) =>
+          dispatch(new Call(host, route, request, reply.raw, report)),
+        );
+      },
+    });
+  }
+
+  for (const [url, methods] of methodsByUrl) {
+    fastify.route({
+      method: ['OPTIONS', ...METHODS.filter((method) => !methods.includes(method))],
+      url,
+      handler(request, reply) {
+        void exchanges.run(request, reply, { operation: UNROUTED, api }, () => {
+          if (request.method === 'OPTIONS') return new Answer(200, preflightHeaders(methods, api.extraRequestHeaders));
+          const refusal = new VerandaError(405, `This route takes ${methods.join(', ')}, not ${request.method}`);
+          const { status, headers, body } = api.renderError(refusal, request.url);
+          return new Answer(status, { ...headers, Allow: methods.join(', ') }, body);
+        });
+      },
+    });
+  }
+}
+
+/** A Fastify instance with the routes of the specs. The first API refuses the URLs that no other owns. */
+export async function createRouter(
+  host: Host,
+  exchanges: Exchanges,
+  apis: readonly Api[],
+  trustedProxies: readonly string[] = [],
+): Promise<FastifyInstance> {
+  const apiFor = (url: string): Api => apis.find((api) => api.owns?.(url)) ?? (apis[0] as Api);
+  const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
+    void exchanges.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
+      request.method === 'OPTIONS'
+        ? new Answer(200, preflightHeaders(METHODS, apiFor(request.url).extraRequestHeaders))
+        : Promise.reject(error),
+    );
+  const fastify = Fastify({
+    http: { maxHeaderSize: MAX_HEADER_BYTES },
+    routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
+    connectionTimeout: SILENCE_MILLISECONDS,
+    trustProxy: trustedProxies.length > 0 && trustedProxies.map(checkProxy),
+    rewriteUrl: ({ url = '/' }) => apis.reduce((rewritten, api) => api.rewriteUrl?.(rewritten) ?? rewritten, url),
+    return503OnClosing: false,
+    frameworkErrors: fail,
+    clientErrorHandler: refuseConnection,
+  });
+  // Handlers read their bodies themselves, once the caller has been admitted.
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', (_request, _payload, done) => done(null));
+  fastify.setErrorHandler(fail);
+  fastify.setNotFoundHandler((request, reply) => {
+    const [path = ''] = request.url.split('?', 1);
+    const reason = apiFor(path).explainUnrouted?.(path);
+    fail(reason ?? new VerandaError(404, `There is no route ${request.method} ${quote(path)}`), request, reply);
+  });
+  for (const api of apis) await addRoutes(fastify, host, exchanges, api);
+  return fastify;
+}

@@ -1,0 +1,105 @@
+/** BLOBs as the bodies of requests and responses, for both APIs. */
+import { isUtf8 } from 'node:buffer';
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
+import { readContent, tooLarge } from '../../engine/blobs/contents.js';
+import type { Runtime } from '../../engine/runtime/runtime.js';
+import type { BlobRow } from '../../engine/runtime/service-relations.js';
+import { badRequest, quote, VerandaError } from '../../model/error.js';
+import { Answer, matchesTag } from './answer.js';
+
+const MAX_CONTENT_TYPE_LENGTH = 255;
+const TOKEN = "[\\w!#$%&'*+.^`|~-]+";
+const CONTENT_TYPE = new RegExp(`^${TOKEN}/${TOKEN}(?: *; *${TOKEN}=(?:${TOKEN}|"[ !#-~]*"))* *;?$`);
+
+/** A BLOB comes from a user. Opened in a browser, it gets an origin of its own and runs no script. */
+const HARMLESS = { 'Content-Security-Policy': "sandbox; script-src 'none'", 'X-Content-Type-Options': 'nosniff' };
+
+export function checkContentType(given: string | undefined): string {
+  const type = given?.trim() || 'application/octet-stream';
+  if (type.length > MAX_CONTENT_TYPE_LENGTH || !CONTENT_TYPE.test(type)) {
+    throw new VerandaError(415, `${quote(type)} is not a content type such as image/png`);
+  }
+  if (/^multipart\//i.test(type))
+    throw new VerandaError(415, 'Send the bytes of the BLOB as the body, not inside a multipart form');
+  return type;
+}
+
+/** A request's body as a stream. If it is not read to its end, the rest is discarded, so that a refusal can be sent. */
+export async function* bodyBytes(request: IncomingMessage): AsyncIterable<Uint8Array> {
+  try {
+    yield* request.iterator({ destroyOnReturn: false });
+  } catch {
+    throw badRequest('The upload was cut off');
+  } finally {
+    request.resume();
+  }
+}
+
+/** The body of a request that is one BLOB. One that announces too large a size is refused before it is read. */
+export function blobBytes(runtime: Runtime, request: IncomingMessage): AsyncIterable<Uint8Array> {
+  const { 'content-length': length, 'content-encoding': encoding = 'identity' } = request.headers;
+  if (Number(length) > runtime.maxBlobBytes) throw tooLarge(runtime);
+  if (encoding !== 'identity') throw new VerandaError(415, 'Send the BLOB as it is, without a Content-Encoding');
+  return bodyBytes(request);
+}
+
+/** A browser cannot put UTF-8 into a header, so a name may also have come percent-encoded. */
+function readableName(stored: string): string {
+  const bytes = Buffer.from(stored, 'latin1');
+  const name = isUtf8(bytes) ? bytes.toString() : stored;
+  try {
+    return /%[89a-f][\da-f]/i.test(name) ? decodeURIComponent(name) : name;
+  } catch {
+    return name;
+  }
+}
+
+function contentDisposition(kind: string, stored = ''): string {
+  const name = readableName(stored);
+  const plain = name.replaceAll(/[^ -~]/gu, '_');
+  const exact = encodeURIComponent(name).replaceAll(
+    /['()*]/g,
+    (character) => `%${character.charCodeAt(0).toString(16)}`,
+  );
+  return `${kind};filename="${plain.replaceAll(/["\\]/g, '\\$&')}"${plain === name ? '' : `;filename*=UTF-8''${exact}`}`;
+}
+
+/** The one range that is asked for, as its start and the position after its end. Any other form means the whole. */
+function rangeOf(header: string | undefined, size: number): [number, number] | undefined {
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? [];
+  if (!first) return last ? [Math.max(size - Number(last), 0), size] : undefined;
+  if (last && Number(last) < Number(first)) return undefined;
+  return [Number(first), last ? Math.min(Number(last) + 1, size) : size];
+}
+
+/** Answers a download, with its conditions and range. */
+export function blobAnswer(
+  runtime: Runtime,
+  { headers: asked }: IncomingMessage,
+  blob: BlobRow,
+  disposition: 'inline' | 'attachment',
+): Answer {
+  const tag = `"${blob.content}"`;
+  const caching = { ETag: tag, 'Cache-Control': 'private, no-cache', 'Accept-Ranges': 'bytes' };
+  if (matchesTag(asked['if-none-match'], tag)) return new Answer(304, caching);
+
+  const range = (asked['if-range'] ?? tag) === tag ? rangeOf(asked.range, blob.size) : undefined;
+  const [start, end] = range ?? [0, blob.size];
+  if (range && start >= end) {
+    const headers = { 'Content-Range': `bytes */${blob.size}` };
+    throw Object.assign(new VerandaError(416, `The range lies outside the BLOB, which has ${blob.size} bytes`), {
+      headers,
+    });
+  }
+  const headers: OutgoingHttpHeaders = {
+    ...caching,
+    ...HARMLESS,
+    'Content-Type': blob.contentType,
+    'Content-Disposition':
+      blob.name || disposition === 'attachment' ? contentDisposition(disposition, blob.name) : disposition,
+    ...(blob.name && { 'Blob-Name': blob.name }),
+    ...(range && { 'Content-Range': `bytes ${start}-${end - 1}/${blob.size}` }),
+    'Content-Length': end - start,
+  };
+  return new Answer(range ? 206 : 200, headers, readContent(runtime, blob, start, end));
+}

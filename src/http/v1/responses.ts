@@ -1,0 +1,30 @@
+/** How API v1 spells what the engine returns. */
+import type { HandlerMap, Routes } from '../../../generated/v1/routes.gen.js';
+import type { VerandaError } from '../../model/error.js';
+import type { CallsOf } from '../request/call.js';
+import { Answer, jsonAnswer } from '../response/answer.js';
+import { errorHeaders } from '../response/errors.js';
+import type { ListFormat } from '../response/lists.js';
+
+export type Handlers = HandlerMap<CallsOf<Routes>, Answer>;
+
+function errorJson({ status, qname = 'sys.Error', message, data }: VerandaError): object {
+  return { HTTPStatus: status, QName: qname, Message: message, Data: data };
+}
+
+/** Functions answer an error in JSON; the BLOB and notification routes in plain text. */
+export function renderError(error: VerandaError, url: string): Answer {
+  if (url.startsWith('/api/')) return jsonAnswer(error.status, { 'sys.Error': errorJson(error) }, errorHeaders(error));
+  const type = url.startsWith('/blob/') ? 'text/plain' : 'text/plain; charset=utf-8';
+  return new Answer(
+    error.status,
+    { ...errorHeaders(error), 'Content-Type': type, 'X-Content-Type-Options': 'nosniff' },
+    error.message,
+  );
+}
+
+export const SECTIONS: ListFormat = {
+  empty: () => '{}',
+  opening: '{"sections":[{"type":"","elements":[',
+  closing: (_last, error) => (error ? `]}],"sys.Error":${JSON.stringify(errorJson(error))}}` : ']}]}'),
+};

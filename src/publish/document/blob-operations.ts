@@ -1,0 +1,46 @@
+/** The operations on the blob fields of tables. */
+import type { Table, WorkspaceType } from '../../model/app.js';
+import { UPLOAD_BLOB } from '../../model/capabilities.js';
+import { concreteTables } from '../../model/names.js';
+import { idParameter } from './data-operations.js';
+import { pascalCase } from './operation-ids.js';
+import type { Offer } from './template.js';
+
+function offersFor(field: string): Offer<Table>[] {
+  const resources = ({ members }: WorkspaceType): Table[] =>
+    concreteTables(members).filter((table) => table.fields.get(field)?.type === 'blob');
+  const upload: Offer<Table> = {
+    operation: 'createBlob',
+    parameter: 'table',
+    resources,
+    isGranted: ({ access }) => access.allowed('EXECUTE', UPLOAD_BLOB) !== undefined,
+    uses: () => [['EXECUTE', UPLOAD_BLOB]],
+    id: (name) => `upload${name}${pascalCase(field)}`,
+    summary: (name) => `Upload ${field} for ${name}`,
+    details: (_describing, table, base) => ({
+      fixed: { field },
+      description: [table.fields.get(field)?.description, base.description].filter(Boolean).join('\n\n'),
+    }),
+  };
+  const download: Offer<Table> = {
+    operation: 'readBlob',
+    parameter: 'table',
+    resources,
+    isGranted: ({ access }, table) => access.allowed('SELECT', table.name)?.has(field) ?? false,
+    uses: (_audience, table) => [['SELECT', table.name]],
+    id: (name) => `download${name}${pascalCase(field)}`,
+    summary: (name) => `Download ${field} of ${name}`,
+    details: (_describing, table) => ({
+      fixed: { field },
+      description: table.fields.get(field)?.description ?? `The BLOB in \`${field}\` of a \`${table.name}\`.`,
+      parameters: idParameter(table),
+    }),
+  };
+  return [upload, download];
+}
+
+/** An upload and a download for each name that a blob field has in this workspace. */
+export function blobOffers({ members }: WorkspaceType): Offer[] {
+  const fields = concreteTables(members).flatMap((table) => [...table.fields.values()]);
+  return [...new Set(fields.filter(({ type }) => type === 'blob').map(({ name }) => name))].flatMap(offersFor);
+}

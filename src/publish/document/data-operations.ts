@@ -1,0 +1,163 @@
+/** The operations on tables and views. */
+import type { Table, View, WorkspaceType } from '../../model/app.js';
+import { isListable, isWritable } from '../../model/capabilities.js';
+import type { JsonObject } from '../../model/json.js';
+import { holdersOf } from '../../model/links.js';
+import { allOf, concreteTables } from '../../model/names.js';
+import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
+import type { Payload, Schema } from './base-spec.js';
+import { exampleOf, partitionExample, updateExample } from './examples.js';
+import { insertUses, type Use, updateUses } from './limits.js';
+import { plural } from './operation-ids.js';
+import { type Audience, mayUse } from './rights.js';
+import type { Describing } from './structure-schema.js';
+import { codeList, jsonBody, type Offer, type ParameterChange, type Resource, shapeParameters } from './template.js';
+
+const tablesOf = (workspace: WorkspaceType): Table[] => concreteTables(workspace.members);
+const selectUses = (_audience: Audience, { name }: Resource): Use[] => [['SELECT', name]];
+
+/** The tables that the document routes write. */
+export const writableTablesOf = (workspace: WorkspaceType): Table[] => tablesOf(workspace).filter(isWritable);
+
+/** A descriptor is created with its workspace, and a nested record needs a container to go into. */
+export function creatableTablesOf(workspace: WorkspaceType): Table[] {
+  return writableTablesOf(workspace).filter(
+    (table) => table.name !== workspace.descriptor && (!table.nested || holdersOf(workspace, table).length > 0),
+  );
+}
+
+function containerNames({ workspace }: Audience, table: Table): string[] {
+  return [...new Set(holdersOf(workspace, table).map(([, container]) => container.name))];
+}
+
+/** The fields of a nested record, and those that say where it goes. */
+export function withAddress(audience: Audience, table: Table, fields: Schema): Schema {
+  const address = {
+    type: 'object',
+    required: [PARENT_ID, CONTAINER],
+    properties: {
+      [PARENT_ID]: { type: 'integer', format: 'int64' },
+      [CONTAINER]: { type: 'string', enum: containerNames(audience, table) },
+    },
+  };
+  return { allOf: [fields, address] };
+}
+
+/** A nested record's parent is left for the user to fill in. */
+export function newRecordExample(audience: Audience, table: Table): JsonObject {
+  const address = table.nested ? { [PARENT_ID]: 0, [CONTAINER]: containerNames(audience, table)[0] } : {};
+  return { ...address, ...exampleOf(audience, table, 'Insert') };
+}
+
+function newRecordBody(describing: Describing, table: Table, description: string): Payload {
+  const fields = describing.refTo(table, 'Insert');
+  const example = newRecordExample(describing, table);
+  if (!table.nested) return jsonBody(fields, example, table.containers.size > 0 ? description : undefined);
+  const parents = [...new Set(holdersOf(describing.workspace, table).map(([parent]) => parent.name))];
+  return jsonBody(
+    withAddress(describing, table, fields),
+    example,
+    `Set \`${PARENT_ID}\` to the ID of the ${parents.join(' or ')} record that is to hold the new one.`,
+  );
+}
+
+const list: Offer<Table> = {
+  operation: 'listDocuments',
+  parameter: 'table',
+  resources: (workspace) => tablesOf(workspace).filter(isListable),
+  isGranted: (audience, table) => mayUse(audience, table, 'Select'),
+  uses: selectUses,
+  id: (name) => `list${plural(name)}`,
+  summary: (name) => `List ${plural(name)}`,
+  details: (describing, table) => ({
+    parameters: shapeParameters(describing, table, 'Select'),
+    answer: describing.refTo(table, 'Select'),
+  }),
+};
+
+export const create: Offer<Table> = {
+  operation: 'createDocument',
+  parameter: 'table',
+  resources: creatableTablesOf,
+  isGranted: (audience, table) => mayUse(audience, table, 'Insert'),
+  uses: insertUses,
+  id: (name) => `create${name}`,
+  summary: (name) => `Create ${name}`,
+  details: (describing, table, base) => ({ requestBody: newRecordBody(describing, table, base.description) }),
+};
+
+const SINGLETON_ID = {
+  description: 'Always 0: a workspace has at most one such record.',
+  schema: { type: 'integer', format: 'int64', enum: [0] },
+};
+
+/** The change to the `id` of a read. */
+export function idParameter(table: Table): Record<string, ParameterChange> {
+  return table.singleton ? { id: SINGLETON_ID } : {};
+}
+
+const read: Offer<Table> = {
+  operation: 'readDocument',
+  parameter: 'table',
+  resources: tablesOf,
+  isGranted: (audience, table) => mayUse(audience, table, 'Select'),
+  uses: selectUses,
+  id: (name) => `get${name}`,
+  summary: (name) => `Get ${name}`,
+  details: (describing, table) => ({
+    parameters: { ...shapeParameters(describing, table, 'Select'), ...idParameter(table) },
+    answer: describing.refTo(table, 'Select'),
+  }),
+};
+
+export const update: Offer<Table> = {
+  operation: 'updateDocument',
+  parameter: 'table',
+  resources: writableTablesOf,
+  isGranted: (audience, table) => mayUse(audience, table, 'Update'),
+  uses: (_audience, table) => updateUses(table),
+  id: (name) => `update${name}`,
+  summary: (name) => `Update ${name}`,
+  details: (describing, table) => ({
+    requestBody: jsonBody(
+      describing.refTo(table, 'Update'),
+      updateExample(describing, table),
+      'Only the fields to change. `null` unsets one.',
+    ),
+  }),
+};
+
+export const deactivate: Offer<Table> = {
+  operation: 'deactivateDocument',
+  parameter: 'table',
+  resources: writableTablesOf,
+  isGranted: ({ access }, table) => access.allowed('DEACTIVATE', table.name) !== undefined,
+  uses: (_audience, table) => [['DEACTIVATE', table.name]],
+  id: (name) => `deactivate${name}`,
+  summary: (name) => `Deactivate ${name}`,
+  details: () => ({}),
+};
+
+const readView: Offer<View> = {
+  operation: 'readView',
+  parameter: 'view',
+  resources: (workspace) => allOf(workspace.members, 'view'),
+  // Every read names the partition key in `where`, which needs SELECT on those fields.
+  isGranted: ({ access }, view) => view.partitionKey.every((name) => access.allowed('SELECT', view.name)?.has(name)),
+  uses: selectUses,
+  id: (name) => `read${name}`,
+  summary: (name) => `Read ${name}`,
+  details: (describing, view) => ({
+    parameters: {
+      ...shapeParameters(describing, view, 'Select'),
+      where: {
+        required: true,
+        note: `It must pin the partition key, ${codeList(view.partitionKey)}, by value or with \`$in\`.`,
+        example: JSON.stringify(partitionExample(view)),
+      },
+    },
+    answer: describing.refTo(view, 'Select'),
+  }),
+};
+
+export const dataOffers: readonly Offer[] = [list, create, read, update, deactivate, readView];

@@ -1,0 +1,155 @@
+/** The operations that run commands and queries. */
+
+import { ECHO } from '../../engine/access/enter.js';
+import { RAW } from '../../engine/values/arguments.js';
+import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
+import { ANY, type Command, type Field, type QName, type Query, type Structure } from '../../model/app.js';
+import { isCallable } from '../../model/capabilities.js';
+import { fieldSchema } from '../../model/field-types.js';
+import type { JsonObject } from '../../model/json.js';
+import { allOf, structureOf } from '../../model/names.js';
+import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';
+import { type Payload, resolved, SCHEMAS, type Schema } from './base-spec.js';
+import { creatableTablesOf, writableTablesOf } from './data-operations.js';
+import { exampleOf, isSelfContained } from './examples.js';
+import { type Use, updateUses } from './limits.js';
+import { camelCase } from './operation-ids.js';
+import { type Audience, type Form, mayUse, mustBeSent } from './rights.js';
+import { type Describing, RAW_ID } from './structure-schema.js';
+import { codeList, jsonBody, type Offer, type ParameterChange, shapeParameters } from './template.js';
+
+const ANYTHING: Schema = { $ref: SCHEMAS + ANY };
+
+/** A member of a command's body. */
+interface Member {
+  readonly schema: Schema;
+  readonly example: unknown;
+}
+
+function schemaOf(describing: Describing, type: QName, form: Form): Schema {
+  return type === ANY ? ANYTHING : describing.refTo(structureOf(describing.app, type), form);
+}
+
+function argument(describing: Describing, type: QName): Member {
+  const example = type === ANY ? {} : exampleOf(describing, structureOf(describing.app, type), 'Args');
+  return { schema: schemaOf(describing, type, 'Args'), example };
+}
+
+function rawText({ app }: Audience): Schema {
+  return fieldSchema(structureOf(app, RAW).fields.get('Body') as Field);
+}
+
+function changes(audience: Audience): Member {
+  const tables = creatableTablesOf(audience.workspace).filter((table) => mayUse(audience, table, 'Insert'));
+  const fields = {
+    type: 'object',
+    description: `The values to write. A new record also needs \`${ID}\` and \`${QNAME}\` here.`,
+    additionalProperties: true,
+    properties: {
+      [ID]: RAW_ID,
+      ...(tables.length > 0 && { [QNAME]: { type: 'string', enum: tables.map((table) => table.name) } }),
+    },
+  };
+  const id = { type: 'integer', format: 'int64', description: 'The record to update. Leave it out to create one.' };
+  const items = { type: 'object', required: ['fields'], properties: { [ID]: id, fields } };
+  const table = tables.findLast((found) => !found.nested && !found.singleton && isSelfContained(found));
+  const example = table
+    ? {
+        fields: { [ID]: 1, [QNAME]: table.name, ...exampleOf(audience, { ...table, containers: new Map() }, 'Insert') },
+      }
+    : { [ID]: 0, fields: {} };
+  return { schema: { type: 'array', minItems: 1, maxItems: MAX_CHANGES, items }, example: [example] };
+}
+
+function commandBody(describing: Describing, command: Command, declared: Payload | undefined): Payload | null {
+  if (command.param === RAW) {
+    const content = { 'text/plain': { schema: rawText(describing), example: 'text' } };
+    return { description: 'Any text. The command gets it unparsed.', content };
+  }
+  const members: Record<string, Member | undefined> = {
+    args: command.param === undefined ? undefined : argument(describing, command.param),
+    unloggedArgs: command.unloggedParam === undefined ? undefined : argument(describing, command.unloggedParam),
+    cuds: command.name === CUD ? changes(describing) : undefined,
+  };
+  const general = resolved(declared?.content?.['application/json']?.schema ?? {});
+  const properties = { ...general.properties };
+  const example: JsonObject = {};
+  for (const [name, member] of Object.entries(members)) {
+    if (member) [properties[name], example[name]] = [member.schema, member.example];
+    else delete properties[name];
+  }
+  if (Object.keys(properties).length === 0) return null;
+  const required = [...(general.required ?? []), ...Object.keys(example)];
+  const schema = { ...general, required: required.length > 0 ? required : undefined, properties };
+  return { ...jsonBody(schema, example), required: required.length > 0 };
+}
+
+function membersNote(type: Structure): string {
+  const containers = [...type.containers.values()];
+  const fields = [...type.fields.values()].filter((field) => field.name !== QNAME);
+  const needed = [...fields.filter(mustBeSent), ...containers.filter((container) => container.min > 0)];
+  const optional = [...fields, ...containers].filter((member) => !needed.includes(member));
+  const sentence = (label: string, members: readonly { name: string }[]): string =>
+    members.length > 0 ? ` ${label}: ${codeList(members.map(({ name }) => name))}.` : '';
+  return `It is a \`${type.name}\` object.${sentence('Required', needed)}${sentence('Optional', optional)}`;
+}
+
+function argsParameter(describing: Describing, { param }: Query): ParameterChange | null {
+  if (param === undefined) return null;
+  if (param === RAW) {
+    const description = 'Any text. The query gets it unparsed.';
+    return { required: true, description, schema: rawText(describing), example: 'text' };
+  }
+  const { schema, example } = argument(describing, param);
+  const note = param === ANY ? 'It can be any object.' : membersNote(structureOf(describing.app, param));
+  return { required: true, note, example: JSON.stringify(example), 'x-json-schema': schema };
+}
+
+function rowTypeOf({ app }: Audience, query: Query): Structure | undefined {
+  if (query.result === undefined || query.result === ANY) return undefined;
+  const type = structureOf(app, query.result);
+  if (query.name !== ECHO) return type;
+  const repeated: Field = { ...(type.fields.get('Res') as Field), name: CONTAINER, description: 'The same text.' };
+  return { ...type, fields: new Map(type.fields).set(CONTAINER, repeated) };
+}
+
+const mayExecute = ({ access }: Audience, { name }: Command | Query): boolean =>
+  access.allowed('EXECUTE', name) !== undefined;
+
+function callUses({ workspace }: Audience, { name }: Command | Query): Use[] {
+  const tables = name === CUD ? writableTablesOf(workspace) : [];
+  return [['EXECUTE', name], ...tables.flatMap((table): Use[] => [['INSERT', table.name], ...updateUses(table)])];
+}
+
+const execute: Offer<Command> = {
+  operation: 'executeCommand',
+  parameter: 'command',
+  resources: (workspace) => allOf(workspace.members, 'command').filter(({ name }) => isCallable(name)),
+  isGranted: mayExecute,
+  uses: callUses,
+  id: camelCase,
+  summary: (name) => `Execute ${name}`,
+  details: (describing, command, base) => ({
+    requestBody: commandBody(describing, command, base.requestBody),
+    answer: command.result === undefined ? undefined : schemaOf(describing, command.result, 'Result'),
+  }),
+};
+
+const run: Offer<Query> = {
+  operation: 'runQuery',
+  parameter: 'query',
+  resources: (workspace) => allOf(workspace.members, 'query').filter(({ name }) => isCallable(name)),
+  isGranted: mayExecute,
+  uses: callUses,
+  id: camelCase,
+  summary: (name) => `Query ${name}`,
+  details(describing, query) {
+    const row = rowTypeOf(describing, query);
+    return {
+      parameters: { ...(row && shapeParameters(describing, row, 'Row')), args: argsParameter(describing, query) },
+      answer: row ? describing.refTo(row, 'Row') : ANYTHING,
+    };
+  },
+};
+
+export const functionOffers: readonly Offer[] = [execute, run];

@@ -1,0 +1,147 @@
+/** A role's OpenAPI document: the operations of API v2 that the role's grants open, with the app's own types. */
+import { accessOf } from '../../model/access.js';
+import { ANY, type App, type Role, type WorkspaceType } from '../../model/app.js';
+import type { JsonObject } from '../../model/json.js';
+import { localName, packageOf } from '../../model/names.js';
+import { ANONYMOUS, rolesOfHolder } from '../../model/roles.js';
+import { sortedByName } from '../visibility.js';
+import { base, baseComponentsOf, baseOperation, SCHEMAS, type Schema } from './base-spec.js';
+import { blobOffers } from './blob-operations.js';
+import { createComponents } from './components.js';
+import { dataOffers } from './data-operations.js';
+import { functionOffers } from './function-operations.js';
+import { accountOffers, type GeneralOffer, type Readership, serviceOffers } from './general-operations.js';
+import { limitResponse } from './limits.js';
+import { withOperationIds } from './operation-ids.js';
+import { type RoleOperation, specialise } from './specialise.js';
+import type { Offer, Resource } from './template.js';
+
+/** Clients of this API find these schemas of the spec in every document, and `sys.ANY` too. */
+const STANDING_SCHEMAS = ['Error', 'PrincipalToken', 'CreateDeviceResult', 'BlobCreateResult'];
+const ANY_SCHEMA: Schema = { type: 'object', description: 'Any JSON object.', additionalProperties: true };
+
+interface Tag {
+  readonly name: string;
+  readonly description: string;
+}
+
+function tagsOf(app: App, resource: Resource): Tag[] {
+  const features = resource.tags.flatMap((name) => {
+    const tag = app.declarations.get(name);
+    if (tag?.kind !== 'tag' || !tag.feature) return [];
+    return [{ name: tag.feature, description: tag.description ?? `Everything tagged ${tag.name}.` }];
+  });
+  const name = packageOf(resource.name);
+  return features.length > 0 ? features : [{ name, description: `From the package ${name}.` }];
+}
+
+/** Every operation that some role could have here. IDs are given among all of them, so that no grant changes one. */
+function candidatesOf(workspace: WorkspaceType): { offer: Offer; resource: Resource; id: string }[] {
+  const candidates = [...dataOffers, ...blobOffers(workspace), ...functionOffers].flatMap((offer) =>
+    offer.resources(workspace).map((resource) => ({ name: resource.name, offer, resource })),
+  );
+  return withOperationIds(
+    sortedByName(candidates),
+    [...accountOffers, ...serviceOffers].map(({ operation }) => operation),
+  );
+}
+
+function generalOperations(
+  offers: readonly GeneralOffer[],
+  readership: Readership,
+  fixed: Readonly<Record<string, string>>,
+): RoleOperation[] {
+  return offers
+    .filter((offer) => offer.isListed(readership))
+    .map((offer) => {
+      const general = baseOperation(offer.operation);
+      const limited = limitResponse(readership, offer.uses?.(readership) ?? []);
+      return specialise(general, { ...offer.details?.(readership, general), fixed, limited });
+    });
+}
+
+/** The tags in the order of the page: accounts, the app's own, the services, then those that only `sys` uses. */
+function tagList(
+  app: App,
+  accounts: readonly RoleOperation[],
+  services: readonly RoleOperation[],
+  resources: readonly Resource[],
+): Tag[] {
+  const general = (operations: readonly RoleOperation[]): Tag[] =>
+    base.tags.filter(({ name }) => operations.some(({ operation }) => operation.tags.includes(name)));
+  const tagsWhere = (builtIn: boolean): Tag[] =>
+    sortedByName(
+      resources.filter(({ name }) => (packageOf(name) === 'sys') === builtIn).flatMap((found) => tagsOf(app, found)),
+    );
+  const tags = new Map<string, Tag>();
+  for (const tag of [...general(accounts), ...tagsWhere(false), ...general(services), ...tagsWhere(true)])
+    if (!tags.has(tag.name)) tags.set(tag.name, tag);
+  return [...tags.values()];
+}
+
+function assemble(operations: readonly RoleOperation[], schemas: Record<string, Schema>): JsonObject {
+  const paths: Record<string, JsonObject> = {};
+  for (const { path, method, operation } of operations) paths[path] = { ...paths[path], [method]: operation };
+  const standing = STANDING_SCHEMAS.map((name) => ({ $ref: SCHEMAS + name }));
+  const shared = baseComponentsOf([paths, standing]);
+  const schemes = operations.flatMap(({ operation }) => operation.security.flatMap(Object.keys));
+  const securitySchemes = Object.fromEntries(schemes.map((name) => [name, base.components.securitySchemes?.[name]]));
+  return {
+    paths,
+    components: { ...shared, securitySchemes, schemas: { ...schemas, [ANY]: ANY_SCHEMA, ...shared.schemas } },
+  };
+}
+
+/** What a holder of the role can do in a workspace of this type, and nothing else. The result is plain JSON. */
+export function roleDocument(
+  app: App,
+  workspace: WorkspaceType,
+  role: Role,
+  options: { developer?: boolean } = {},
+): JsonObject {
+  const [owner, appName] = app.name.split('/') as [string, string];
+  const fixed = { owner, app: appName };
+  const held = rolesOfHolder([role.name]);
+  const components = createComponents({ app, workspace, access: accessOf(workspace, held) });
+
+  const readership = { ...components, signedIn: !held.includes(ANONYMOUS), developer: options.developer ?? false };
+  const accounts = generalOperations(accountOffers, readership, fixed);
+  const services = generalOperations(serviceOffers, readership, fixed);
+  const granted = candidatesOf(workspace).filter(({ offer, resource }) => offer.isGranted(components, resource));
+  const operations = granted.map(({ offer, resource, id }) => {
+    const general = baseOperation(offer.operation);
+    const details = offer.details(components, resource, general);
+    return specialise(general, {
+      ...details,
+      fixed: { ...fixed, [offer.parameter]: resource.name, ...details.fixed },
+      limited: limitResponse(components, offer.uses(components, resource)),
+      heading: {
+        operationId: id,
+        tags: [...new Set(tagsOf(app, resource).map((tag) => tag.name))],
+        summary: offer.summary(localName(resource.name)),
+        description: details.description ?? resource.description ?? `${general.summary}: \`${resource.name}\`.`,
+        'x-veranda': { operation: offer.operation, resource: resource.name, ...details.fixed },
+      },
+    });
+  });
+
+  const document = {
+    openapi: '3.0.0',
+    info: {
+      title: `${appName}: ${localName(role.name)} OpenAPI 3.0`,
+      version: '1.0.0',
+      description: role.description ?? `What ${role.name} can do in a ${workspace.name} workspace.`,
+      contact: { name: owner },
+    },
+    servers: base.servers,
+    tags: tagList(
+      app,
+      accounts,
+      services,
+      granted.map(({ resource }) => resource),
+    ),
+    ...assemble([...accounts, ...operations, ...services], components.finish()),
+  };
+  // The copy shares nothing with the spec, and has neither undefined members nor TypeBox's symbols.
+  return JSON.parse(JSON.stringify(document));
+}

@@ -1,0 +1,207 @@
+/** The HTML pages of the server and of the schema routes. They load nothing but the server's own assets. */
+import type { App, Role, WorkspaceType } from '../../model/app.js';
+import type { JsonObject } from '../../model/json.js';
+import { localName, packageOf } from '../../model/names.js';
+import { base } from '../document/base-spec.js';
+import { sortedByName, visibleRoles, visibleWorkspaces } from '../visibility.js';
+import { embeddedJson, type Html, html } from './html.js';
+import { SPECS, type Spec } from './specs.js';
+
+/** The `Content-Security-Policy` to send with every page. */
+export const PAGE_POLICY: string = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self' data: blob:",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+interface Link {
+  readonly label: string;
+  readonly href: string;
+}
+
+const HOME: Link = { label: 'Veranda', href: '/' };
+
+interface Page {
+  readonly title: string;
+  /** From the outermost page to this one. */
+  readonly trail: readonly Link[];
+  readonly main: Html;
+  readonly head?: Html;
+  /** At the far end of the bar. */
+  readonly actions?: Html;
+}
+
+function specLink({ name, title }: Spec): Link {
+  return { label: title, href: `/openapi/${name}` };
+}
+
+function appLink(app: App): Link {
+  return { label: app.name, href: `${base.servers[0].url}/apps/${app.name}/schemas` };
+}
+
+function workspaceLink(app: App, workspace: WorkspaceType): Link {
+  return { label: workspace.name, href: `${appLink(app).href}/${workspace.name}/roles` };
+}
+
+function roleLink(app: App, workspace: WorkspaceType, role: Role): Link {
+  return { label: role.name, href: `${workspaceLink(app, workspace).href}/${role.name}` };
+}
+
+function layout({ title, trail, main, head, actions }: Page): string {
+  const steps = trail.map(({ label, href }, index) =>
+    index === trail.length - 1
+      ? html`<li aria-current="page">${label}</li>`
+      : html`<li><a href="${href}">${label}</a></li>`,
+  );
+  return html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<link rel="icon" href="/assets/icon.svg">
+${head}
+<link rel="stylesheet" href="/assets/pages.css">
+</head>
+<body>
+<header class="bar"><div class="bar-content">
+<a class="home" href="/"><img src="/assets/icon.svg" alt="Veranda" width="26" height="26"></a>
+<nav aria-label="Breadcrumb"><ol>${steps}</ol></nav>
+${actions}
+</div></header>
+${main}
+</body>
+</html>
+`.markup;
+}
+
+function badge(role: Role): Html {
+  return role.published
+    ? html`<span class="badge published">Published</span>`
+    : html`<span class="badge" title="Only sys.Developer sees this role">Private</span>`;
+}
+
+interface Entry {
+  readonly name: string;
+  readonly description?: string | undefined;
+  readonly href: string;
+  readonly mark?: Html | undefined;
+}
+
+function card({ name, description, href, mark }: Entry): Html {
+  return html`<li class="card">
+<div class="card-title"><a href="${href}">${name}</a>${mark}</div>
+${description === undefined ? undefined : html`<p>${description}</p>`}
+</li>
+`;
+}
+
+/** One section for each package, in the order of the entries. */
+function directory(entries: readonly Entry[], whenEmpty: Html): Html {
+  if (entries.length === 0) return html`<p class="empty">${whenEmpty}</p>`;
+  const sections = [...new Set(entries.map(({ name }) => packageOf(name)))].map((pkg) => {
+    const cards = entries.filter(({ name }) => packageOf(name) === pkg).map(card);
+    return html`<section><h2>Package <span>${pkg}</span></h2><ul class="cards">${cards}</ul></section>`;
+  });
+  return html`${sections}`;
+}
+
+const NOTHING_PUBLISHED = html`No role is published here. Declare one as <code>PUBLISHED ROLE</code>, or ask with the
+token of a <code>sys.Developer</code> to see them all.`;
+
+function appEntry(app: App): Entry {
+  const roles = visibleWorkspaces(app, false).flatMap((workspace) => visibleRoles(workspace, false));
+  const names = [...new Set(roles.map(({ name }) => localName(name)))];
+  const description = names.length > 0 ? `Published roles: ${names.join(', ')}.` : 'No role is published.';
+  return { name: app.name, href: appLink(app).href, description };
+}
+
+/** The page that links to the schemas of each app, and to the server's specs. */
+export function homePage(apps: readonly App[]): string {
+  const specs = SPECS.map((spec) => ({ ...spec, name: spec.title, href: specLink(spec).href }));
+  return layout({
+    title: HOME.label,
+    trail: [HOME],
+    main: html`<main class="index">
+<p class="eyebrow">API reference</p>
+<h1>Veranda is running</h1>
+<p class="lead">Choose an app to see what each of its roles can do, and to try it from the browser.</p>
+<section><h2><span>Apps</span></h2><ul class="cards">${sortedByName(apps).map(appEntry).map(card)}</ul></section>
+<section><h2><span>OpenAPI specs</span></h2><ul class="cards">${specs.map(card)}</ul></section>
+<p class="hint">For a generator or a linter, add the format to a spec's address: <code>/openapi/v2.json</code> or
+<code>/openapi/v2.yaml</code>.</p>
+</main>`,
+  });
+}
+
+/** The page that links to the role list of each workspace. */
+export function workspacesPage(app: App, workspaces: readonly WorkspaceType[]): string {
+  const entries = workspaces.map((workspace) => ({
+    ...workspace,
+    href: workspaceLink(app, workspace).href,
+    mark: workspace.abstract ? html`<span class="badge">Abstract</span>` : undefined,
+  }));
+  return layout({
+    title: `${app.name}: workspaces`,
+    trail: [appLink(app)],
+    main: html`<main class="index">
+<p class="eyebrow">API reference</p>
+<h1>${app.name}</h1>
+<p class="lead">Each role has its own API in each type of workspace. Choose a workspace to see its roles.</p>
+${directory(entries, NOTHING_PUBLISHED)}
+</main>`,
+  });
+}
+
+/** The page that links to the document of each role. */
+export function rolesPage(app: App, workspace: WorkspaceType, roles: readonly Role[]): string {
+  const entries = roles.map((role) => ({ ...role, href: roleLink(app, workspace, role).href, mark: badge(role) }));
+  const hint = html`<p class="hint">A role's page lists exactly what that role can do, and lets you try it. Its address
+gives the OpenAPI document as JSON to any client that does not ask for HTML.</p>`;
+  return layout({
+    title: `${app.name}: roles of ${workspace.name}`,
+    trail: [appLink(app), workspaceLink(app, workspace)],
+    main: html`<main class="index">
+<p class="eyebrow">Workspace roles</p>
+<h1>${localName(workspace.name)}</h1>
+<p class="lead">${workspace.description ?? 'Choose a role to see its API.'}</p>
+${directory(entries, NOTHING_PUBLISHED)}
+${entries.length > 0 ? hint : undefined}
+</main>`,
+  });
+}
+
+/** Swagger UI showing a document, which travels in the page. `trail` ends with the page itself. */
+export function swaggerPage(page: { title: string; document: JsonObject; trail: Link[]; mark?: Html }): string {
+  return layout({
+    title: page.title,
+    trail: page.trail,
+    head: html`<link rel="stylesheet" href="/assets/swagger-ui.css">
+<script defer src="/assets/swagger-ui-bundle.js"></script>
+<script defer src="/assets/swagger-page.js"></script>`,
+    actions: html`${page.mark}<span id="session" role="status"></span>
+<a id="download" class="action" download="openapi.json">OpenAPI JSON</a>`,
+    main: html`<main id="swagger-ui"><noscript><p class="empty">This page needs JavaScript.</p></noscript></main>
+<script id="document" type="application/json">${embeddedJson(page.document)}</script>`,
+  });
+}
+
+/** Swagger UI showing one of the server's own specs. */
+export function specPage(spec: Spec): string {
+  return swaggerPage({ title: `Veranda: ${spec.title}`, document: spec.document, trail: [HOME, specLink(spec)] });
+}
+
+/** Swagger UI showing a role's document. */
+export function rolePage(app: App, workspace: WorkspaceType, role: Role, document: JsonObject): string {
+  return swaggerPage({
+    title: `${app.name}: ${role.name} in ${workspace.name}`,
+    document,
+    trail: [appLink(app), workspaceLink(app, workspace), roleLink(app, workspace, role)],
+    mark: badge(role),
+  });
+}

@@ -1,0 +1,134 @@
+import { randomBytes } from 'node:crypto';
+import { DEVICE, USER } from '../../engine/access/roles.js';
+import { tell } from '../../engine/notifications/announcements.js';
+import type { Runtime } from '../../engine/runtime/runtime.js';
+import type { LoginRow } from '../../engine/runtime/system-relations.js';
+import { createWorkspace, drawWsid } from '../../engine/writes/workspaces.js';
+import type { QName } from '../../model/app.js';
+import { badRequest, quote, VerandaError } from '../../model/error.js';
+import { allOf } from '../../model/names.js';
+import type { Getter, Transaction } from '../../storage/store.js';
+import { hashPassword } from './passwords.js';
+
+const MAX_LOGIN_LENGTH = 255;
+const LOGIN_CHARACTERS = /^[a-z0-9!#$%&'*+\-/=.?^_{|}~@]+$/;
+const FORBIDDEN_IN_LOGIN = /^[-.]|[-.]$|\.\.|^sys\./;
+
+export interface NewLogin {
+  readonly login: string;
+  readonly password: string;
+  readonly subjectKind?: number;
+  readonly globalRoles?: readonly QName[];
+  /** The fields of the profile's descriptor, as JSON text. */
+  readonly profileData?: string | undefined;
+}
+
+/** Logins and addresses are the same whatever their case and surrounding space. */
+export function normalizeLogin(login: string): string {
+  return login.trim().toLowerCase();
+}
+
+function isWellFormed(login: string): boolean {
+  return login.length <= MAX_LOGIN_LENGTH && LOGIN_CHARACTERS.test(login) && !FORBIDDEN_IN_LOGIN.test(login);
+}
+
+/** The normal form of a login that is to be stored. */
+export function checkLogin(given: string): string {
+  const login = normalizeLogin(given);
+  if (isWellFormed(login)) return login;
+  throw badRequest(
+    `${quote(given)} is not a valid login: use up to ${MAX_LOGIN_LENGTH} of a-z, 0-9 and !#$%&'*+-/=.?^_{|}~@, ` +
+      'with no "-" or "." at either end, no "..", and no "sys." at the start',
+  );
+}
+
+/** Logins and aliases share one set of names, so all changes to them share one lock. */
+export function changeLogins<T>(runtime: Runtime, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  return runtime.store.transact(`${runtime.app.name} logins`, work);
+}
+
+export function newStamp(): string {
+  return randomBytes(9).toString('base64url');
+}
+
+/** The login that has this name or alias. */
+export async function findLogin(
+  { store, layout }: Runtime,
+  given: string,
+  reader: Getter = store,
+): Promise<LoginRow | undefined> {
+  const name = normalizeLogin(given);
+  if (!isWellFormed(name)) return undefined;
+  const [row, alias] = await Promise.all([reader.get(layout.logins, [name]), reader.get(layout.aliases, [name])]);
+  return row ?? (alias && reader.get(layout.logins, [alias.login]));
+}
+
+/** As `findLogin`, but only by a name that may be used to sign in. */
+export async function findSignInLogin(runtime: Runtime, given: string): Promise<LoginRow | undefined> {
+  const row = await findLogin(runtime, given);
+  return row?.aliasOnly && row.login === normalizeLogin(given) ? undefined : row;
+}
+
+/** Changes a stored login. A new stamp ends its tokens and its open channels. */
+export function updateLogin(
+  runtime: Runtime,
+  login: string,
+  change: (row: LoginRow, transaction: Transaction) => Partial<LoginRow> | Promise<Partial<LoginRow>>,
+): Promise<void> {
+  return changeLogins(runtime, async (transaction) => {
+    const row = await findLogin(runtime, login, transaction);
+    if (!row) throw new VerandaError(401, `${runtime.app.name} has no login ${quote(login)}`);
+    const changes = await change(row, transaction);
+    transaction.put(runtime.layout.logins, { ...row, ...changes });
+    if (changes.stamp) tell(runtime, transaction, ['login', row.login]);
+  });
+}
+
+/** Without an alias, the login's own name signs in again. */
+export function setAlias(runtime: Runtime, login: string, given: string | undefined): Promise<void> {
+  const alias = given === undefined ? undefined : checkLogin(given);
+  const { aliases } = runtime.layout;
+  return updateLogin(runtime, login, async (row, transaction) => {
+    if (row.alias) transaction.delete(aliases, [row.alias]);
+    if (alias === undefined) return { alias, aliasOnly: false };
+    if (await findLogin(runtime, alias, transaction)) throw new VerandaError(409, `The login ${alias} is taken`);
+    transaction.put(aliases, { alias, login: row.login });
+    return { alias };
+  });
+}
+
+/** Frees the login of a deactivated profile, unless it has already been registered anew. */
+export function removeLogin(runtime: Runtime, login: string, profile: number): Promise<void> {
+  const { logins, aliases } = runtime.layout;
+  return changeLogins(runtime, async (transaction) => {
+    const row = await transaction.get(logins, [login]);
+    if (row?.profile !== profile) return;
+    transaction.delete(logins, [login]);
+    if (row.alias) transaction.delete(aliases, [row.alias]);
+    tell(runtime, transaction, ['login', login]);
+  });
+}
+
+export function checkGlobalRoles({ app }: Runtime, roles: readonly QName[]): void {
+  const unknown = roles.find((role) => app.declarations.get(role)?.kind !== 'role');
+  if (unknown === undefined) return;
+  const known = allOf(app.declarations, 'role').map((role) => role.name);
+  throw badRequest(`${app.name} has no role ${quote(unknown)}. Its roles are ${known.sort().join(', ')}`);
+}
+
+/** Creates a login together with its profile workspace. */
+export async function createLogin(runtime: Runtime, wanted: NewLogin): Promise<LoginRow> {
+  const { subjectKind = USER, globalRoles = [] } = wanted;
+  const login = checkLogin(wanted.login);
+  checkGlobalRoles(runtime, globalRoles);
+  const passwordHash = await hashPassword(wanted.password);
+  return changeLogins(runtime, async (transaction) => {
+    if (await findLogin(runtime, login, transaction)) throw new VerandaError(409, `The login ${login} is taken`);
+    const profile = await drawWsid(runtime, transaction);
+    const kind = subjectKind === DEVICE ? 'sys.DeviceProfile' : 'sys.UserProfile';
+    await createWorkspace(runtime, transaction, { wsid: profile, name: login, kind, data: wanted.profileData });
+    const row = { login, passwordHash, subjectKind, profile, globalRoles: globalRoles.join(), stamp: newStamp() };
+    transaction.insert(runtime.layout.logins, row);
+    return row;
+  });
+}

@@ -1,0 +1,54 @@
+import type { Scope } from '../../engine/access/enter.js';
+import { GUEST_LOGIN, SUBJECT } from '../../engine/access/roles.js';
+import { checkAddress } from '../../engine/background/mail.js';
+import type { Code, WriteGuard } from '../../engine/runtime/code.js';
+import { badRequest, quote } from '../../model/error.js';
+import { findMember, packageOf } from '../../model/names.js';
+import { ANONYMOUS, expandRoles, SYSTEM, splitRoles } from '../../model/roles.js';
+import { IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { checkLogin } from '../accounts/logins.js';
+
+export const INVITE = 'sys.Invite';
+export const INVITE_STATES = { invited: 2, joined: 4, cancelled: 7, left: 9 } as const;
+
+/** The normal form of a list of roles that the caller wants to give someone in this workspace. */
+export function checkGivenRoles({ type, access }: Scope, list: string | undefined): string {
+  const roles = splitRoles(list);
+  if (roles.length === 0) throw badRequest('Roles must name at least one role');
+  for (const [index, role] of roles.entries()) {
+    if (!findMember(type, 'role', role)) {
+      const hint = role.includes('.') ? '' : '; write the name as package.Name';
+      throw badRequest(`Roles names ${quote(role)}, which a ${type.name} workspace lacks${hint}`);
+    }
+    if (roles.indexOf(role) !== index) throw badRequest(`Roles names ${role} twice`);
+  }
+  const outranking = [...expandRoles(type, roles)].find(
+    (role) => packageOf(role) === 'sys' && role !== ANONYMOUS && !access.roles.has(role),
+  );
+  if (outranking && !access.roles.has(SYSTEM)) {
+    throw badRequest(`Roles would give ${outranking}, and only someone who holds that role here can give it`);
+  }
+  return roles.join();
+}
+
+/** Judges the record as it ends up: handing an existing membership to another login gives its roles too. */
+const guardSubject: WriteGuard = (scope, { record, replaced = {} }) => {
+  const onlyDeactivates = record[IS_ACTIVE] === false && Object.keys(replaced).every(isSystemField);
+  if (onlyDeactivates) return;
+  if (typeof record.Login === 'string' && record.Login !== GUEST_LOGIN) record.Login = checkLogin(record.Login);
+  record.Roles = checkGivenRoles(scope, record.Roles as string | undefined);
+  // A membership counts only for the profile that it names, which would still be the former member's.
+  const isHandedOver = Object.hasOwn(replaced, 'Login') && replaced.Login !== record.Login;
+  if (isHandedOver && !Object.hasOwn(replaced, 'ProfileWSID')) {
+    replaced.ProfileWSID = record.ProfileWSID;
+    record.ProfileWSID = undefined;
+  }
+};
+
+/** Whoever joins gets an invitation's roles, so writing one is giving them. */
+const guardInvite: WriteGuard = (scope, { record }) => {
+  if (typeof record.Email === 'string') record.Email = checkAddress(record.Email);
+  if (record.Roles !== undefined) record.Roles = checkGivenRoles(scope, record.Roles as string);
+};
+
+export const memberRolesCode: Partial<Code> = { guards: { [SUBJECT]: guardSubject, [INVITE]: guardInvite } };
