@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { SIGNING_KEY_SETTING } from '../engine/access/tokens.js';
 import { refuseObjections } from '../engine/migration/install.js';
-import type { Wishes } from '../engine/migration/mapping.js';
+import type { MigrationOptions } from '../engine/migration/mapping.js';
 import { planInstall } from '../engine/migration/plan.js';
 import { loadApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
@@ -15,7 +15,7 @@ import { confirm, quietLog } from './terminal.js';
 
 const PROGRESS_MILLISECONDS = 1000;
 
-interface ChangeOptions extends StoreOptions, Wishes {
+interface ChangeOptions extends StoreOptions, MigrationOptions {
   readonly allowUnimplemented?: boolean;
   readonly secrets?: string;
 }
@@ -42,7 +42,7 @@ async function migrate(folder: string, options: ChangeOptions & { readonly yes?:
   if (!options.yes && !(await confirm('Apply these changes?'))) {
     throw badRequest('Nothing was changed. To apply the changes, take a backup, then run this again with --yes.');
   }
-  await (await openHost({ ...options, apps: [folder], wishes: options }, quietLog, 'change')).close();
+  await (await openHost({ ...options, apps: [folder], migration: options }, quietLog, 'change')).close();
   console.log('Done.');
 }
 

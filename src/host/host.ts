@@ -3,7 +3,7 @@ import { createTokens, signingKeyOf } from '../engine/access/tokens.js';
 import type { Mailer } from '../engine/background/mail.js';
 import { startBackground } from '../engine/background/start.js';
 import { installApps } from '../engine/migration/install.js';
-import type { Wishes } from '../engine/migration/mapping.js';
+import type { MigrationOptions } from '../engine/migration/mapping.js';
 import { Broker } from '../engine/notifications/broker.js';
 import { type Clock, systemClock } from '../engine/runtime/clock.js';
 import type { Log, Runtime, Services } from '../engine/runtime/runtime.js';
@@ -42,7 +42,7 @@ export interface HostParts extends Omit<HostOptions, 'apps'> {
   /** Folders, or apps that have been loaded already. */
   readonly apps: readonly (string | LoadedApp)[];
   readonly mailer?: Mailer;
-  readonly wishes?: Wishes;
+  readonly migration?: MigrationOptions;
 }
 
 /** Apps running on a store, without any HTTP. */
@@ -106,7 +106,7 @@ export async function openHost(options: HostParts, log: Log, purpose: HostPurpos
       ),
     };
     for (const runtime of await installApps(services, apps, {
-      wishes: options.wishes,
+      migration: options.migration,
       mayChange: purpose !== 'visit',
     })) {
       runtimes.set(runtime.app.name, runtime);

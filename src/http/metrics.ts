@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Exchanges } from './request/lifecycle.js';
+import type { RequestLifecycle } from './request/lifecycle.js';
 
 export interface MetricsServer {
   readonly port: number;
@@ -10,7 +10,7 @@ export interface MetricsServer {
 }
 
 /** Serves Prometheus metrics at `/metrics`, on a port of its own: they are not for the API's callers. */
-export async function serveMetrics(exchanges: Exchanges, host: string, port: number): Promise<MetricsServer> {
+export async function serveMetrics(lifecycle: RequestLifecycle, host: string, port: number): Promise<MetricsServer> {
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });
@@ -32,10 +32,10 @@ export async function serveMetrics(exchanges: Exchanges, host: string, port: num
     help: 'Requests that wait for the start of their answer.',
     registers,
     collect() {
-      this.set(exchanges.working);
+      this.set(lifecycle.working);
     },
   });
-  exchanges.observe = (operation, status, milliseconds) => {
+  lifecycle.observe = (operation, status, milliseconds) => {
     requests.inc({ operation, status });
     durations.observe({ operation }, milliseconds / 1000);
   };

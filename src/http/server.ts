@@ -7,7 +7,7 @@ import { VerandaError } from '../model/error.js';
 import { createLogin } from '../sys/accounts/logins.js';
 import { REGISTRY_APP } from '../sys/packages.js';
 import { serverApi } from './pages/api.js';
-import { Exchanges } from './request/lifecycle.js';
+import { RequestLifecycle } from './request/lifecycle.js';
 import { createRouter } from './request/routing.js';
 import { v1Api } from './v1/api.js';
 import type { NotificationPolicy } from './v1/notifications.js';
@@ -82,7 +82,7 @@ export async function startServer(options: Omit<ServerOptions, 'apps'> & HostPar
   const { host: address = DEFAULT_HOST, port = DEFAULT_PORT, metricsHost = DEFAULT_HOST, metricsPort } = options;
   const log = options.log ?? createLog(options.logLevel);
   const host = await openHost(options, log);
-  const exchanges = new Exchanges(log, options.maxRequests);
+  const lifecycle = new RequestLifecycle(log, options.maxRequests);
   const stops = [host.close];
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
@@ -91,21 +91,21 @@ export async function startServer(options: Omit<ServerOptions, 'apps'> & HostPar
   };
 
   const listenForMetrics = async (wanted: number): Promise<number> => {
-    const metrics = await (await import('./metrics.js')).serveMetrics(exchanges, metricsHost, wanted);
+    const metrics = await (await import('./metrics.js')).serveMetrics(lifecycle, metricsHost, wanted);
     stops.push(metrics.close);
     return metrics.port;
   };
   const listenForRequests = async (): Promise<number> => {
     const fastify = await createRouter(
       host,
-      exchanges,
+      lifecycle,
       [v2Api, serverApi, v1Api(options.v1Notifications ?? 'open')],
       options.trustProxy,
     );
     stops.push(async () => {
       const closed = fastify.close();
       await host.closeChannels();
-      await exchanges.drain(STOP_MILLISECONDS);
+      await lifecycle.drain(STOP_MILLISECONDS);
       fastify.server.closeAllConnections();
       await closed;
     });

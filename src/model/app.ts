@@ -150,13 +150,13 @@ export interface Query extends Extension {
   readonly result?: QName;
 }
 
-export type ChangeKind = 'INSERT' | 'UPDATE' | 'ACTIVATE' | 'DEACTIVATE';
+export type WriteOperation = 'INSERT' | 'UPDATE' | 'ACTIVATE' | 'DEACTIVATE';
 
 /** Targets are concrete: `sys.ODoc`, `sys.CRecord` and `sys.WRecord` are expanded to all such tables of the app. */
 export type Trigger =
   | { readonly kind: 'execute'; readonly commands: ReadonlySet<QName> }
   | { readonly kind: 'param'; readonly types: ReadonlySet<QName> }
-  | { readonly kind: 'change'; readonly changes: ReadonlySet<ChangeKind>; readonly tables: ReadonlySet<QName> };
+  | { readonly kind: 'change'; readonly changes: ReadonlySet<WriteOperation>; readonly tables: ReadonlySet<QName> };
 
 export interface Projector extends Extension {
   readonly kind: 'projector';
@@ -195,7 +195,7 @@ export type Declaration = Structure | Command | Query | Projector | Job | CheckF
 
 export type DeclarationOf<Kind extends Declaration['kind']> = Extract<Declaration, { kind: Kind }>;
 
-export type Operation = 'SELECT' | 'EXECUTE' | ChangeKind;
+export type Operation = 'SELECT' | 'EXECUTE' | WriteOperation;
 
 /** A `GRANT` or `REVOKE` on resources. A statement with several field lists becomes several rules. */
 export interface Rule {

@@ -61,7 +61,7 @@ export interface Driver {
   /** Reads a long result in batches of `BATCH_ROWS` and a shorter last one, from one snapshot. */
   cursor(statement: Statement): AsyncIterable<RawRow[]>;
   /** Holds the lock against other nodes, runs `work`, and durably stores what it returns. */
-  exclusively(lock: string, brief: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void>;
+  exclusively(lock: string, storeOnly: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void>;
   /** A `write` session excludes all other writers. */
   session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T>;
   /** Passes on the messages of other nodes. */

@@ -2,11 +2,11 @@ import { Staging } from './staging.js';
 import type { Getter, Transaction } from './store.js';
 
 /** Holds a lock in the database, runs `work`, and commits what that has staged. */
-export type Exclusively = (lock: string, brief: boolean, work: (base: Getter) => Promise<Staging>) => Promise<void>;
+export type Exclusively = (lock: string, storeOnly: boolean, work: (base: Getter) => Promise<Staging>) => Promise<void>;
 
 interface Waiting {
   readonly work: (transaction: Transaction) => Promise<unknown>;
-  readonly brief: boolean;
+  readonly storeOnly: boolean;
   readonly resolve: (result: unknown) => void;
   readonly reject: (error: unknown) => void;
 }
@@ -26,9 +26,9 @@ export class LockQueue {
 
   constructor(private readonly exclusively: Exclusively) {}
 
-  run<T>(lock: string, brief: boolean, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  run<T>(lock: string, storeOnly: boolean, work: (transaction: Transaction) => Promise<T>): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      const waiting: Waiting = { work, brief, resolve: resolve as (result: unknown) => void, reject };
+      const waiting: Waiting = { work, storeOnly, resolve: resolve as (result: unknown) => void, reject };
       this.#arrivals++;
       const queue = this.#queues.get(lock);
       if (queue) queue.push(waiting);
@@ -71,11 +71,11 @@ export class LockQueue {
 
   /** Refusals wait for the commit too: one may rest on what earlier work of the batch has staged. */
   async #runBatch(lock: string, queue: Waiting[]): Promise<void> {
-    const brief = queue[0]?.brief === true;
+    const storeOnly = queue[0]?.storeOnly === true;
     const taken: Waiting[] = [];
     const answers: (() => void)[] = [];
     try {
-      await this.exclusively(lock, brief, async (base) => {
+      await this.exclusively(lock, storeOnly, async (base) => {
         const staging = new Staging(base);
         const deadline = performance.now() + MAX_BATCH_MILLISECONDS;
         do {
@@ -87,7 +87,12 @@ export class LockQueue {
           } catch (error) {
             answers.push(() => next.reject(error));
           }
-        } while (queue[0] && (queue[0].brief || !brief) && taken.length < MAX_BATCH && performance.now() < deadline);
+        } while (
+          queue[0] &&
+          (queue[0].storeOnly || !storeOnly) &&
+          taken.length < MAX_BATCH &&
+          performance.now() < deadline
+        );
         return staging;
       });
       for (const answer of answers) answer();

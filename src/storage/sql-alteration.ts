@@ -20,7 +20,7 @@ function catalogOf({ values }: Settings): Catalog {
 }
 
 /** Work on the whole store within one transaction of one connection: a snapshot or an alteration. */
-export class Session implements Alteration {
+export class SqlAlteration implements Alteration {
   #catalog: Catalog | undefined;
 
   constructor(

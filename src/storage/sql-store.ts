@@ -7,7 +7,7 @@ import type { Key, Relation } from './relation.js';
 import { type Condition, column, type Select, underKey } from './select.js';
 import { countStatement, selectStatement } from './select-sql.js';
 import { readSettings } from './settings.js';
-import { Session } from './sql-alteration.js';
+import { SqlAlteration } from './sql-alteration.js';
 import type { Staging } from './staging.js';
 import {
   type Alteration,
@@ -28,7 +28,7 @@ export class SqlStore implements Store {
   #catalog = new Catalog(new Map());
   #lastSeen = this.#catalog;
   readonly #listeners = new Set<Listener>();
-  readonly #locks = new LockQueue((lock, brief, work) => this.#exclusively(lock, brief, work));
+  readonly #locks = new LockQueue((lock, storeOnly, work) => this.#exclusively(lock, storeOnly, work));
   #listening = false;
 
   constructor(private readonly driver: Driver) {}
@@ -71,7 +71,7 @@ export class SqlStore implements Store {
   }
 
   transact<T>(lock: string, work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T> {
-    return this.#locks.run(lock, options?.brief === true, work);
+    return this.#locks.run(lock, options?.storeOnly === true, work);
   }
 
   listen(listener: Listener): () => void {
@@ -116,20 +116,20 @@ export class SqlStore implements Store {
     await this.driver.close();
   }
 
-  async #session<T>(mode: 'read' | 'write', work: (session: Session) => Promise<T>): Promise<T> {
+  async #session<T>(mode: 'read' | 'write', work: (session: SqlAlteration) => Promise<T>): Promise<T> {
     const { dialect } = this.driver;
     const [result, catalog] = await this.driver.session(mode, async (connection) => {
-      const session = new Session(connection, dialect, await readSettings(connection, dialect));
+      const session = new SqlAlteration(connection, dialect, await readSettings(connection, dialect));
       return [await work(session), session.catalog] as const;
     });
     this.#lastSeen = catalog;
     return result;
   }
 
-  async #exclusively(lock: string, brief: boolean, work: (base: Getter) => Promise<Staging>): Promise<void> {
+  async #exclusively(lock: string, storeOnly: boolean, work: (base: Getter) => Promise<Staging>): Promise<void> {
     const { tableOf } = this.#catalog;
     let staging: Staging | undefined;
-    await this.driver.exclusively(lock, brief, async (get) => {
+    await this.driver.exclusively(lock, storeOnly, async (get) => {
       staging = await work({ get: (relation, key) => get(tableOf(relation), key) as Promise<never> });
       return { tables: staging.byTable(tableOf), messages: staging.messages };
     });

@@ -29,7 +29,7 @@ export interface Transaction extends Getter {
 
 export interface TransactionOptions {
   /** The work waits for nothing but the store, so it may share a commit with work under other locks. */
-  readonly brief?: boolean;
+  readonly storeOnly?: boolean;
 }
 
 export interface Listener {

@@ -7,7 +7,7 @@ import { parseExact, stringifyJson } from '../model/json.js';
 export type Fields = Record<string, unknown>;
 
 /** Who makes requests, and to which app. */
-export interface Session {
+export interface Requester {
   /** Ends in `/api/v2/apps/owner/app`. */
   readonly appUrl: string;
   readonly token: string | undefined;
@@ -22,10 +22,10 @@ export interface RequestOptions {
 }
 
 /** One caller in one workspace. A refused request throws a `VerandaError` with the answer's `status` and `message`. */
-export interface Workspace extends Session {
+export interface Workspace extends Requester {
   readonly wsid: number;
   /** The same workspace for another user; without one, for a caller who is not signed in. */
-  as(user?: Pick<Session, 'token'>): Workspace;
+  as(user?: Pick<Requester, 'token'>): Workspace;
   /** Any request, by its path under the workspace. Gives the JSON of the answer. */
   request<Answer = Fields>(method: string, path: string, options?: RequestOptions): Promise<Answer>;
   /** Gives the ID of the new document. */
@@ -39,9 +39,14 @@ export interface Workspace extends Session {
   command<Result = Fields>(name: string, args?: object): Promise<Result>;
 }
 
-async function send<Answer>(session: Session, method: string, path: string, options: RequestOptions): Promise<Answer> {
+async function send<Answer>(
+  requester: Requester,
+  method: string,
+  path: string,
+  options: RequestOptions,
+): Promise<Answer> {
   const { query = {}, body, headers } = options;
-  const url = new URL(`${session.appUrl}/${path}`);
+  const url = new URL(`${requester.appUrl}/${path}`);
   for (const [name, value] of Object.entries(query)) {
     if (value === undefined) continue;
     url.searchParams.set(name, typeof value === 'object' && !Array.isArray(value) ? stringifyJson(value) : `${value}`);
@@ -50,7 +55,7 @@ async function send<Answer>(session: Session, method: string, path: string, opti
     method,
     headers: {
       ...(body && { 'Content-Type': 'application/json' }),
-      ...(session.token && { Authorization: `Bearer ${session.token}` }),
+      ...(requester.token && { Authorization: `Bearer ${requester.token}` }),
       ...headers,
     },
     body: body && stringifyJson(body),
@@ -73,7 +78,7 @@ export async function signIn(appUrl: string, login: string, password: string): P
   return workspaceOf({ appUrl, token: principalToken }, profileWSID);
 }
 
-export function workspaceOf({ appUrl, token }: Session, wsid: number): Workspace {
+export function workspaceOf({ appUrl, token }: Requester, wsid: number): Workspace {
   const request = <Answer>(method: string, path: string, options: RequestOptions = {}): Promise<Answer> =>
     send({ appUrl, token }, method, `workspaces/${wsid}/${path}`, options);
   const rows = async <Row>(path: string, query?: Fields): Promise<Row[]> =>

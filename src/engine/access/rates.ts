@@ -47,7 +47,7 @@ function withBuckets(
         transaction.put(runtime.layout.buckets, { name: names[index] as string, fullAt: now + changed });
     }
   };
-  return runtime.store.transact(ratesLock(runtime), work, { brief: true });
+  return runtime.store.transact(ratesLock(runtime), work, { storeOnly: true });
 }
 
 function debtAfterTaking(bucket: Bucket, debt: number): number {
@@ -88,9 +88,9 @@ function bucketOf(scope: Scope, { name, each, rate }: Limit, resource: QName): B
 }
 
 /** Counts one call against every `LIMIT` of the workspace that matches any of its operations. */
-export async function spendLimits(scope: Scope, uses: Iterable<readonly [Operation, QName]>): Promise<void> {
+export async function spendLimits(scope: Scope, operations: Iterable<readonly [Operation, QName]>): Promise<void> {
   const buckets = new Map<string, Bucket>();
-  for (const [operation, resource] of uses) {
+  for (const [operation, resource] of operations) {
     for (const limit of scope.type.limits) {
       if (!limit.operations.has(operation) || !limit.resources.has(resource)) continue;
       const bucket = bucketOf(scope, limit, resource);

@@ -58,5 +58,5 @@ export const sendQueuedMail: TaskCode = async (runtime, payload, id) => {
   const queueCopies = async (transaction: Transaction): Promise<void> => {
     for (const only of refused) queueMail(runtime, transaction, { ...mail, only });
   };
-  await runtime.store.transact(`${runtime.app.name} mail ${id}`, queueCopies, { brief: true });
+  await runtime.store.transact(`${runtime.app.name} mail ${id}`, queueCopies, { storeOnly: true });
 };

@@ -43,7 +43,7 @@ export function sweepPass(runtime: Runtime): Pass {
         const current = await transaction.get(from, keyOf(from, row));
         if (current && (current[name] as number) <= clock.now()) transaction.delete(from, keyOf(from, row));
       };
-      return store.transact(lockOf(row), work, { brief: true });
+      return store.transact(lockOf(row), work, { storeOnly: true });
     };
     return sweep(from, name, (rows) => Promise.all(rows.map(discard)));
   }

@@ -44,7 +44,7 @@ function changeTask<T>(
   id: string,
   work: (transaction: Transaction) => Promise<T>,
 ): Promise<T> {
-  return store.transact(`${app.name} task ${id}`, work, { brief: true });
+  return store.transact(`${app.name} task ${id}`, work, { storeOnly: true });
 }
 
 async function perform(runtime: Runtime, task: TaskRow): Promise<void> {

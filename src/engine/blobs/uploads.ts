@@ -79,7 +79,7 @@ export function uploadBlobs(
   return receive(scope, blobs, (received) =>
     commit(scope, {
       command: UPLOAD_BLOB,
-      brief: true,
+      storeOnly: true,
       async work(draft) {
         for (const { chunks, ...blob } of received) {
           await requireUnswept(runtime, draft.transaction, wsid, { content: blob.content, chunks });
@@ -111,6 +111,6 @@ export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promi
       rememberOutcome(scope, transaction, outcome);
       return outcome;
     };
-    return store.transact(workspaceLock(runtime, wsid), work, { brief: true });
+    return store.transact(workspaceLock(runtime, wsid), work, { storeOnly: true });
   });
 }

@@ -9,14 +9,19 @@ import type * as api from './api.js';
 import { callExtension, type Intents, watchIntents } from './calling.js';
 import { backgroundContext, baseContext, callerInfo, outsideContext, tokenIssuer } from './contexts.js';
 import { exportArgument, exportEvent } from './events.js';
-import { misuse, type Site } from './invocation.js';
+import { type Invocation, misuse } from './invocation.js';
 import { recordWriter } from './records.js';
 import { viewWriter } from './views.js';
 
 export const MAX_INTENTS = 1000;
 export const MAX_JOB_INTENTS = 100;
 
-function siteOf(runtime: Runtime, name: QName, { wsid, kind }: { wsid: number; kind: QName }, reader: Getter): Site {
+function invocationOf(
+  runtime: Runtime,
+  name: QName,
+  { wsid, kind }: { wsid: number; kind: QName },
+  reader: Getter,
+): Invocation {
   return { runtime, name, wsid, type: workspaceTypeOf(runtime, kind), reader, ranges: runtime.store };
 }
 
@@ -24,15 +29,15 @@ export function commandCode(command: Command, run: (context: api.CommandContext)
   const { name } = command;
   return ({ scope, args, unloggedArgs, commit }) =>
     commit((draft) => {
-      const site = siteOf(scope.runtime, name, scope.workspace, draft.transaction);
-      const intents = watchIntents(site, MAX_INTENTS);
+      const invocation = invocationOf(scope.runtime, name, scope.workspace, draft.transaction);
+      const intents = watchIntents(invocation, MAX_INTENTS);
       const context: api.CommandContext = {
-        ...baseContext(site, draft),
+        ...baseContext(invocation, draft),
         args: exportArgument(args, command.param === ANY),
         unloggedArgs: exportArgument(unloggedArgs, command.unloggedParam === ANY),
         caller: callerInfo(scope),
-        records: recordWriter(site, draft, intents),
-        tokens: tokenIssuer(site),
+        records: recordWriter(invocation, draft, intents),
+        tokens: tokenIssuer(invocation),
       };
       return callExtension(scope.runtime, name, () => run(context)).finally(intents.end);
     });
@@ -42,18 +47,18 @@ export function queryCode(query: Query, run: (context: api.QueryContext) => unkn
   const { name } = query;
   return async function* (scope, args) {
     const { runtime } = scope;
-    const site = siteOf(runtime, name, scope.workspace, runtime.store);
+    const invocation = invocationOf(runtime, name, scope.workspace, runtime.store);
     const context: api.QueryContext = {
-      ...outsideContext(site),
+      ...outsideContext(invocation),
       args: exportArgument(args, query.param === ANY),
       caller: callerInfo(scope),
-      tokens: tokenIssuer(site),
+      tokens: tokenIssuer(invocation),
     };
     const rows = ((await callExtension(runtime, name, () => run(context))) ?? []) as Partial<
       Iterable<unknown> & AsyncIterable<unknown>
     >;
     const iterator = rows[Symbol.asyncIterator]?.() ?? rows[Symbol.iterator]?.();
-    if (!iterator) throw misuse(site, 'must yield its rows, or return a list of them');
+    if (!iterator) throw misuse(invocation, 'must yield its rows, or return a list of them');
     try {
       for (;;) {
         const step = await callExtension<IteratorResult<unknown>>(runtime, name, () => iterator.next());
@@ -69,16 +74,17 @@ export function queryCode(query: Query, run: (context: api.QueryContext) => unkn
 
 /** Calls an extension that writes views, then announces the offsets that it wrote. */
 async function writeViews(
-  site: Site,
+  invocation: Invocation,
   transaction: Transaction,
   options: { readonly maxIntents: number; readonly only?: ReadonlySet<QName> | undefined },
   run: (views: api.ViewWriter, intents: Intents) => unknown,
 ): Promise<void> {
-  const intents = watchIntents(site, options.maxIntents);
+  const intents = watchIntents(invocation, options.maxIntents);
   const offsets = new Map<QName, number>();
-  const views = viewWriter(site, transaction, intents, offsets, options.only);
-  await callExtension(site.runtime, site.name, () => run(views, intents)).finally(intents.end);
-  for (const [view, offset] of offsets) await announceOffset(site.runtime, transaction, site.wsid, view, offset);
+  const views = viewWriter(invocation, transaction, intents, offsets, options.only);
+  await callExtension(invocation.runtime, invocation.name, () => run(views, intents)).finally(intents.end);
+  for (const [view, offset] of offsets)
+    await announceOffset(invocation.runtime, transaction, invocation.wsid, view, offset);
 }
 
 export function projectorCode(
@@ -86,24 +92,29 @@ export function projectorCode(
   run: (context: api.SyncProjectorContext) => unknown,
 ): ProjectorCode {
   return ({ runtime, transaction, workspace, event, replay }) => {
-    const site: Site = {
-      ...siteOf(runtime, projector.name, workspace, transaction),
+    const invocation: Invocation = {
+      ...invocationOf(runtime, projector.name, workspace, transaction),
       ...(replay && { ranges: replay.ranges, isReplay: true }),
     };
-    return writeViews(site, transaction, { maxIntents: MAX_INTENTS, only: replay?.onlyViews }, (views, intents) => {
-      const context = projector.sync
-        ? { ...baseContext(site), views }
-        : backgroundContext(site, transaction, intents, views);
-      return run({ ...context, event: exportEvent(event) });
-    });
+    return writeViews(
+      invocation,
+      transaction,
+      { maxIntents: MAX_INTENTS, only: replay?.onlyViews },
+      (views, intents) => {
+        const context = projector.sync
+          ? { ...baseContext(invocation), views }
+          : backgroundContext(invocation, transaction, intents, views);
+        return run({ ...context, event: exportEvent(event) });
+      },
+    );
   };
 }
 
 export function jobCode({ name }: Job, run: (context: api.JobContext) => unknown): JobCode {
   return ({ runtime, transaction, wsid }) => {
-    const site = siteOf(runtime, name, { wsid, kind: APP_WORKSPACE }, transaction);
-    return writeViews(site, transaction, { maxIntents: MAX_JOB_INTENTS }, (views, intents) =>
-      run(backgroundContext(site, transaction, intents, views)),
+    const invocation = invocationOf(runtime, name, { wsid, kind: APP_WORKSPACE }, transaction);
+    return writeViews(invocation, transaction, { maxIntents: MAX_JOB_INTENTS }, (views, intents) =>
+      run(backgroundContext(invocation, transaction, intents, views)),
     );
   };
 }
@@ -111,7 +122,7 @@ export function jobCode({ name }: Job, run: (context: api.JobContext) => unknown
 export function deviceCheck(name: QName, run: (context: api.DeviceContext) => unknown): DeviceCheck {
   return async (runtime, workspace, { login, profile }) => {
     const context = {
-      ...baseContext(siteOf(runtime, name, workspace, runtime.store)),
+      ...baseContext(invocationOf(runtime, name, workspace, runtime.store)),
       device: { login, profileWSID: profile },
     };
     return (await callExtension(runtime, name, () => run(context))) === true;

@@ -1,7 +1,7 @@
 import type { QName } from '../../model/app.js';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Site } from './invocation.js';
+import type { Invocation } from './invocation.js';
 
 /** An extension's refusal goes to the caller. Any other failure is logged, and the caller learns only whose it was. */
 export function blame(name: QName, error: unknown): VerandaError {
@@ -40,7 +40,7 @@ export interface Intents {
   end(): void;
 }
 
-export function watchIntents({ runtime, name, wsid }: Site, most: number): Intents {
+export function watchIntents({ runtime, name, wsid }: Invocation, most: number): Intents {
   let count = 0;
   let ended = false;
   let reported = false;

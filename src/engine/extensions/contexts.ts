@@ -8,28 +8,28 @@ import type { Draft } from '../writes/draft.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
 import { eventRangeReader, eventReader } from './events.js';
-import { misuse, type Site } from './invocation.js';
+import { type Invocation, misuse } from './invocation.js';
 import { federation, httpClient, mailSender } from './outside.js';
 import { recordReader, uniqueReader } from './records.js';
 import { viewRangeReader, viewReader } from './views.js';
 
 export const MAX_API_TOKEN_SECONDS = 10 * 365 * 24 * 3600;
 
-export function baseContext(site: Site, draft?: Draft): api.BaseContext {
-  const { runtime, wsid, name } = site;
+export function baseContext(invocation: Invocation, draft?: Draft): api.BaseContext {
+  const { runtime, wsid, name } = invocation;
   const logAt = (level: keyof api.Logger) => (message: string) =>
     runtime.log[level]({ app: runtime.app.name, wsid, extension: name }, String(message));
   return {
-    workspace: { id: wsid, kind: site.type.descriptor as string },
+    workspace: { id: wsid, kind: invocation.type.descriptor as string },
     now: runtime.clock.now(),
-    records: recordReader(site, draft),
-    uniques: uniqueReader(site, draft),
-    views: viewReader(site),
-    events: eventReader(site),
+    records: recordReader(invocation, draft),
+    uniques: uniqueReader(invocation, draft),
+    views: viewReader(invocation),
+    events: eventReader(invocation),
     secrets: {
       get(secret) {
         const value = runtime.secrets(secret);
-        if (value === undefined) throw misuse(site, `needs the secret ${secret}, which the server was not given`);
+        if (value === undefined) throw misuse(invocation, `needs the secret ${secret}, which the server was not given`);
         return value;
       },
     },
@@ -38,24 +38,24 @@ export function baseContext(site: Site, draft?: Draft): api.BaseContext {
 }
 
 /** For extensions that do not hold their workspace's turn, and so may take their time. */
-export function outsideContext(site: Site, transaction?: Transaction): api.OutsideContext {
+export function outsideContext(invocation: Invocation, transaction?: Transaction): api.OutsideContext {
   return {
-    ...baseContext(site),
-    views: viewRangeReader(site, (view) => transaction?.stagedRows(site.runtime.layout.of(view)) ?? []),
-    events: eventRangeReader(site),
-    http: httpClient(site),
-    federation: federation(site),
+    ...baseContext(invocation),
+    views: viewRangeReader(invocation, (view) => transaction?.stagedRows(invocation.runtime.layout.of(view)) ?? []),
+    events: eventRangeReader(invocation),
+    http: httpClient(invocation),
+    federation: federation(invocation),
   };
 }
 
 export function backgroundContext(
-  site: Site,
+  invocation: Invocation,
   transaction: Transaction,
   intents: Intents,
   writer: api.ViewWriter,
 ): api.JobContext {
-  const outside = outsideContext(site, transaction);
-  return { ...outside, views: { ...outside.views, ...writer }, mail: mailSender(site, transaction, intents) };
+  const outside = outsideContext(invocation, transaction);
+  return { ...outside, views: { ...outside.views, ...writer }, mail: mailSender(invocation, transaction, intents) };
 }
 
 export function callerInfo({
@@ -71,15 +71,15 @@ export function callerInfo({
   return { kind, login: caller.login, profileWSID: caller.profile, roles, token };
 }
 
-export function tokenIssuer(site: Site): api.TokenIssuer {
-  const { runtime, wsid, type } = site;
+export function tokenIssuer(invocation: Invocation): api.TokenIssuer {
+  const { runtime, wsid, type } = invocation;
   return {
     issue({ roles, seconds }) {
       const refused = roles.find((role) => packageOf(role) === 'sys' || !findMember(type, 'role', role));
       if (refused !== undefined)
-        throw misuse(site, `asks for a token with ${refused}, which is not one of the app's roles here`);
+        throw misuse(invocation, `asks for a token with ${refused}, which is not one of the app's roles here`);
       if (!Number.isInteger(seconds) || seconds < 1 || seconds > MAX_API_TOKEN_SECONDS) {
-        throw misuse(site, `must give a token a lifetime from 1 to ${MAX_API_TOKEN_SECONDS} seconds`);
+        throw misuse(invocation, `must give a token a lifetime from 1 to ${MAX_API_TOKEN_SECONDS} seconds`);
       }
       return runtime.tokens.issue(
         runtime.app.name,

@@ -3,7 +3,7 @@ import { compare, underKey } from '../../storage/select.js';
 import { decodeEvent, type Event } from '../values/events.js';
 import { exportTree, type Tree } from '../values/trees.js';
 import type * as api from './api.js';
-import { misuse, type Site } from './invocation.js';
+import { type Invocation, misuse } from './invocation.js';
 
 export function exportArgument(argument: Tree, isUntyped: boolean): api.Fields {
   return isUntyped ? structuredClone(argument) : exportTree(argument);
@@ -24,28 +24,33 @@ export function exportEvent({ offset, time, command, args = {}, untyped = false,
   };
 }
 
-function offsetOf(site: Site, given: number | bigint): number {
-  if (!Number.isSafeInteger(Number(given))) throw misuse(site, 'asks for an event at an offset that is not an integer');
+function offsetOf(invocation: Invocation, given: number | bigint): number {
+  if (!Number.isSafeInteger(Number(given)))
+    throw misuse(invocation, 'asks for an event at an offset that is not an integer');
   return Number(given);
 }
 
-export function eventReader(site: Site): api.EventReader {
-  const { app, layout } = site.runtime;
+export function eventReader(invocation: Invocation): api.EventReader {
+  const { app, layout } = invocation.runtime;
   return {
     async get(offset) {
-      const row = await site.reader.get(layout.events, [site.wsid, offsetOf(site, offset)]);
+      const row = await invocation.reader.get(layout.events, [invocation.wsid, offsetOf(invocation, offset)]);
       return row && exportEvent(decodeEvent(app, row));
     },
   };
 }
 
-export function eventRangeReader(site: Site): api.EventRangeReader {
-  const { app, layout } = site.runtime;
+export function eventRangeReader(invocation: Invocation): api.EventRangeReader {
+  const { app, layout } = invocation.runtime;
   return {
-    ...eventReader(site),
+    ...eventReader(invocation),
     async *read(from = 1) {
-      const select = underKey(layout.events, [site.wsid], compare(layout.events, 'offset', '>=', offsetOf(site, from)));
-      for await (const batch of site.ranges.stream(select)) {
+      const select = underKey(
+        layout.events,
+        [invocation.wsid],
+        compare(layout.events, 'offset', '>=', offsetOf(invocation, from)),
+      );
+      for await (const batch of invocation.ranges.stream(select)) {
         for (const row of batch) yield exportEvent(decodeEvent(app, row));
       }
     },

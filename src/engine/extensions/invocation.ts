@@ -5,7 +5,7 @@ import type { Getter, Store } from '../../storage/store.js';
 import type { Runtime } from '../runtime/runtime.js';
 
 /** One call of an extension: whose it is, where it runs, and what it reads through. */
-export interface Site {
+export interface Invocation {
   readonly runtime: Runtime;
   readonly name: QName;
   readonly wsid: number;
@@ -17,13 +17,20 @@ export interface Site {
 }
 
 /** A mistake in the extension's code, whatever the caller sent. */
-export function misuse(site: Site, message: string): VerandaError {
-  return new VerandaError(500, `${site.name} ${message}`);
+export function misuse(invocation: Invocation, message: string): VerandaError {
+  return new VerandaError(500, `${invocation.name} ${message}`);
 }
 
-export function memberAt<Kind extends 'table' | 'view'>(site: Site, kind: Kind, name: QName): DeclarationOf<Kind> {
-  const member = findMember(site.type, kind, name);
+export function memberAt<Kind extends 'table' | 'view'>(
+  invocation: Invocation,
+  kind: Kind,
+  name: QName,
+): DeclarationOf<Kind> {
+  const member = findMember(invocation.type, kind, name);
   if (!member)
-    throw misuse(site, `names the ${kind} ${quote(String(name))}, which a ${site.type.name} workspace lacks`);
+    throw misuse(
+      invocation,
+      `names the ${kind} ${quote(String(name))}, which a ${invocation.type.name} workspace lacks`,
+    );
   return member;
 }

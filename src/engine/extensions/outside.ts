@@ -17,7 +17,7 @@ import { exportTree } from '../values/trees.js';
 import { executeCommand } from '../writes/commands.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
-import { misuse, type Site } from './invocation.js';
+import { type Invocation, misuse } from './invocation.js';
 
 /** The most that an extension can take into memory from one HTTP answer or BLOB. */
 export const MAX_FETCHED_BYTES = 20 * 1024 * 1024;
@@ -25,23 +25,23 @@ export const MAX_MAIL_BYTES = 1024 * 1024;
 export const MAX_RECIPIENTS = 50;
 
 /** What a replayed event would do outside has been done before, and its answer is not stored. */
-function requireLive(site: Site, what: string): void {
-  if (site.isReplay) throw misuse(site, `${what}, which cannot be repeated while a view is rebuilt`);
+function requireLive(invocation: Invocation, what: string): void {
+  if (invocation.isReplay) throw misuse(invocation, `${what}, which cannot be repeated while a view is rebuilt`);
 }
 
-async function* limited(site: Site, chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+async function* limited(invocation: Invocation, chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > MAX_FETCHED_BYTES) throw misuse(site, `fetched more than ${MAX_FETCHED_BYTES} bytes at once`);
+    if (size > MAX_FETCHED_BYTES) throw misuse(invocation, `fetched more than ${MAX_FETCHED_BYTES} bytes at once`);
     yield chunk;
   }
 }
 
-export function httpClient(site: Site): api.HttpClient {
+export function httpClient(invocation: Invocation): api.HttpClient {
   return {
     async request(url, { method, headers, body, json } = {}) {
-      requireLive(site, 'makes an HTTP request');
+      requireLive(invocation, 'makes an HTTP request');
       const isJson = json !== undefined;
       const sent = new Headers(headers);
       if (isJson && !sent.has('content-type')) sent.set('content-type', 'application/json');
@@ -49,9 +49,9 @@ export function httpClient(site: Site): api.HttpClient {
         method: method ?? (isJson || body !== undefined ? 'POST' : 'GET'),
         headers: sent,
         body: isJson ? stringifyJson(json) : (body as BodyInit | undefined),
-        signal: AbortSignal.timeout(site.runtime.extensionTimeout),
+        signal: AbortSignal.timeout(invocation.runtime.extensionTimeout),
       });
-      const bytes = response.body ? await buffer(limited(site, response.body)) : Buffer.alloc(0);
+      const bytes = response.body ? await buffer(limited(invocation, response.body)) : Buffer.alloc(0);
       const { status, ok } = response;
       return {
         status,
@@ -65,13 +65,13 @@ export function httpClient(site: Site): api.HttpClient {
   };
 }
 
-export function federation(site: Site): api.Federation {
+export function federation(invocation: Invocation): api.Federation {
   function scopeAt(
     wsid: number | bigint,
-    { app = site.runtime.app.name, token }: api.FederationTarget,
+    { app = invocation.runtime.app.name, token }: api.FederationTarget,
     name?: string,
   ): Promise<Scope> {
-    const runtime = runtimeOf(site.runtime, app);
+    const runtime = runtimeOf(invocation.runtime, app);
     const credentials = {
       token: token ?? runtime.tokens.issue(app, { kind: 'system' }, SYSTEM_TOKEN_SECONDS),
       address: 'federation',
@@ -80,7 +80,7 @@ export function federation(site: Site): api.Federation {
   }
   return {
     async command(wsid, name, args, options = {}) {
-      requireLive(site, 'runs a command');
+      requireLive(invocation, 'runs a command');
       const scope = await scopeAt(wsid, options, name);
       const command = await admitFunction(scope, 'command', name);
       const { offset, newIds, result } = await executeCommand(scope, command, { ...options, args });
@@ -92,22 +92,25 @@ export function federation(site: Site): api.Federation {
       };
     },
     async readBlob(wsid, id, options = {}) {
-      requireLive(site, 'reads a BLOB');
+      requireLive(invocation, 'reads a BLOB');
       const scope = await scopeAt(wsid, options);
       await admit(scope, DOWNLOAD_BLOB, 'EXECUTE');
       const blob = await blobByHandle(scope, String(id));
-      return { contentType: blob.contentType, bytes: await buffer(limited(site, readContent(scope.runtime, blob))) };
+      return {
+        contentType: blob.contentType,
+        bytes: await buffer(limited(invocation, readContent(scope.runtime, blob))),
+      };
     },
   };
 }
 
-function checkMail(site: Site, { to, subject, text, html }: api.OutgoingMail): Mail {
+function checkMail(invocation: Invocation, { to, subject, text, html }: api.OutgoingMail): Mail {
   const recipients = [to].flat();
   if (![subject, text, html ?? '', ...recipients].every((part) => typeof part === 'string')) {
-    throw misuse(site, 'sends a mail whose to, subject or text is not a string');
+    throw misuse(invocation, 'sends a mail whose to, subject or text is not a string');
   }
   if (recipients.length === 0 || recipients.length > MAX_RECIPIENTS)
-    throw misuse(site, `must give a mail from 1 to ${MAX_RECIPIENTS} recipients`);
+    throw misuse(invocation, `must give a mail from 1 to ${MAX_RECIPIENTS} recipients`);
   if (Buffer.byteLength(subject + text + (html ?? '')) > MAX_MAIL_BYTES) {
     throw new VerandaError(413, `A mail has at most ${MAX_MAIL_BYTES} bytes`);
   }
@@ -115,16 +118,16 @@ function checkMail(site: Site, { to, subject, text, html }: api.OutgoingMail): M
 }
 
 /** A replayed event sends nothing: its mail went out the first time. */
-export function mailSender(site: Site, transaction: Transaction, intents: Intents): api.MailSender {
+export function mailSender(invocation: Invocation, transaction: Transaction, intents: Intents): api.MailSender {
   return {
     send(mail) {
       if (!intents.admit()) return;
-      const checked = checkMail(site, mail);
-      if (!site.isReplay) queueMail(site.runtime, transaction, checked);
+      const checked = checkMail(invocation, mail);
+      if (!invocation.isReplay) queueMail(invocation.runtime, transaction, checked);
     },
     async sendNow(mail) {
-      const checked = checkMail(site, mail);
-      const refused = site.isReplay ? [] : await site.runtime.mailer.send(checked, randomUUID());
+      const checked = checkMail(invocation, mail);
+      const refused = invocation.isReplay ? [] : await invocation.runtime.mailer.send(checked, randomUUID());
       if (refused.length > 0) throw badRequest(`The mail was refused for ${refused.join(', ')}`);
     },
   };

@@ -11,7 +11,7 @@ import { WSID } from '../runtime/layout.js';
 import { decodeMember, exportTree, requireValues, unknownField } from '../values/trees.js';
 import type { Fields, ViewRangeReader, ViewReader, ViewWriter } from './api.js';
 import type { Intents } from './calling.js';
-import { memberAt, misuse, type Site } from './invocation.js';
+import { type Invocation, memberAt, misuse } from './invocation.js';
 
 /** What both databases can keep in an index, with room for the rest of the key. */
 export const MAX_KEY_TEXT_BYTES = 2000;
@@ -21,26 +21,26 @@ const keyFieldsOf = (view: View): string[] => [...view.partitionKey, ...view.clu
 const exportRow = (view: View, row: Row): Fields => ({ [QNAME]: view.name, ...exportTree(row) });
 
 /** The leading key values that `given` has, of which there must be at least `required`. Empty text is a value here. */
-function keyPrefix(site: Site, view: View, given: Fields, required: number): Value[] {
-  if (!isJsonObject(given)) throw misuse(site, `must give the key of ${view.name} as an object`);
+function keyPrefix(invocation: Invocation, view: View, given: Fields, required: number): Value[] {
+  if (!isJsonObject(given)) throw misuse(invocation, `must give the key of ${view.name} as an object`);
   const unknown = Object.keys(given).find((name) => !view.fields.has(name));
-  if (unknown) throw unknownField(view, unknown, site.name, 500);
+  if (unknown) throw unknownField(view, unknown, invocation.name, 500);
   const names = keyFieldsOf(view);
   const isGiven = (name: string): boolean =>
     Object.hasOwn(given, name) && given[name] !== undefined && given[name] !== null;
   const missing = names.findIndex((name) => !isGiven(name));
   if (missing >= 0 && (missing < required || names.slice(missing).some(isGiven))) {
-    throw misuse(site, `gives no value for ${names[missing]}, which is in the key of ${view.name}`);
+    throw misuse(invocation, `gives no value for ${names[missing]}, which is in the key of ${view.name}`);
   }
   return names
     .filter(isGiven)
     .map((name) => decodeValue((view.fields.get(name) as Field).type, given[name], `${view.name}.${name}`));
 }
 
-function decodeRow(site: Site, view: View, given: Fields): Row {
+function decodeRow(invocation: Invocation, view: View, given: Fields): Row {
   const names = keyFieldsOf(view);
-  const row: Row = { [WSID]: site.wsid };
-  keyPrefix(site, view, given, names.length).forEach((value, index) => {
+  const row: Row = { [WSID]: invocation.wsid };
+  keyPrefix(invocation, view, given, names.length).forEach((value, index) => {
     const field = view.fields.get(names[index] as string) as Field;
     checkValue(
       { ...field, maxLength: Math.min(field.maxLength ?? 255, MAX_KEY_TEXT_BYTES) },
@@ -63,12 +63,12 @@ function decodeRow(site: Site, view: View, given: Fields): Row {
   return row;
 }
 
-export function viewReader(site: Site): ViewReader {
+export function viewReader(invocation: Invocation): ViewReader {
   return {
     async get(name, key) {
-      const view = memberAt(site, 'view', name);
-      const values = keyPrefix(site, view, key, keyFieldsOf(view).length);
-      const row = await site.reader.get(site.runtime.layout.of(name), [site.wsid, ...values]);
+      const view = memberAt(invocation, 'view', name);
+      const values = keyPrefix(invocation, view, key, keyFieldsOf(view).length);
+      const row = await invocation.reader.get(invocation.runtime.layout.of(name), [invocation.wsid, ...values]);
       return row && exportRow(view, row);
     },
   };
@@ -79,18 +79,21 @@ function compareKeys(left: Key, right: Key): number {
 }
 
 /** `staged` has the rows of a view that the caller has written and the store does not show yet. */
-export function viewRangeReader(site: Site, staged: (view: string) => Iterable<Row> = () => []): ViewRangeReader {
-  const { layout } = site.runtime;
+export function viewRangeReader(
+  invocation: Invocation,
+  staged: (view: string) => Iterable<Row> = () => [],
+): ViewRangeReader {
+  const { layout } = invocation.runtime;
   return {
-    ...viewReader(site),
+    ...viewReader(invocation),
     async *read(name, key) {
-      const view = memberAt(site, 'view', name);
+      const view = memberAt(invocation, 'view', name);
       const relation = layout.of(name);
-      const prefix = [site.wsid, ...keyPrefix(site, view, key, view.partitionKey.length)];
+      const prefix = [invocation.wsid, ...keyPrefix(invocation, view, key, view.partitionKey.length)];
       const order = (left: Row, right: Row): number => compareKeys(keyOf(relation, left), keyOf(relation, right));
       const own = [...staged(name)].filter((row) => compareKeys(prefix, keyOf(relation, row)) === 0).sort(order);
       const replaced = new Set(own.map((row) => keyText(keyOf(relation, row))));
-      for await (const batch of site.ranges.stream(underKey(relation, prefix))) {
+      for await (const batch of invocation.ranges.stream(underKey(relation, prefix))) {
         for (const row of batch) {
           while (own[0] && order(own[0], row) <= 0) yield exportRow(view, own.shift() as Row);
           if (replaced.size === 0 || !replaced.has(keyText(keyOf(relation, row)))) yield exportRow(view, row);
@@ -103,18 +106,18 @@ export function viewRangeReader(site: Site, staged: (view: string) => Iterable<R
 
 /** `offsets` collects the highest `offs` written to each view. Writes to views that `only` lacks are ignored. */
 export function viewWriter(
-  site: Site,
+  invocation: Invocation,
   transaction: Transaction,
   intents: Intents,
   offsets: Map<string, number>,
   only?: ReadonlySet<string>,
 ): ViewWriter {
   return {
-    ...viewReader(site),
+    ...viewReader(invocation),
     put(name, given) {
       if (!intents.admit() || only?.has(name) === false) return;
-      const row = decodeRow(site, memberAt(site, 'view', name), given);
-      transaction.put(site.runtime.layout.of(name), row);
+      const row = decodeRow(invocation, memberAt(invocation, 'view', name), given);
+      transaction.put(invocation.runtime.layout.of(name), row);
       const offset = row[OFFSET_FIELD];
       if (typeof offset !== 'bigint') return;
       offsets.set(name, Math.max(offsets.get(name) ?? 0, Math.min(Number(offset), Number.MAX_SAFE_INTEGER)));

@@ -2,15 +2,15 @@ import { VerandaError } from '../../model/error.js';
 import { isFormatBehind } from '../../storage/format.js';
 import type { Alteration, Renames } from '../../storage/store.js';
 import { createRuntime, type Runtime, type Services } from '../runtime/runtime.js';
-import type { Wishes } from './mapping.js';
-import { type Change, draftPlan, type Plan, planInstall } from './plan.js';
+import type { MigrationOptions } from './mapping.js';
+import { type Migration, outlinePlan, type Plan, planInstall } from './plan.js';
 import { replayProjectors } from './replay.js';
 import { rewriteStoredRows } from './rewrite.js';
-import type { Judging } from './row-checks.js';
+import type { PlanContext } from './row-checks.js';
 import { singletonIdsOf } from './stored-schema.js';
 
 /** An app that is not bound to a store yet. */
-export type AppParts = Judging['runtime'];
+export type AppParts = PlanContext['runtime'];
 
 const STARTS_EMPTY = '';
 
@@ -32,9 +32,9 @@ export function refuseObjections(planned: readonly Planned[]): void {
   throw new VerandaError(409, lines.join('\n'));
 }
 
-function renamesOf({ wanted }: Plan, { carries }: Change): Renames {
+function renamesOf({ wanted }: Plan, { keptStructures }: Migration): Renames {
   const renames = new Map(wanted.structures.map(({ name }) => [name, STARTS_EMPTY]));
-  for (const { old, now, sources } of carries) {
+  for (const { old, now, sources } of keptStructures) {
     renames.set(now.name, old.form === now.form ? old.name : STARTS_EMPTY);
     for (const { name } of now.fields) renames.set(`${now.name}/${name}`, sources.get(name)?.name ?? STARTS_EMPTY);
   }
@@ -47,19 +47,19 @@ function runtimeFor(services: Services, { app, code, layout }: AppParts, plan: P
 
 async function apply(alteration: Alteration, runtime: Runtime, plan: Plan): Promise<void> {
   const { app, layout } = runtime;
-  const { wanted, change } = plan;
+  const { wanted, migration } = plan;
   await alteration.reshape(
     app.name,
     { relations: layout.all, schema: JSON.stringify(wanted) },
-    change && renamesOf(plan, change),
+    migration && renamesOf(plan, migration),
   );
-  if (!change) return;
-  await rewriteStoredRows(alteration, layout, change);
-  await replayProjectors(alteration, runtime, wanted, change);
+  if (!migration) return;
+  await rewriteStoredRows(alteration, layout, migration);
+  await replayProjectors(alteration, runtime, wanted, migration);
 }
 
 export interface InstallOptions {
-  readonly wishes?: Wishes | undefined;
+  readonly migration?: MigrationOptions | undefined;
   /** Whether the schema of an app that the store already has may be changed. */
   readonly mayChange: boolean;
 }
@@ -78,9 +78,9 @@ function findInstalled(
         'The data has the format of an earlier release. Serve it, or run "veranda migrate", first',
       );
     }
-    const drafts = apps.map((parts) => [parts, draftPlan(snapshot, parts, options.wishes)] as const);
-    if (!drafts.every(([, draft]) => draft.isCurrent)) return undefined;
-    return drafts.map(([parts, draft]) => runtimeFor(services, parts, draft));
+    const outlines = apps.map((parts) => [parts, outlinePlan(snapshot, parts, options.migration)] as const);
+    if (!outlines.every(([, outline]) => outline.isCurrent)) return undefined;
+    return outlines.map(([parts, outline]) => runtimeFor(services, parts, outline));
   });
 }
 
@@ -88,10 +88,10 @@ async function alterStore(services: Services, apps: readonly AppParts[], options
   const planned: Planned[] = [];
   const runtimes: Runtime[] = [];
   await services.store.alter(async (alteration) => {
-    for (const parts of apps) planned.push([parts, await planInstall(alteration, parts, options.wishes)]);
+    for (const parts of apps) planned.push([parts, await planInstall(alteration, parts, options.migration)]);
     refuseObjections(planned);
     for (const [parts, plan] of planned) {
-      if (plan.change && !options.mayChange) {
+      if (plan.migration && !options.mayChange) {
         throw new VerandaError(
           409,
           `The schema of ${parts.app.name} has changed. Serve it, or run "veranda migrate", first`,
@@ -102,8 +102,8 @@ async function alterStore(services: Services, apps: readonly AppParts[], options
       runtimes.push(runtime);
     }
   });
-  for (const [{ app }, { change, steps, warnings }] of planned) {
-    if (change) services.log.info({ app: app.name, steps }, 'The stored schema was changed');
+  for (const [{ app }, { migration, steps, warnings }] of planned) {
+    if (migration) services.log.info({ app: app.name, steps }, 'The stored schema was changed');
     for (const warning of warnings) services.log.warn({ app: app.name }, warning);
   }
   return runtimes;

@@ -1,10 +1,10 @@
 import type { App, Declaration, QName } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { packageOf } from '../../model/names.js';
-import { projectorsOf, type SchemaRecord } from './stored-schema.js';
+import { projectorsOf, type StoredSchema } from './stored-schema.js';
 
 /** What a user has asked for beyond what is safe. Names are `pkg.Name` and `pkg.Name.Field`. */
-export interface Wishes {
+export interface MigrationOptions {
   /** Stored tables, views and fields whose data is to be discarded. */
   readonly drop?: readonly string[];
   /** As `old=new`. */
@@ -35,14 +35,14 @@ function splitName(text: string, option: string): Path {
   return [match[1] as QName, match[2]];
 }
 
-function isStored(stored: SchemaRecord, owner: QName, member: string | undefined): boolean {
+function isStored(stored: StoredSchema, owner: QName, member: string | undefined): boolean {
   const structure = stored.structures.find(({ name }) => name === owner);
   if (!structure || member === undefined) return structure !== undefined;
   return structure.fields.some(({ name }) => name === member) || structure.containers.some(([name]) => name === member);
 }
 
 /** Commands and types are not recorded, yet their names occur in the event log: any old name is taken on trust. */
-function checkRenamable(stored: SchemaRecord, text: string, target: Declaration, [owner, member]: Path): void {
+function checkRenamable(stored: StoredSchema, text: string, target: Declaration, [owner, member]: Path): void {
   const refuse = (reason: string): never => {
     throw badRequest(`--rename ${text}: ${reason}`);
   };
@@ -62,7 +62,7 @@ function checkRenamable(stored: SchemaRecord, text: string, target: Declaration,
   }
 }
 
-export function mappingOf(app: App, stored: SchemaRecord, { drop = [], rename = [] }: Wishes): Mapping {
+export function mappingOf(app: App, stored: StoredSchema, { drop = [], rename = [] }: MigrationOptions): Mapping {
   const moves = new Map<string, string | undefined>();
   const move = (from: string, to: string | undefined): void => {
     if (moves.has(from)) throw badRequest(`${from} is named by more than one --drop or --rename`);

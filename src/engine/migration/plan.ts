@@ -5,16 +5,16 @@ import { allOf, packageOf } from '../../model/names.js';
 import type { Relation } from '../../storage/relation.js';
 import type { Snapshot, StoredApp } from '../../storage/store.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
-import { type Carry, carryOf } from './kept-structure.js';
-import { type Mapping, mappingOf, type Wishes } from './mapping.js';
-import { describeRow, type Judging, objectionsTo } from './row-checks.js';
+import { type KeptStructure, keptStructureOf } from './kept-structure.js';
+import { type Mapping, type MigrationOptions, mappingOf } from './mapping.js';
+import { describeRow, objectionsTo, type PlanContext } from './row-checks.js';
 import { describeSteps, describeWarnings } from './steps.js';
-import { projectorsOf, recordOf, type SchemaRecord, viewsWrittenBy } from './stored-schema.js';
+import { projectorsOf, type StoredSchema, storedSchemaOf, viewsWrittenBy } from './stored-schema.js';
 
 export interface Plan {
-  readonly wanted: SchemaRecord;
+  readonly wanted: StoredSchema;
   /** What is stored now, and what becomes of it. Absent for an app that is new to the store. */
-  readonly change?: Change;
+  readonly migration?: Migration;
   /** Whether the store already is as the app needs it. */
   readonly isCurrent: boolean;
   /** What would be done, in words. */
@@ -25,16 +25,16 @@ export interface Plan {
   readonly objections: readonly string[];
 }
 
-export interface Change {
-  readonly stored: SchemaRecord;
+export interface Migration {
+  readonly stored: StoredSchema;
   readonly mapping: Mapping;
-  readonly carries: readonly Carry[];
+  readonly keptStructures: readonly KeptStructure[];
   /** The views that are emptied, and the projectors that fill them again. */
   readonly rebuilt: { readonly views: ReadonlySet<QName>; readonly projectors: ReadonlySet<QName> };
 }
 
 /** A projector may read what it has written to its other views, so those are rebuilt along with the one asked for. */
-function rebuildOf({ app, code }: Judging['runtime'], asked: readonly string[]): Change['rebuilt'] {
+function rebuildOf({ app, code }: PlanContext['runtime'], asked: readonly string[]): Migration['rebuilt'] {
   const views = new Set(asked);
   const projectors = new Set<QName>();
   for (const view of views) {
@@ -61,8 +61,8 @@ async function firstRow(snapshot: Snapshot, relation: Relation): Promise<Row | u
 }
 
 async function workspaceObjections(
-  { snapshot, runtime, stored, mapping }: Judging,
-  wanted: SchemaRecord,
+  { snapshot, runtime, stored, mapping }: PlanContext,
+  wanted: StoredSchema,
 ): Promise<string[]> {
   const gone = new Set(stored.descriptors.filter((kind) => !wanted.descriptors.includes(mapping.name(kind) ?? '')));
   let isRecounted = stored.appWorkspaces !== wanted.appWorkspaces;
@@ -90,8 +90,8 @@ async function workspaceObjections(
 
 /** A projector under a new name, or one that comes back, would go through the whole log again, and count every event twice. */
 async function projectorObjections(
-  { snapshot, runtime: { app }, stored, mapping }: Judging,
-  change: Change,
+  { snapshot, runtime: { app }, stored, mapping }: PlanContext,
+  migration: Migration,
 ): Promise<string[]> {
   const known = projectorsOf(stored).map((name) => mapping.name(name) as QName);
   const gone = known.find((name) => app.declarations.get(name)?.kind !== 'projector' && packageOf(name) !== 'sys');
@@ -99,7 +99,7 @@ async function projectorObjections(
   for (const added of allOf(app.declarations, 'projector').filter(({ name }) => !known.includes(name))) {
     const isBack = stored.formerProjectors?.includes(added.name);
     if (!isBack && !gone) continue;
-    for (const { now, oldRelation } of change.carries) {
+    for (const { now, oldRelation } of migration.keptStructures) {
       if (!viewsWrittenBy(added).includes(now.name) || !(await firstRow(snapshot, oldRelation))) continue;
       objections.push(
         isBack
@@ -116,7 +116,7 @@ async function projectorObjections(
 const OUTSIDE_STORAGES = ['sys.SendMail', 'sys.Http', 'sys.FederationCommand'];
 
 /** Under a new name, an async projector would send the mail and make the calls of every earlier event again. */
-function repetitionObjections({ runtime: { app }, stored, mapping }: Judging): string[] {
+function repetitionObjections({ runtime: { app }, stored, mapping }: PlanContext): string[] {
   const known = [...projectorsOf(stored).map(mapping.name), ...(stored.formerProjectors ?? [])];
   const gone = stored.asyncProjectors.find(
     (name) => app.declarations.get(mapping.name(name) ?? '')?.kind !== 'projector',
@@ -133,27 +133,27 @@ function repetitionObjections({ runtime: { app }, stored, mapping }: Judging): s
 }
 
 async function judge(
-  judging: Judging,
+  context: PlanContext,
   before: StoredApp,
-  wanted: SchemaRecord,
-  rebuilt: Change['rebuilt'],
-): Promise<[Change, string[]]> {
-  const { stored, mapping, snapshot, runtime } = judging;
-  const objections = await workspaceObjections(judging, wanted);
+  wanted: StoredSchema,
+  rebuilt: Migration['rebuilt'],
+): Promise<[Migration, string[]]> {
+  const { stored, mapping, snapshot, runtime } = context;
+  const objections = await workspaceObjections(context, wanted);
   const objectsToWorkspaces = objections.length > 0;
-  const carries = new Map<QName, Carry>();
+  const keptStructures = new Map<QName, KeptStructure>();
   for (const old of stored.structures) {
     const name = mapping.name(old.name);
     if (name === undefined || (rebuilt.views.has(name) && old.form === 'view')) continue;
     const oldRelation = before.relations.find((relation) => relation.name === old.name) as Relation;
     const now = wanted.structures.find((structure) => structure.name === name);
     if (now) {
-      const rival = carries.get(name)?.old.name;
+      const rival = keptStructures.get(name)?.old.name;
       if (rival) throw badRequest(`Both ${rival} and ${old.name} would become ${name}; --drop one of them`);
       const structure = runtime.app.declarations.get(name) as Table | View;
-      const carry = carryOf({ old, oldRelation, now, structure }, mapping);
-      carries.set(name, carry);
-      objections.push(...(await objectionsTo(judging, carry)));
+      const kept = keptStructureOf({ old, oldRelation, now, structure }, mapping);
+      keptStructures.set(name, kept);
+      objections.push(...(await objectionsTo(context, kept)));
       continue;
     }
     // A descriptor's rows cannot be dropped; the objection to its workspaces says what can be done.
@@ -166,8 +166,11 @@ async function judge(
       );
     }
   }
-  const change: Change = { stored, mapping, carries: [...carries.values()], rebuilt };
-  return [change, [...objections, ...(await projectorObjections(judging, change)), ...repetitionObjections(judging)]];
+  const migration: Migration = { stored, mapping, keptStructures: [...keptStructures.values()], rebuilt };
+  return [
+    migration,
+    [...objections, ...(await projectorObjections(context, migration)), ...repetitionObjections(context)],
+  ];
 }
 
 /** The order of declarations means nothing to the store. */
@@ -180,32 +183,40 @@ function fingerprint({ relations, schema }: StoredApp): string {
   );
 }
 
-interface Draft extends Pick<Plan, 'wanted' | 'isCurrent'> {
-  readonly found?: Omit<Change, 'carries'> & { readonly before: StoredApp };
+interface Outline extends Pick<Plan, 'wanted' | 'isCurrent'> {
+  readonly found?: Omit<Migration, 'keptStructures'> & { readonly before: StoredApp };
 }
 
 /** The part of a plan for which no row has to be read. */
-export function draftPlan(snapshot: Snapshot, runtime: Judging['runtime'], wishes: Wishes = {}): Draft {
+export function outlinePlan(
+  snapshot: Snapshot,
+  runtime: PlanContext['runtime'],
+  options: MigrationOptions = {},
+): Outline {
   const { app, code, layout } = runtime;
-  const hasWishes = [wishes.drop, wishes.rename, wishes.rebuild].some((list) => list?.length);
+  const hasOptions = [options.drop, options.rename, options.rebuild].some((list) => list?.length);
   const before = snapshot.apps().get(app.name);
-  if (!before && hasWishes) throw badRequest(`The store has no data of ${app.name}`);
-  if (!before) return { wanted: recordOf(app, code), isCurrent: false };
+  if (!before && hasOptions) throw badRequest(`The store has no data of ${app.name}`);
+  if (!before) return { wanted: storedSchemaOf(app, code), isCurrent: false };
 
-  const stored = JSON.parse(before.schema) as SchemaRecord;
-  const mapping = mappingOf(app, stored, wishes);
-  const wanted = recordOf(app, code, { stored, nameOf: mapping.name });
+  const stored = JSON.parse(before.schema) as StoredSchema;
+  const mapping = mappingOf(app, stored, options);
+  const wanted = storedSchemaOf(app, code, { stored, nameOf: mapping.name });
   const isSame = fingerprint(before) === fingerprint({ relations: layout.all, schema: JSON.stringify(wanted) });
-  const rebuilt = rebuildOf(runtime, wishes.rebuild ?? []);
-  return { wanted, isCurrent: isSame && !hasWishes, found: { before, stored, mapping, rebuilt } };
+  const rebuilt = rebuildOf(runtime, options.rebuild ?? []);
+  return { wanted, isCurrent: isSame && !hasOptions, found: { before, stored, mapping, rebuilt } };
 }
 
-export async function planInstall(snapshot: Snapshot, runtime: Judging['runtime'], wishes?: Wishes): Promise<Plan> {
-  const { wanted, isCurrent, found } = draftPlan(snapshot, runtime, wishes);
+export async function planInstall(
+  snapshot: Snapshot,
+  runtime: PlanContext['runtime'],
+  options?: MigrationOptions,
+): Promise<Plan> {
+  const { wanted, isCurrent, found } = outlinePlan(snapshot, runtime, options);
   if (isCurrent) return { wanted, isCurrent, steps: [], warnings: [], objections: [] };
   if (!found)
     return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], warnings: [], objections: [] };
-  const [change, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
-  const steps = describeSteps(runtime.layout, wanted, change);
-  return { wanted, change, isCurrent, steps, warnings: describeWarnings(runtime.app, change), objections };
+  const [migration, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
+  const steps = describeSteps(runtime.layout, wanted, migration);
+  return { wanted, migration, isCurrent, steps, warnings: describeWarnings(runtime.app, migration), objections };
 }

@@ -6,9 +6,9 @@ import type { Alteration, Transaction } from '../../storage/store.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { EventRow, PositionRow, WorkspaceRow } from '../runtime/system-relations.js';
 import { decodeEvent, isTriggered } from '../values/events.js';
-import type { Change } from './plan.js';
+import type { Migration } from './plan.js';
 import { rewriteRows } from './rewrite.js';
-import { projectorsOf, type SchemaRecord } from './stored-schema.js';
+import { projectorsOf, type StoredSchema } from './stored-schema.js';
 
 /** Marks a position that is on its way to a new name. No name starts with it. */
 const MOVING = '>';
@@ -25,10 +25,10 @@ interface Run {
 async function movePositions(
   alteration: Alteration,
   { layout }: Runtime,
-  wanted: SchemaRecord,
-  change: Change,
+  wanted: StoredSchema,
+  migration: Migration,
 ): Promise<void> {
-  const { stored, mapping } = change;
+  const { stored, mapping } = migration;
   const declared = projectorsOf(wanted);
   const known = projectorsOf(stored);
   // An async projector that is removed keeps its positions, so that it repeats no mail or call if it comes back.
@@ -67,8 +67,8 @@ async function movePositions(
 async function markPending(
   alteration: Alteration,
   runtime: Runtime,
-  { asyncProjectors }: SchemaRecord,
-  { stored, mapping, rebuilt }: Change,
+  { asyncProjectors }: StoredSchema,
+  { stored, mapping, rebuilt }: Migration,
 ): Promise<void> {
   const { layout } = runtime;
   const kept = stored.asyncProjectors.filter((name) => mapping.name(name) === name && asyncProjectors.includes(name));
@@ -93,7 +93,7 @@ async function replayEvent(
   transaction: Transaction,
   row: EventRow,
   runs: readonly Run[],
-  change: Change,
+  migration: Migration,
 ): Promise<void> {
   const workspace = (await transaction.get(runtime.layout.workspaces, [row.wsid])) as WorkspaceRow;
   const { members } = workspaceTypeOf(runtime, workspace.kind);
@@ -105,7 +105,7 @@ async function replayEvent(
     const wasSeen = row.offset <= position;
     if (wasSeen ? !isRebuilt : !isLive) continue;
     try {
-      const replay = { onlyViews: isRebuilt ? change.rebuilt.views : undefined, ranges: alteration };
+      const replay = { onlyViews: isRebuilt ? migration.rebuilt.views : undefined, ranges: alteration };
       await runtime.code.projectors[name]?.({ runtime, transaction, workspace, event, replay });
     } catch (error) {
       if (!isVerandaError(error)) throw error;
@@ -121,17 +121,17 @@ async function replayEvent(
 export async function replayProjectors(
   alteration: Alteration,
   runtime: Runtime,
-  wanted: SchemaRecord,
-  change: Change,
+  wanted: StoredSchema,
+  migration: Migration,
 ): Promise<void> {
-  await movePositions(alteration, runtime, wanted, change);
-  await markPending(alteration, runtime, wanted, change);
-  const wasLive = change.stored.liveProjectors.map(change.mapping.name);
+  await movePositions(alteration, runtime, wanted, migration);
+  await markPending(alteration, runtime, wanted, migration);
+  const wasLive = migration.stored.liveProjectors.map(migration.mapping.name);
   const runs = allOf(runtime.app.declarations, 'projector')
     .map(
       (projector): Run => ({
         projector,
-        isRebuilt: change.rebuilt.projectors.has(projector.name),
+        isRebuilt: migration.rebuilt.projectors.has(projector.name),
         isLive: wanted.liveProjectors.includes(projector.name),
       }),
     )
@@ -140,7 +140,7 @@ export async function replayProjectors(
 
   for await (const batch of alteration.scan(runtime.layout.events)) {
     await alteration.stage(async (transaction) => {
-      for (const row of batch) await replayEvent(alteration, runtime, transaction, row, runs, change);
+      for (const row of batch) await replayEvent(alteration, runtime, transaction, row, runs, migration);
     });
   }
   await rewriteRows(alteration, runtime.layout.positions, (row) =>

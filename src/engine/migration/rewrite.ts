@@ -10,7 +10,7 @@ import { type EventBody, withDefaults } from '../values/events.js';
 import { holdsClaims, uniqueKey } from '../writes/uniques.js';
 import { fillsDefaults, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
-import type { Change } from './plan.js';
+import type { Migration } from './plan.js';
 
 /** The field in which built-in tables and types name a descriptor. */
 const WS_KIND = 'WSKind';
@@ -97,7 +97,7 @@ async function rewriteLog(
 /** Gives the new name of the container that a nested record is in. The directory must still have the old names. */
 type MoveContainer = (wsid: number, record: Row) => Promise<string>;
 
-async function followRenames(alteration: Alteration, layout: Layout, { stored, mapping }: Change): Promise<void> {
+async function followRenames(alteration: Alteration, layout: Layout, { stored, mapping }: Migration): Promise<void> {
   const moved = stored.structures.flatMap((parent) =>
     parent.containers.filter(([name]) => (mapping.member(parent.name, name) ?? name) !== name),
   );
@@ -143,14 +143,14 @@ async function claimAnew(alteration: Alteration, layout: Layout, table: Table): 
   }
 }
 
-export async function rewriteStoredRows(alteration: Alteration, layout: Layout, change: Change): Promise<void> {
-  const { stored, mapping, carries } = change;
-  if (!mapping.isIdentity) await followRenames(alteration, layout, change);
-  for (const { structure } of carries.filter(fillsDefaults)) {
+export async function rewriteStoredRows(alteration: Alteration, layout: Layout, migration: Migration): Promise<void> {
+  const { stored, mapping, keptStructures } = migration;
+  if (!mapping.isIdentity) await followRenames(alteration, layout, migration);
+  for (const { structure } of keptStructures.filter(fillsDefaults)) {
     await rewriteRows(alteration, layout.of(structure.name), (row) => withDefaults(structure, { ...row }));
   }
 
-  const reclaiming = carries.filter(reclaims);
+  const reclaiming = keptStructures.filter(reclaims);
   const dropped = stored.structures.filter(({ name }) => mapping.name(name) === undefined);
   const stale = new Set([...reclaiming.map(({ old }) => old), ...dropped].map(({ name }) => name));
   if (stale.size > 0) await rewriteRows(alteration, layout.uniques, (row) => (stale.has(row.table) ? undefined : row));

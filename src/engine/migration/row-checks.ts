@@ -10,19 +10,19 @@ import type { Runtime } from '../runtime/runtime.js';
 import { runChecks } from '../values/checks.js';
 import { requireValues } from '../values/trees.js';
 import { holdsClaims, uniqueKey } from '../writes/uniques.js';
-import { type Carry, carryRow, isUntouched, keepsValues, reclaims } from './kept-structure.js';
+import { convertRow, isUntouched, type KeptStructure, keepsValues, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
-import type { FieldRecord, SchemaRecord } from './stored-schema.js';
+import type { StoredField, StoredSchema } from './stored-schema.js';
 
-export interface Judging {
+export interface PlanContext {
   readonly runtime: Pick<Runtime, 'app' | 'layout' | 'code'>;
   readonly snapshot: Snapshot;
-  readonly stored: SchemaRecord;
+  readonly stored: StoredSchema;
   readonly mapping: Mapping;
 }
 
 /** One thing that the change could break. */
-interface Probe {
+interface RowCheck {
   /** What the schema now demands; the message goes on with the first row that fails. */
   readonly change: string;
   readonly remedy: string;
@@ -30,14 +30,14 @@ interface Probe {
   passes(row: Row, stored: Row): boolean | Promise<boolean>;
 }
 
-const FIX_ROWS = 'Change the rows first, while the earlier schema is being served';
+const FIX_ROWS = 'Migration the rows first, while the earlier schema is being served';
 
 const passesUnlessRefused = (check: () => void): boolean => {
   check();
   return true;
 };
 
-function valueProbes({ old, now }: Carry, field: Field, source: FieldRecord): Probe[] {
+function valueChecks({ old, now }: KeptStructure, field: Field, source: StoredField): RowCheck[] {
   const place = `${now.name}.${field.name}`;
   const discard = `discard the values with --drop ${old.name}.${source.name}`;
   const whereSet = (passes: (value: Value) => boolean) => (_row: Row, stored: Row) =>
@@ -60,14 +60,23 @@ function valueProbes({ old, now }: Carry, field: Field, source: FieldRecord): Pr
 }
 
 /** The new name of the table that holds a stored record. */
-async function tableAfter({ snapshot, runtime, mapping }: Judging, row: Row, id: Value): Promise<QName | undefined> {
+async function tableAfter(
+  { snapshot, runtime, mapping }: PlanContext,
+  row: Row,
+  id: Value,
+): Promise<QName | undefined> {
   const entry = await snapshot.get(runtime.layout.directory, [row[WSID] as number, id]);
   return entry && mapping.name(entry.table);
 }
 
-function referenceProbes(judging: Judging, { old, now }: Carry, field: Field, source: FieldRecord): Probe[] {
+function referenceChecks(
+  context: PlanContext,
+  { old, now }: KeptStructure,
+  field: Field,
+  source: StoredField,
+): RowCheck[] {
   if ((field.type !== 'ref' && field.type !== 'blob') || !keepsValues(source, field)) return [];
-  const { mapping, stored } = judging;
+  const { mapping, stored } = context;
   const allowed = field.type === 'blob' ? ['sys.BLOB'] : field.targets;
   const isAllowed = (table: QName | undefined): boolean => table !== undefined && (allowed?.includes(table) ?? true);
   const possible =
@@ -77,23 +86,23 @@ function referenceProbes(judging: Judging, { old, now }: Carry, field: Field, so
     {
       change: `${now.name}.${field.name} would refer to records that are dropped, or that it no longer allows`,
       remedy: `${FIX_ROWS}, or discard the values with --drop ${old.name}.${source.name}`,
-      passes: async (row) => !row[field.name] || isAllowed(await tableAfter(judging, row, row[field.name] as Value)),
+      passes: async (row) => !row[field.name] || isAllowed(await tableAfter(context, row, row[field.name] as Value)),
     },
   ];
 }
 
-function fieldProbes(judging: Judging, carry: Carry, field: Field): Probe[] {
-  const source = carry.sources.get(field.name);
-  const probes = source ? valueProbes(carry, field, source) : [];
-  if (source && carry.structure.kind === 'table') probes.push(...referenceProbes(judging, carry, field, source));
+function fieldChecks(context: PlanContext, kept: KeptStructure, field: Field): RowCheck[] {
+  const source = kept.sources.get(field.name);
+  const checks = source ? valueChecks(kept, field, source) : [];
+  if (source && kept.structure.kind === 'table') checks.push(...referenceChecks(context, kept, field, source));
   if (field.notNull && !source?.notNull) {
-    probes.push({
-      change: `${carry.now.name}.${field.name} becomes NOT NULL, and has no DEFAULT for the rows without a value`,
+    checks.push({
+      change: `${kept.now.name}.${field.name} becomes NOT NULL, and has no DEFAULT for the rows without a value`,
       remedy: 'Give it a DEFAULT; or add it as optional, fill it, and make it NOT NULL then',
       passes: (row) => passesUnlessRefused(() => requireValues([field], row, '')),
     });
   }
-  return probes;
+  return checks;
 }
 
 function fieldsOf(expression: Expression): string[] {
@@ -114,10 +123,10 @@ function fieldsOf(expression: Expression): string[] {
 }
 
 /** An unchanged `CHECK` can fail too, once a field of it gets a default, another type or other values. */
-function checkProbes({ runtime }: Judging, carry: Carry): Probe[] {
-  const { old, now, structure, sources } = carry;
-  return structure.checks.flatMap((check): Probe[] => {
-    const touched = fieldsOf(check.expression).filter((name) => !isSystemField(name) && !isUntouched(carry, name));
+function constraintChecks({ runtime }: PlanContext, kept: KeptStructure): RowCheck[] {
+  const { old, now, structure, sources } = kept;
+  return structure.checks.flatMap((check): RowCheck[] => {
+    const touched = fieldsOf(check.expression).filter((name) => !isSystemField(name) && !isUntouched(kept, name));
     const isNew = !old.checks.includes(check.text);
     if (!isNew && touched.length === 0) return [];
     // A value that cannot take its new type has an objection of its own.
@@ -137,13 +146,13 @@ function checkProbes({ runtime }: Judging, carry: Carry): Probe[] {
   });
 }
 
-function uniqueProbes(table: Table): Probe[] {
+function uniqueChecks(table: Table): RowCheck[] {
   return table.uniques.map(({ fields }) => {
     const seen = new Set<string>();
     let wsid: Value | undefined;
     return {
       change: `${table.name} gets UNIQUE (${fields.join(', ')}), and active records share these values`,
-      remedy: 'Change or deactivate the duplicates first, while the earlier schema is being served',
+      remedy: 'Migration or deactivate the duplicates first, while the earlier schema is being served',
       passes(row) {
         // Rows come workspace by workspace.
         if (row[WSID] !== wsid) seen.clear();
@@ -155,8 +164,8 @@ function uniqueProbes(table: Table): Probe[] {
 }
 
 /** A nested record needs its parent, and a container there. */
-function parentProbes(judging: Judging, { old, now }: Carry): Probe[] {
-  const { stored, mapping, runtime, snapshot } = judging;
+function parentChecks(context: PlanContext, { old, now }: KeptStructure): RowCheck[] {
+  const { stored, mapping, runtime, snapshot } = context;
   const livesOn = (parent: QName, container: string): boolean => {
     const table = runtime.app.declarations.get(mapping.name(parent) ?? '');
     return table?.kind === 'table' && table.containers.get(mapping.member(parent, container) ?? '')?.of === now.name;
@@ -175,9 +184,9 @@ function parentProbes(judging: Judging, { old, now }: Carry): Probe[] {
   );
 }
 
-function structureProbes(judging: Judging, carry: Carry): Probe[] {
-  const { old, now, structure, sources, lost } = carry;
-  const { mapping, runtime, snapshot } = judging;
+function structureChecks(context: PlanContext, kept: KeptStructure): RowCheck[] {
+  const { old, now, structure, sources, lost } = kept;
+  const { mapping, runtime, snapshot } = context;
   const discard = `discard the rows with --drop ${old.name}`;
   const isStoredAlike = (name: string): boolean => {
     const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
@@ -197,27 +206,27 @@ function structureProbes(judging: Judging, carry: Carry): Probe[] {
     ];
   }
 
-  const probes: Probe[] = lost.map(({ name }) => ({
+  const checks: RowCheck[] = lost.map(({ name }) => ({
     change: `${old.name}.${name} is no longer declared, and has values`,
     remedy: `If it has a new name, use --rename ${old.name}.${name}=NewName; to discard the values, --drop ${old.name}.${name}`,
     passes: (_row, stored) => stored[name] === undefined,
   }));
   for (const field of structure.fields.values()) {
-    if (!isSystemField(field.name)) probes.push(...fieldProbes(judging, carry, field));
+    if (!isSystemField(field.name)) checks.push(...fieldChecks(context, kept, field));
   }
-  probes.push(...checkProbes(judging, carry));
+  checks.push(...constraintChecks(context, kept));
   // A kind of workspace that is gone altogether has an objection of its own.
   const kinds = [...runtime.app.workspaces.values()].flatMap(({ descriptor }) => descriptor ?? []);
   const isLeft = (kind = ''): boolean => kinds.includes(kind) && !now.homes.includes(kind);
   for (const home of old.homes.filter((descriptor) => isLeft(mapping.name(descriptor)))) {
-    probes.push({
+    checks.push({
       change: `${now.name} leaves the workspaces of the kind ${home}, and has rows there`,
       remedy: `Keep it in that workspace, or ${discard}`,
       passes: async (row) => (await snapshot.get(runtime.layout.workspaces, [row[WSID] as number]))?.kind !== home,
     });
   }
-  if (structure.kind === 'table' && reclaims(carry)) probes.push(...uniqueProbes(structure));
-  return [...probes, ...parentProbes(judging, carry)];
+  if (structure.kind === 'table' && reclaims(kept)) checks.push(...uniqueChecks(structure));
+  return [...checks, ...parentChecks(context, kept)];
 }
 
 /** Points a user to a stored row. */
@@ -226,28 +235,28 @@ export function describeRow(stored: Row): string {
 }
 
 /** Why the stored rows cannot be carried over, each with an example and the way forward. Reads only if it must. */
-export async function objectionsTo(judging: Judging, carry: Carry): Promise<string[]> {
-  const probes = new Set(structureProbes(judging, carry));
+export async function objectionsTo(context: PlanContext, kept: KeptStructure): Promise<string[]> {
+  const checks = new Set(structureChecks(context, kept));
   const objections: string[] = [];
-  if (probes.size === 0) return objections;
+  if (checks.size === 0) return objections;
   const rebuild =
-    carry.structure.kind === 'view' && `Refill it from the event log with --rebuild ${carry.now.name}. Or: `;
-  for await (const batch of judging.snapshot.scan(carry.oldRelation)) {
+    kept.structure.kind === 'view' && `Refill it from the event log with --rebuild ${kept.now.name}. Or: `;
+  for await (const batch of context.snapshot.scan(kept.oldRelation)) {
     for (const stored of batch) {
-      const row = carryRow(carry, stored);
-      for (const probe of probes) {
+      const row = convertRow(kept, stored);
+      for (const rowCheck of checks) {
         let reason = '';
         try {
-          if (await probe.passes(row, stored)) continue;
+          if (await rowCheck.passes(row, stored)) continue;
         } catch (error) {
           if (!isVerandaError(error) || (error.status >= 500 && error.status !== 501)) throw error;
           reason = `: ${error.message}`;
         }
-        objections.push(`${probe.change} (${describeRow(stored)}${reason}). ${rebuild || ''}${probe.remedy}.`);
-        probes.delete(probe);
+        objections.push(`${rowCheck.change} (${describeRow(stored)}${reason}). ${rebuild || ''}${rowCheck.remedy}.`);
+        checks.delete(rowCheck);
       }
     }
-    if (probes.size === 0) break;
+    if (checks.size === 0) break;
   }
   return objections;
 }

@@ -3,14 +3,18 @@ import type { App } from '../../model/app.js';
 import { allOf, packageOf } from '../../model/names.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { Layout } from '../runtime/layout.js';
-import type { Carry } from './kept-structure.js';
+import type { KeptStructure } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
-import type { Change } from './plan.js';
-import { type SchemaRecord, viewsWrittenBy } from './stored-schema.js';
+import type { Migration } from './plan.js';
+import { type StoredSchema, viewsWrittenBy } from './stored-schema.js';
 
 const differ = (left: unknown, right: unknown): boolean => JSON.stringify(left) !== JSON.stringify(right);
 
-function carrySteps(layout: Layout, { old, oldRelation, now, sources, lost }: Carry, mapping: Mapping): string[] {
+function structureSteps(
+  layout: Layout,
+  { old, oldRelation, now, sources, lost }: KeptStructure,
+  mapping: Mapping,
+): string[] {
   const steps: string[] = [];
   for (const { name } of old.fields) {
     if (mapping.member(old.name, name) === undefined) steps.push(`DISCARD all values of ${old.name}.${name}`);
@@ -32,7 +36,7 @@ function carrySteps(layout: Layout, { old, oldRelation, now, sources, lost }: Ca
 }
 
 /** A projector does not go back over the events that it has seen for a view, or a field of one, that is new. */
-export function describeWarnings(app: App, { stored, mapping, carries, rebuilt }: Change): string[] {
+export function describeWarnings(app: App, { stored, mapping, keptStructures, rebuilt }: Migration): string[] {
   const hasRun = [...stored.liveProjectors, ...stored.asyncProjectors].map(mapping.name);
   const projectors = allOf(app.declarations, 'projector').filter(
     ({ name, sync }) => hasRun.includes(name) || (!sync && stored.formerProjectors?.includes(name)),
@@ -41,10 +45,10 @@ export function describeWarnings(app: App, { stored, mapping, carries, rebuilt }
   return views
     .filter((view) => !rebuilt.views.has(view) && packageOf(view) !== 'sys')
     .flatMap((view) => {
-      const carry = carries.find(({ now }) => now.name === view);
-      const added = carry?.now.fields.filter(({ name }) => !isSystemField(name) && !carry.sources.has(name)) ?? [];
-      if (carry && added.length === 0) return [];
-      const gap = carry
+      const kept = keptStructures.find(({ now }) => now.name === view);
+      const added = kept?.now.fields.filter(({ name }) => !isSystemField(name) && !kept.sources.has(name)) ?? [];
+      if (kept && added.length === 0) return [];
+      const gap = kept
         ? `The stored rows of ${view} have no computed ${added.map(({ name }) => name).join(', ')}`
         : `The view ${view} starts empty`;
       return `${gap}. To take in the earlier events, run "veranda migrate <app> --rebuild ${view}".`;
@@ -53,12 +57,12 @@ export function describeWarnings(app: App, { stored, mapping, carries, rebuilt }
 
 export function describeSteps(
   layout: Layout,
-  wanted: SchemaRecord,
-  { stored, mapping, carries, rebuilt }: Change,
+  wanted: StoredSchema,
+  { stored, mapping, keptStructures, rebuilt }: Migration,
 ): string[] {
   const steps = [
     ...mapping.renames.map(([from, to]) => `rename ${from} to ${to}`),
-    ...carries.flatMap((carry) => carrySteps(layout, carry, mapping)),
+    ...keptStructures.flatMap((kept) => structureSteps(layout, kept, mapping)),
   ];
   for (const { name } of stored.structures) {
     const now = mapping.name(name);
@@ -67,7 +71,7 @@ export function describeSteps(
   }
   for (const { name, form } of wanted.structures) {
     if (rebuilt.views.has(name)) steps.push(`empty the view ${name} and refill it from the event log`);
-    else if (!carries.some(({ now }) => now.name === name))
+    else if (!keptStructures.some(({ now }) => now.name === name))
       steps.push(`add the ${form === 'view' ? form : 'table'} ${name}`);
   }
   const wasLive = stored.liveProjectors.map(mapping.name);

@@ -5,13 +5,13 @@ import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import type { Code } from '../runtime/code.js';
 
-export type FieldRecord = Pick<Field, 'name' | 'type' | 'notNull' | 'maxLength' | 'pattern' | 'targets'>;
+export type StoredField = Pick<Field, 'name' | 'type' | 'notNull' | 'maxLength' | 'pattern' | 'targets'>;
 
-export interface StructureRecord {
+export interface StoredStructure {
   readonly name: QName;
   /** How its rows are addressed. Rows cannot move from one form to another. */
   readonly form: string;
-  readonly fields: readonly FieldRecord[];
+  readonly fields: readonly StoredField[];
   /** Pairs of a container's name and its table. */
   readonly containers: readonly (readonly [string, QName])[];
   readonly uniques: readonly (readonly string[])[];
@@ -23,10 +23,10 @@ export interface StructureRecord {
   readonly singletonId?: number | undefined;
 }
 
-export interface SchemaRecord {
+export interface StoredSchema {
   readonly appWorkspaces: number;
   readonly descriptors: readonly QName[];
-  readonly structures: readonly StructureRecord[];
+  readonly structures: readonly StoredStructure[];
   /** The sync projectors that have code, and so have seen every event. */
   readonly liveProjectors: readonly QName[];
   /** The others, whose progress is in `positions`. */
@@ -37,7 +37,7 @@ export interface SchemaRecord {
   readonly formerProjectors?: readonly QName[] | undefined;
 }
 
-export function projectorsOf({ liveProjectors, otherProjectors }: SchemaRecord): QName[] {
+export function projectorsOf({ liveProjectors, otherProjectors }: StoredSchema): QName[] {
   return [...liveProjectors, ...otherProjectors];
 }
 
@@ -45,7 +45,7 @@ export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
   return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
 }
 
-export function storedStructures(app: App): (Table | View)[] {
+export function tablesAndViews(app: App): (Table | View)[] {
   const all = [...concreteTables(app.declarations), ...allOf(app.declarations, 'view')];
   return all.sort((left, right) => (left.name < right.name ? -1 : 1));
 }
@@ -71,11 +71,11 @@ function singletonIds(app: App, kept: ReadonlyMap<QName, number>): Map<QName, nu
 }
 
 /** `earlier` is the record that the store has now, with the way from its names to the new ones. */
-export function recordOf(
+export function storedSchemaOf(
   app: App,
   code: Code,
-  earlier?: { readonly stored: SchemaRecord; readonly nameOf: (name: QName) => QName | undefined },
-): SchemaRecord {
+  earlier?: { readonly stored: StoredSchema; readonly nameOf: (name: QName) => QName | undefined },
+): StoredSchema {
   const ids = singletonIds(app, earlier ? singletonIdsOf(earlier.stored, earlier.nameOf) : new Map());
   const former = [
     ...(earlier?.stored.formerProjectors ?? []),
@@ -88,7 +88,7 @@ export function recordOf(
   return {
     appWorkspaces: app.appWorkspaces,
     descriptors: descriptorsOf(types),
-    structures: storedStructures(app).map((structure) => ({
+    structures: tablesAndViews(app).map((structure) => ({
       name: structure.name,
       form: formOf(structure),
       fields: [...structure.fields.values()].map(({ name, type, notNull, maxLength, pattern, targets }) => ({
@@ -117,7 +117,7 @@ export function recordOf(
 }
 
 export function singletonIdsOf(
-  record: SchemaRecord,
+  record: StoredSchema,
   nameOf: (name: QName) => QName | undefined = (name) => name,
 ): Map<QName, number> {
   return new Map(

@@ -9,7 +9,7 @@ export const COLLECTION_VIEW = 'sys.CollectionView';
 /** The `int64` field of a view whose values are announced. */
 export const OFFSET_FIELD = 'offs';
 
-export type News =
+export type Announcement =
   | readonly [kind: 'view', topic: string, offset: number]
   /** Someone's roles in a workspace may have changed. */
   | readonly [kind: 'access', wsid: number]
@@ -23,8 +23,8 @@ export function topicOf(view: QName, wsid: number): string {
 }
 
 /** None of the parts has a space in it. */
-export function tell({ app }: Runtime, transaction: Transaction, news: News): void {
-  transaction.notify(`${app.name} ${news.join(' ')}`);
+export function announce({ app }: Runtime, transaction: Transaction, announcement: Announcement): void {
+  transaction.notify(`${app.name} ${announcement.join(' ')}`);
 }
 
 /** Notes that a view has come this far in a workspace, and tells its subscribers if that is further than before. */
@@ -38,7 +38,7 @@ export async function announceOffset(
   const { viewOffsets } = runtime.layout;
   if (offset <= ((await transaction.get(viewOffsets, [wsid, view]))?.offset ?? 0)) return;
   transaction.put(viewOffsets, { wsid, view, offset });
-  tell(runtime, transaction, ['view', topicOf(view, wsid), offset]);
+  announce(runtime, transaction, ['view', topicOf(view, wsid), offset]);
 }
 
 export async function latestOffset({ store, layout }: Runtime, wsid: number, view: QName): Promise<number> {

@@ -5,7 +5,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import { dependsOnWorkspace, isOfLogin, recheck } from './access.js';
 import { Channel } from './channel.js';
 import { channelsOf, quotaExceeded, type Subscription } from './directory.js';
-import { Presence } from './registration.js';
+import { Registration } from './registration.js';
 import { Topics } from './topics.js';
 
 export const DEFAULT_MAX_CHANNELS = 10_000;
@@ -18,11 +18,11 @@ export interface NewChannel {
   readonly seconds: number;
 }
 
-/** Holds the channels of one app on this node, and passes the news of commits on to them. */
+/** Holds the channels of one app on this node, and passes the announcements of commits on to them. */
 export class Broker {
   readonly #channels = new Map<string, Channel>();
   readonly #topics: Topics;
-  readonly #presence: Presence;
+  readonly #registration: Registration;
   readonly #stopListening: () => void;
   #stopping: Promise<void> | undefined;
 
@@ -33,7 +33,7 @@ export class Broker {
   ) {
     const prefix = `${runtime.app.name} `;
     this.#topics = new Topics(runtime.clock);
-    this.#presence = new Presence(runtime, this.#channels);
+    this.#registration = new Registration(runtime, this.#channels);
     this.#stopListening = runtime.store.listen({
       message: (message) => this.#channels.size > 0 && message.startsWith(prefix) && this.#hear(message.split(' ')),
       gap: () => {
@@ -57,7 +57,7 @@ export class Broker {
     this.#channels.set(channel.id, channel);
     this.#topics.assign(channel, subscriptions);
     this.#closeAfter(channel, seconds);
-    const registered = this.#presence.register(channel, subscriptions, clock.now() + seconds * 1000);
+    const registered = this.#registration.register(channel, subscriptions, clock.now() + seconds * 1000);
     // Access may have been withdrawn after the caller was admitted and before this channel could hear of it.
     channel.holdDuring(() => registered.then(() => recheck(this.runtime, channel)));
     await registered;
@@ -72,7 +72,7 @@ export class Broker {
   }
 
   stop(): Promise<void> {
-    this.#stopping ??= this.#presence.stop();
+    this.#stopping ??= this.#registration.stop();
     this.#stopListening();
     for (const channel of this.#channels.values()) channel.close();
     return this.#stopping;
@@ -102,6 +102,6 @@ export class Broker {
   #forget(channel: Channel): void {
     this.#channels.delete(channel.id);
     this.#topics.assign(channel, []);
-    this.#presence.release(channel);
+    this.#registration.release(channel);
   }
 }

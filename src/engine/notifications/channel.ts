@@ -68,7 +68,7 @@ export class Channel {
     return due.map(({ subscription, latest }) => ({ subscription, offset: latest }));
   }
 
-  /** The reader is told only after the present news, so the updates of one commit merge. */
+  /** The reader is told only after the present announcements, so the updates of one commit merge. */
   #wake(): void {
     if (this.#isWaking) return;
     this.#isWaking = true;

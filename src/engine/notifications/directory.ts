@@ -4,7 +4,7 @@ import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Caller } from '../access/roles.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { tell } from './announcements.js';
+import { announce } from './announcements.js';
 
 export const MAX_CHANNELS_PER_SUBSCRIBER = 50;
 export const MAX_SUBSCRIPTIONS_PER_SUBSCRIBER = 100;
@@ -82,12 +82,12 @@ export function changeChannels(
     for (const gone of stored.filter((old) => !channels.some((channel) => channel.id === old.id))) {
       transaction.delete(layout.channels, [gone.id]);
       // Its node may only have been cut off for a while.
-      if (gone.node !== runtime.node) tell(runtime, transaction, ['channel', gone.id]);
+      if (gone.node !== runtime.node) announce(runtime, transaction, ['channel', gone.id]);
     }
     const changed = channels.find((channel) => channel.id === id);
     if (!changed) return;
-    if (stored.some((channel) => channel.id === id)) tell(runtime, transaction, ['channel', id]);
+    if (stored.some((channel) => channel.id === id)) announce(runtime, transaction, ['channel', id]);
     else transaction.insert(layout.channels, { id, subscriber, expires: changed.expires });
   };
-  return store.transact(subscriberLock(runtime, subscriber), work, { brief: true });
+  return store.transact(subscriberLock(runtime, subscriber), work, { storeOnly: true });
 }

@@ -4,10 +4,10 @@ import type { Channel } from './channel.js';
 import { changeChannels, nodeLock, type Subscription } from './directory.js';
 
 /** A node that holds channels says so this often. After three times as long, its channels count as closed. */
-const PRESENCE_MILLISECONDS = 20_000;
+const RENEWAL_MILLISECONDS = 20_000;
 
 /** Keeps the store's account of this node's channels true, since quotas and other nodes go by it. */
-export class Presence {
+export class Registration {
   /** The subscribers of closed channels whose records are still stored, by channel ID. */
   readonly #closed = new Map<string, string>();
   readonly #stopLoop: () => Promise<void>;
@@ -23,14 +23,14 @@ export class Presence {
       if (open.size > 0) await this.#show();
       await Promise.all([...this.#closed].map(([id, subscriber]) => this.#erase(id, subscriber)));
     };
-    this.#stopLoop = startLoop(runtime, 'presence', renew, PRESENCE_MILLISECONDS);
+    this.#stopLoop = startLoop(runtime, 'registration', renew, RENEWAL_MILLISECONDS);
   }
 
   /** Stores a new channel, if its subscriber's quotas allow. */
   async register(channel: Channel, subscriptions: readonly Subscription[], expires: number): Promise<void> {
     const { runtime } = this;
     this.#until ??= 0;
-    if (this.#until < runtime.clock.now() + 2 * PRESENCE_MILLISECONDS) await this.#show();
+    if (this.#until < runtime.clock.now() + 2 * RENEWAL_MILLISECONDS) await this.#show();
     const record = { id: channel.id, node: runtime.node, expires, subscriptions };
     await changeChannels(runtime, channel.subscriber, channel.id, (stored) => {
       const others = stored.filter(({ id }) => !this.#closed.has(id));
@@ -53,7 +53,7 @@ export class Presence {
     if (this.#until === undefined) return;
     await store
       .transact(nodeLock(this.runtime, node), async (transaction) => transaction.delete(layout.nodes, [node]), {
-        brief: true,
+        storeOnly: true,
       })
       .catch(this.#warn);
   }
@@ -68,11 +68,11 @@ export class Presence {
 
   async #show(): Promise<void> {
     const { store, layout, node, clock } = this.runtime;
-    const expires = clock.now() + 3 * PRESENCE_MILLISECONDS;
+    const expires = clock.now() + 3 * RENEWAL_MILLISECONDS;
     await store.transact(
       nodeLock(this.runtime, node),
       async (transaction) => transaction.put(layout.nodes, { id: node, expires }),
-      { brief: true },
+      { storeOnly: true },
     );
     this.#until = expires;
   }

@@ -1,4 +1,4 @@
-import type { App, ChangeKind, Projector, QName, Row, Structure, Table, Trigger } from '../../model/app.js';
+import type { App, Projector, QName, Row, Structure, Table, Trigger, WriteOperation } from '../../model/app.js';
 import { type JsonObject, parseExact, stringifyJson } from '../../model/json.js';
 import { IS_ACTIVE, QNAME } from '../../model/system-fields.js';
 import { valueOfType } from '../../model/values.js';
@@ -94,7 +94,7 @@ export function decodeEvent(app: App, { body, ...head }: EventRow): Event {
   };
 }
 
-function kindsOf({ record, replaced }: Change): ChangeKind[] {
+function kindsOf({ record, replaced }: Change): WriteOperation[] {
   if (!replaced) return ['INSERT'];
   if (!(IS_ACTIVE in replaced) || replaced[IS_ACTIVE] === record[IS_ACTIVE]) return ['UPDATE'];
   return ['UPDATE', record[IS_ACTIVE] ? 'ACTIVATE' : 'DEACTIVATE'];

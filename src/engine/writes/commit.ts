@@ -5,7 +5,7 @@ import type { Transaction } from '../../storage/store.js';
 import { checkActive, refusal, type Scope } from '../access/enter.js';
 import { SUBJECT } from '../access/roles.js';
 import { attachBlobs, hasBlobFields } from '../blobs/attachments.js';
-import { tell } from '../notifications/announcements.js';
+import { announce } from '../notifications/announcements.js';
 import { wake } from '../runtime/loop.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
@@ -36,7 +36,7 @@ export interface Step {
   /** Whether the caller wrote the records, as opposed to code. */
   readonly sentRecords?: boolean;
   /** Whether `work` waits for nothing but the store. */
-  readonly brief?: boolean;
+  readonly storeOnly?: boolean;
 }
 
 const projectorsByType = new WeakMap<WorkspaceType, Projector[]>();
@@ -75,7 +75,7 @@ export async function appendEvent(
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
   if (draft.workspace.active !== workspace.active || changes.some(({ table }) => table.name === SUBJECT)) {
-    tell(runtime, transaction, ['access', workspace.wsid]);
+    announce(runtime, transaction, ['access', workspace.wsid]);
   }
 
   for (const projector of projectorsOf(draft.type)) {

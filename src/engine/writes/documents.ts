@@ -16,7 +16,7 @@ import { callerRules } from './caller-input.js';
 import { commit, type Outcome } from './commit.js';
 import { type Draft, noSuchRecord } from './draft.js';
 import { referencesOf } from './integrity.js';
-import { updateOperation, usesOf } from './operations.js';
+import { operationsOf, updateOperation } from './operations.js';
 
 export const CUD = 'sys.CUD';
 export const MAX_CHANGES = 100;
@@ -141,11 +141,11 @@ export async function writeDocuments(
   changes: readonly DocumentChange[],
   { numberAroundGivenIds = false } = {},
 ): Promise<Outcome> {
-  if (scope.type.limits.length > 0) await spendLimits(scope, await usesOf(scope, changes));
+  if (scope.type.limits.length > 0) await spendLimits(scope, await operationsOf(scope, changes));
   const knownTables = await tablesNamedBy(scope, changes);
   return commit(scope, {
     command: CUD,
-    brief: true,
+    storeOnly: true,
     sentRecords: true,
     async work(draft) {
       draft.knownTables = knownTables;

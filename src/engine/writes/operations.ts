@@ -5,7 +5,7 @@ import { IS_ACTIVE } from '../../model/system-fields.js';
 import type { Scope } from '../access/enter.js';
 import type { DocumentChange } from './documents.js';
 
-type Use = readonly [Operation, QName];
+type LimitedOperation = readonly [Operation, QName];
 
 /** The operation that an update with these fields is. */
 export function updateOperation(fields: JsonObject): Operation {
@@ -13,7 +13,7 @@ export function updateOperation(fields: JsonObject): Operation {
   return active === undefined || active === null ? 'UPDATE' : active === false ? 'DEACTIVATE' : 'ACTIVATE';
 }
 
-function insertsOf(app: App, table: Table, fields: unknown): Use[] {
+function insertsOf(app: App, table: Table, fields: unknown): LimitedOperation[] {
   const nested = [...table.containers.values()].flatMap(({ name, of }) => {
     const children = isJsonObject(fields) && fields[name];
     return Array.isArray(children) ? children.flatMap((child) => insertsOf(app, tableOf(app, of), child)) : [];
@@ -22,13 +22,16 @@ function insertsOf(app: App, table: Table, fields: unknown): Use[] {
 }
 
 /** What the changes count as under rate limits. Only what is granted counts, so a stranger cannot use a limit up. */
-export async function usesOf({ runtime, wsid, access }: Scope, changes: readonly DocumentChange[]): Promise<Use[]> {
-  const uses = await Promise.all(
-    changes.map(async (change): Promise<Use[]> => {
+export async function operationsOf(
+  { runtime, wsid, access }: Scope,
+  changes: readonly DocumentChange[],
+): Promise<LimitedOperation[]> {
+  const operations = await Promise.all(
+    changes.map(async (change): Promise<LimitedOperation[]> => {
       if (change.kind === 'create') return insertsOf(runtime.app, change.table, change.fields);
       const table = change.table?.name ?? (await runtime.store.get(runtime.layout.directory, [wsid, change.id]))?.table;
       return table ? [[updateOperation(change.fields), table]] : [];
     }),
   );
-  return uses.flat().filter(([operation, table]) => access.allowed(operation, table));
+  return operations.flat().filter(([operation, table]) => access.allowed(operation, table));
 }

@@ -113,7 +113,7 @@ export async function ensureAppWorkspaces(runtime: Runtime): Promise<void> {
       if (await transaction.get(layout.workspaces, [wsid])) return;
       await createWorkspace(runtime, transaction, { wsid, name: 'AppWorkspace', kind: APP_WORKSPACE });
     };
-    await store.transact(workspaceLock(runtime, wsid), create, { brief: true });
+    await store.transact(workspaceLock(runtime, wsid), create, { storeOnly: true });
   };
   await Promise.all(Array.from({ length: app.appWorkspaces }, (_, index) => ensure(appWorkspaceId(index))));
 }

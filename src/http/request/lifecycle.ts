@@ -19,7 +19,7 @@ export interface Target {
 }
 
 /** What happens around every request: its ID, the load limit, the common headers, errors, the log line. */
-export class Exchanges {
+export class RequestLifecycle {
   /** How many requests wait for the start of their answer. */
   working = 0;
   observe: ((operation: string, status: number, milliseconds: number) => void) | undefined;

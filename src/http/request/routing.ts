@@ -8,7 +8,7 @@ import { CORS_HEADERS, preflightHeaders } from '../response/cors.js';
 import { errorJson } from '../response/errors.js';
 import { Call } from './call.js';
 import { type Api, createDispatchers } from './dispatch.js';
-import type { Exchanges } from './lifecycle.js';
+import type { RequestLifecycle } from './lifecycle.js';
 
 /** The request line counts too, and `args` may be long. */
 export const MAX_HEADER_BYTES = 256 * 1024;
@@ -52,7 +52,7 @@ function checkProxy(proxy: string): string {
   );
 }
 
-async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchanges, api: Api): Promise<void> {
+async function addRoutes(fastify: FastifyInstance, host: Host, lifecycle: RequestLifecycle, api: Api): Promise<void> {
   const dispatchers = await createDispatchers(api);
   const methodsByUrl = new Map<string, string[]>();
   for (const [id, route] of Object.entries(api.routes)) {
@@ -63,7 +63,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchan
       method: route.method,
       url: route.url,
       handler(request, reply) {
-        void exchanges.run(request, reply, target, (report) =>
+        void lifecycle.run(request, reply, target, (report) =>
           dispatch(new Call(host, route, request, reply.raw, report)),
         );
       },
@@ -75,7 +75,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchan
       method: ['OPTIONS', ...METHODS.filter((method) => !methods.includes(method))],
       url,
       handler(request, reply) {
-        void exchanges.run(request, reply, { operation: UNROUTED, api }, () => {
+        void lifecycle.run(request, reply, { operation: UNROUTED, api }, () => {
           if (request.method === 'OPTIONS') return new Answer(200, preflightHeaders(methods, api.extraRequestHeaders));
           const refusal = new VerandaError(405, `This route takes ${methods.join(', ')}, not ${request.method}`);
           const { status, headers, body } = api.renderError(refusal, request.url);
@@ -89,13 +89,13 @@ async function addRoutes(fastify: FastifyInstance, host: Host, exchanges: Exchan
 /** A Fastify instance with the routes of the specs. The first API refuses the URLs that no other owns. */
 export async function createRouter(
   host: Host,
-  exchanges: Exchanges,
+  lifecycle: RequestLifecycle,
   apis: readonly Api[],
   trustedProxies: readonly string[] = [],
 ): Promise<FastifyInstance> {
   const apiFor = (url: string): Api => apis.find((api) => api.owns?.(url)) ?? (apis[0] as Api);
   const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
-    void exchanges.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
+    void lifecycle.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
       request.method === 'OPTIONS'
         ? new Answer(200, preflightHeaders(METHODS, apiFor(request.url).extraRequestHeaders))
         : Promise.reject(error),
@@ -119,6 +119,6 @@ export async function createRouter(
     const reason = apiFor(path).explainUnrouted?.(path);
     fail(reason ?? new VerandaError(404, `There is no route ${request.method} ${quote(path)}`), request, reply);
   });
-  for (const api of apis) await addRoutes(fastify, host, exchanges, api);
+  for (const api of apis) await addRoutes(fastify, host, lifecycle, api);
   return fastify;
 }

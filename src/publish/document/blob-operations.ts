@@ -4,17 +4,17 @@ import { UPLOAD_BLOB } from '../../model/capabilities.js';
 import { concreteTables } from '../../model/names.js';
 import { idParameter } from './data-operations.js';
 import { pascalCase } from './operation-ids.js';
-import type { Offer } from './template.js';
+import type { Template } from './template.js';
 
-function offersFor(field: string): Offer<Table>[] {
+function templatesFor(field: string): Template<Table>[] {
   const resources = ({ members }: WorkspaceType): Table[] =>
     concreteTables(members).filter((table) => table.fields.get(field)?.type === 'blob');
-  const upload: Offer<Table> = {
+  const upload: Template<Table> = {
     operation: 'createBlob',
     parameter: 'table',
     resources,
     isGranted: ({ access }) => access.allowed('EXECUTE', UPLOAD_BLOB) !== undefined,
-    uses: () => [['EXECUTE', UPLOAD_BLOB]],
+    countsAs: () => [['EXECUTE', UPLOAD_BLOB]],
     id: (name) => `upload${name}${pascalCase(field)}`,
     summary: (name) => `Upload ${field} for ${name}`,
     details: (_describing, table, base) => ({
@@ -22,12 +22,12 @@ function offersFor(field: string): Offer<Table>[] {
       description: [table.fields.get(field)?.description, base.description].filter(Boolean).join('\n\n'),
     }),
   };
-  const download: Offer<Table> = {
+  const download: Template<Table> = {
     operation: 'readBlob',
     parameter: 'table',
     resources,
     isGranted: ({ access }, table) => access.allowed('SELECT', table.name)?.has(field) ?? false,
-    uses: (_audience, table) => [['SELECT', table.name]],
+    countsAs: (_audience, table) => [['SELECT', table.name]],
     id: (name) => `download${name}${pascalCase(field)}`,
     summary: (name) => `Download ${field} of ${name}`,
     details: (_describing, table) => ({
@@ -40,7 +40,7 @@ function offersFor(field: string): Offer<Table>[] {
 }
 
 /** An upload and a download for each name that a blob field has in this workspace. */
-export function blobOffers({ members }: WorkspaceType): Offer[] {
+export function blobTemplates({ members }: WorkspaceType): Template[] {
   const fields = concreteTables(members).flatMap((table) => [...table.fields.values()]);
-  return [...new Set(fields.filter(({ type }) => type === 'blob').map(({ name }) => name))].flatMap(offersFor);
+  return [...new Set(fields.filter(({ type }) => type === 'blob').map(({ name }) => name))].flatMap(templatesFor);
 }

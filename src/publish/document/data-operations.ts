@@ -7,14 +7,14 @@ import { allOf, concreteTables } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
 import type { Payload, Schema } from './base-spec.js';
 import { exampleOf, partitionExample, updateExample } from './examples.js';
-import { insertUses, type Use, updateUses } from './limits.js';
+import { insertOperations, type LimitedOperation, updateOperations } from './limits.js';
 import { plural } from './operation-ids.js';
 import { type Audience, mayUse } from './rights.js';
 import type { Describing } from './structure-schema.js';
-import { codeList, jsonBody, type Offer, type ParameterChange, type Resource, shapeParameters } from './template.js';
+import { codeList, jsonBody, type ParameterChange, type Resource, shapeParameters, type Template } from './template.js';
 
 const tablesOf = (workspace: WorkspaceType): Table[] => concreteTables(workspace.members);
-const selectUses = (_audience: Audience, { name }: Resource): Use[] => [['SELECT', name]];
+const selectOperations = (_audience: Audience, { name }: Resource): LimitedOperation[] => [['SELECT', name]];
 
 /** The tables that the document routes write. */
 export const writableTablesOf = (workspace: WorkspaceType): Table[] => tablesOf(workspace).filter(isWritable);
@@ -61,12 +61,12 @@ function newRecordBody(describing: Describing, table: Table, description: string
   );
 }
 
-const list: Offer<Table> = {
+const list: Template<Table> = {
   operation: 'listDocuments',
   parameter: 'table',
   resources: (workspace) => tablesOf(workspace).filter(isListable),
   isGranted: (audience, table) => mayUse(audience, table, 'Select'),
-  uses: selectUses,
+  countsAs: selectOperations,
   id: (name) => `list${plural(name)}`,
   summary: (name) => `List ${plural(name)}`,
   details: (describing, table) => ({
@@ -75,12 +75,12 @@ const list: Offer<Table> = {
   }),
 };
 
-export const create: Offer<Table> = {
+export const create: Template<Table> = {
   operation: 'createDocument',
   parameter: 'table',
   resources: creatableTablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Insert'),
-  uses: insertUses,
+  countsAs: insertOperations,
   id: (name) => `create${name}`,
   summary: (name) => `Create ${name}`,
   details: (describing, table, base) => ({ requestBody: newRecordBody(describing, table, base.description) }),
@@ -96,12 +96,12 @@ export function idParameter(table: Table): Record<string, ParameterChange> {
   return table.singleton ? { id: SINGLETON_ID } : {};
 }
 
-const read: Offer<Table> = {
+const read: Template<Table> = {
   operation: 'readDocument',
   parameter: 'table',
   resources: tablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Select'),
-  uses: selectUses,
+  countsAs: selectOperations,
   id: (name) => `get${name}`,
   summary: (name) => `Get ${name}`,
   details: (describing, table) => ({
@@ -110,12 +110,12 @@ const read: Offer<Table> = {
   }),
 };
 
-export const update: Offer<Table> = {
+export const update: Template<Table> = {
   operation: 'updateDocument',
   parameter: 'table',
   resources: writableTablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Update'),
-  uses: (_audience, table) => updateUses(table),
+  countsAs: (_audience, table) => updateOperations(table),
   id: (name) => `update${name}`,
   summary: (name) => `Update ${name}`,
   details: (describing, table) => ({
@@ -127,24 +127,24 @@ export const update: Offer<Table> = {
   }),
 };
 
-export const deactivate: Offer<Table> = {
+export const deactivate: Template<Table> = {
   operation: 'deactivateDocument',
   parameter: 'table',
   resources: writableTablesOf,
   isGranted: ({ access }, table) => access.allowed('DEACTIVATE', table.name) !== undefined,
-  uses: (_audience, table) => [['DEACTIVATE', table.name]],
+  countsAs: (_audience, table) => [['DEACTIVATE', table.name]],
   id: (name) => `deactivate${name}`,
   summary: (name) => `Deactivate ${name}`,
   details: () => ({}),
 };
 
-const readView: Offer<View> = {
+const readView: Template<View> = {
   operation: 'readView',
   parameter: 'view',
   resources: (workspace) => allOf(workspace.members, 'view'),
   // Every read names the partition key in `where`, which needs SELECT on those fields.
   isGranted: ({ access }, view) => view.partitionKey.every((name) => access.allowed('SELECT', view.name)?.has(name)),
-  uses: selectUses,
+  countsAs: selectOperations,
   id: (name) => `read${name}`,
   summary: (name) => `Read ${name}`,
   details: (describing, view) => ({
@@ -160,4 +160,4 @@ const readView: Offer<View> = {
   }),
 };
 
-export const dataOffers: readonly Offer[] = [list, create, read, update, deactivate, readView];
+export const dataTemplates: readonly Template[] = [list, create, read, update, deactivate, readView];

@@ -12,11 +12,11 @@ import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';
 import { type Payload, resolved, SCHEMAS, type Schema } from './base-spec.js';
 import { creatableTablesOf, writableTablesOf } from './data-operations.js';
 import { exampleOf, isSelfContained } from './examples.js';
-import { type Use, updateUses } from './limits.js';
+import { type LimitedOperation, updateOperations } from './limits.js';
 import { camelCase } from './operation-ids.js';
 import { type Audience, type Form, mayUse, mustBeSent } from './rights.js';
 import { type Describing, RAW_ID } from './structure-schema.js';
-import { codeList, jsonBody, type Offer, type ParameterChange, shapeParameters } from './template.js';
+import { codeList, jsonBody, type ParameterChange, shapeParameters, type Template } from './template.js';
 
 const ANYTHING: Schema = { $ref: SCHEMAS + ANY };
 
@@ -116,17 +116,20 @@ function rowTypeOf({ app }: Audience, query: Query): Structure | undefined {
 const mayExecute = ({ access }: Audience, { name }: Command | Query): boolean =>
   access.allowed('EXECUTE', name) !== undefined;
 
-function callUses({ workspace }: Audience, { name }: Command | Query): Use[] {
+function callOperations({ workspace }: Audience, { name }: Command | Query): LimitedOperation[] {
   const tables = name === CUD ? writableTablesOf(workspace) : [];
-  return [['EXECUTE', name], ...tables.flatMap((table): Use[] => [['INSERT', table.name], ...updateUses(table)])];
+  return [
+    ['EXECUTE', name],
+    ...tables.flatMap((table): LimitedOperation[] => [['INSERT', table.name], ...updateOperations(table)]),
+  ];
 }
 
-const execute: Offer<Command> = {
+const execute: Template<Command> = {
   operation: 'executeCommand',
   parameter: 'command',
   resources: (workspace) => allOf(workspace.members, 'command').filter(({ name }) => isCallable(name)),
   isGranted: mayExecute,
-  uses: callUses,
+  countsAs: callOperations,
   id: camelCase,
   summary: (name) => `Execute ${name}`,
   details: (describing, command, base) => ({
@@ -135,12 +138,12 @@ const execute: Offer<Command> = {
   }),
 };
 
-const run: Offer<Query> = {
+const run: Template<Query> = {
   operation: 'runQuery',
   parameter: 'query',
   resources: (workspace) => allOf(workspace.members, 'query').filter(({ name }) => isCallable(name)),
   isGranted: mayExecute,
-  uses: callUses,
+  countsAs: callOperations,
   id: camelCase,
   summary: (name) => `Query ${name}`,
   details(describing, query) {
@@ -152,4 +155,4 @@ const run: Offer<Query> = {
   },
 };
 
-export const functionOffers: readonly Offer[] = [execute, run];
+export const functionTemplates: readonly Template[] = [execute, run];

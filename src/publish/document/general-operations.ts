@@ -5,8 +5,8 @@ import { DOWNLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.j
 import { allOf, packageOf } from '../../model/names.js';
 import { sortedByName } from '../visibility.js';
 import type { BaseOperation, Schema } from './base-spec.js';
-import { batchOffer } from './batch-operation.js';
-import type { Use } from './limits.js';
+import { batchTemplate } from './batch-operation.js';
+import type { LimitedOperation } from './limits.js';
 import type { Audience } from './rights.js';
 import type { Describing } from './structure-schema.js';
 import { type Details, jsonBody } from './template.js';
@@ -18,22 +18,22 @@ export interface Readership extends Describing {
   readonly developer: boolean;
 }
 
-export interface GeneralOffer {
+export interface GeneralTemplate {
   /** The `operationId`, in the spec and in the role's document. */
   readonly operation: string;
   isListed(readership: Readership): boolean;
-  uses?(audience: Audience): Use[];
+  countsAs?(audience: Audience): LimitedOperation[];
   details?(describing: Describing, base: BaseOperation): Details;
 }
 
-const always = (operation: string): GeneralOffer => ({ operation, isListed: () => true });
-const forDevelopers = (operation: string): GeneralOffer => ({ operation, isListed: ({ developer }) => developer });
+const always = (operation: string): GeneralTemplate => ({ operation, isListed: () => true });
+const forDevelopers = (operation: string): GeneralTemplate => ({ operation, isListed: ({ developer }) => developer });
 
-function byGrant(operation: string, right: QName): GeneralOffer {
+function byGrant(operation: string, right: QName): GeneralTemplate {
   return {
     operation,
     isListed: ({ access }) => access.allowed('EXECUTE', right) !== undefined,
-    uses: () => [['EXECUTE', right]],
+    countsAs: () => [['EXECUTE', right]],
   };
 }
 
@@ -61,15 +61,15 @@ function channelDetails(audience: Audience, { requestBody }: BaseOperation): Det
 const entityDetails = (audience: Audience): Details => ({ parameters: { entity: { schema: entitySchema(audience) } } });
 
 /** Those that lead a document. */
-export const accountOffers: readonly GeneralOffer[] = [
+export const accountTemplates: readonly GeneralTemplate[] = [
   ...['login', 'refreshToken'].map(always),
   ...['startEmailVerification', 'confirmEmailVerification', 'createUser'].map(forDevelopers),
   ...['changePassword', 'resetPassword', 'createDevice'].map(forDevelopers),
 ];
 
 /** Those that follow the app's own. */
-export const serviceOffers: readonly GeneralOffer[] = [
-  batchOffer,
+export const serviceTemplates: readonly GeneralTemplate[] = [
+  batchTemplate,
   { operation: 'createChannel', isListed: mayListen, details: channelDetails },
   { operation: 'subscribe', isListed: mayListen, details: entityDetails },
   { operation: 'unsubscribe', isListed: mayListen, details: entityDetails },

@@ -4,12 +4,12 @@ import { type Payload, resolved } from './base-spec.js';
 import { type Audience, containersIn } from './rights.js';
 
 /** What a request counts as. */
-export type Use = readonly [Operation, QName];
+export type LimitedOperation = readonly [Operation, QName];
 
 const SUBJECTS = { subject: ' for each caller', ip: ' for each IP address' };
 
 /** A new record may bring records for its containers, and theirs. */
-export function insertUses(audience: Audience, table: Table): Use[] {
+export function insertOperations(audience: Audience, table: Table): LimitedOperation[] {
   const tables = new Set([table]);
   // A Set's iterator also visits what is added on the way.
   for (const parent of tables) {
@@ -19,7 +19,7 @@ export function insertUses(audience: Audience, table: Table): Use[] {
 }
 
 /** An update may set `sys.IsActive` in place of fields. */
-export function updateUses({ name }: Table): Use[] {
+export function updateOperations({ name }: Table): LimitedOperation[] {
   return (['UPDATE', 'ACTIVATE', 'DEACTIVATE'] as const).map((operation) => [operation, name]);
 }
 
@@ -27,10 +27,13 @@ function rateText({ count, periodSeconds, per, perWorkspace }: Rate): string {
   return `${count} in ${periodSeconds} s${per ? SUBJECTS[per] : ''}${perWorkspace ? ' in each workspace' : ''}`;
 }
 
-/** The 429 of an operation with these uses, if a limit counts any of those that are granted. */
-export function limitResponse({ workspace, access }: Audience, uses: readonly Use[]): Payload | undefined {
+/** The 429 of an operation that counts as these, if a limit counts any of those that are granted. */
+export function limitResponse(
+  { workspace, access }: Audience,
+  countsAs: readonly LimitedOperation[],
+): Payload | undefined {
   const limits = workspace.limits.filter(({ operations, resources }) =>
-    uses.some(
+    countsAs.some(
       ([operation, name]) => operations.has(operation) && resources.has(name) && access.allowed(operation, name),
     ),
   );

@@ -20,7 +20,7 @@ export function plural(name: string): string {
 
 interface Candidate {
   readonly resource: { readonly name: QName };
-  readonly offer: { id(name: string): string };
+  readonly template: { id(name: string): string };
 }
 
 /**
@@ -31,7 +31,7 @@ export function withOperationIds<Item extends Candidate>(
   candidates: readonly Item[],
   reserved: readonly string[],
 ): (Item & { readonly id: string })[] {
-  const plainId = ({ offer, resource }: Item): string => offer.id(pascalCase(localName(resource.name)));
+  const plainId = ({ template, resource }: Item): string => template.id(pascalCase(localName(resource.name)));
   const taken = new Set(reserved.map((id) => id.toLowerCase()));
   const claims = new Map<string, Item[]>();
   for (const candidate of candidates) {
@@ -48,7 +48,7 @@ export function withOperationIds<Item extends Candidate>(
   }
   return candidates.map((candidate) => {
     if (winners.has(candidate)) return { ...candidate, id: plainId(candidate) };
-    const qualified = candidate.offer.id(pascalCase(candidate.resource.name.replace('.', '_')));
+    const qualified = candidate.template.id(pascalCase(candidate.resource.name.replace('.', '_')));
     let id = qualified;
     for (let number = 2; taken.has(id.toLowerCase()); number++) id = `${qualified}${number}`;
     taken.add(id.toLowerCase());

@@ -6,15 +6,15 @@ import { localName, packageOf } from '../../model/names.js';
 import { ANONYMOUS, rolesOfHolder } from '../../model/roles.js';
 import { sortedByName } from '../visibility.js';
 import { base, baseComponentsOf, baseOperation, SCHEMAS, type Schema } from './base-spec.js';
-import { blobOffers } from './blob-operations.js';
+import { blobTemplates } from './blob-operations.js';
 import { createComponents } from './components.js';
-import { dataOffers } from './data-operations.js';
-import { functionOffers } from './function-operations.js';
-import { accountOffers, type GeneralOffer, type Readership, serviceOffers } from './general-operations.js';
+import { dataTemplates } from './data-operations.js';
+import { functionTemplates } from './function-operations.js';
+import { accountTemplates, type GeneralTemplate, type Readership, serviceTemplates } from './general-operations.js';
 import { limitResponse } from './limits.js';
 import { withOperationIds } from './operation-ids.js';
 import { type RoleOperation, specialise } from './specialise.js';
-import type { Offer, Resource } from './template.js';
+import type { Resource, Template } from './template.js';
 
 /** Clients of this API find these schemas of the spec in every document, and `sys.ANY` too. */
 const STANDING_SCHEMAS = ['Error', 'PrincipalToken', 'CreateDeviceResult', 'BlobCreateResult'];
@@ -36,27 +36,27 @@ function tagsOf(app: App, resource: Resource): Tag[] {
 }
 
 /** Every operation that some role could have here. IDs are given among all of them, so that no grant changes one. */
-function candidatesOf(workspace: WorkspaceType): { offer: Offer; resource: Resource; id: string }[] {
-  const candidates = [...dataOffers, ...blobOffers(workspace), ...functionOffers].flatMap((offer) =>
-    offer.resources(workspace).map((resource) => ({ name: resource.name, offer, resource })),
+function candidatesOf(workspace: WorkspaceType): { template: Template; resource: Resource; id: string }[] {
+  const candidates = [...dataTemplates, ...blobTemplates(workspace), ...functionTemplates].flatMap((template) =>
+    template.resources(workspace).map((resource) => ({ name: resource.name, template, resource })),
   );
   return withOperationIds(
     sortedByName(candidates),
-    [...accountOffers, ...serviceOffers].map(({ operation }) => operation),
+    [...accountTemplates, ...serviceTemplates].map(({ operation }) => operation),
   );
 }
 
 function generalOperations(
-  offers: readonly GeneralOffer[],
+  templates: readonly GeneralTemplate[],
   readership: Readership,
   fixed: Readonly<Record<string, string>>,
 ): RoleOperation[] {
-  return offers
-    .filter((offer) => offer.isListed(readership))
-    .map((offer) => {
-      const general = baseOperation(offer.operation);
-      const limited = limitResponse(readership, offer.uses?.(readership) ?? []);
-      return specialise(general, { ...offer.details?.(readership, general), fixed, limited });
+  return templates
+    .filter((template) => template.isListed(readership))
+    .map((template) => {
+      const general = baseOperation(template.operation);
+      const limited = limitResponse(readership, template.countsAs?.(readership) ?? []);
+      return specialise(general, { ...template.details?.(readership, general), fixed, limited });
     });
 }
 
@@ -105,22 +105,22 @@ export function roleDocument(
   const components = createComponents({ app, workspace, access: accessOf(workspace, held) });
 
   const readership = { ...components, signedIn: !held.includes(ANONYMOUS), developer: options.developer ?? false };
-  const accounts = generalOperations(accountOffers, readership, fixed);
-  const services = generalOperations(serviceOffers, readership, fixed);
-  const granted = candidatesOf(workspace).filter(({ offer, resource }) => offer.isGranted(components, resource));
-  const operations = granted.map(({ offer, resource, id }) => {
-    const general = baseOperation(offer.operation);
-    const details = offer.details(components, resource, general);
+  const accounts = generalOperations(accountTemplates, readership, fixed);
+  const services = generalOperations(serviceTemplates, readership, fixed);
+  const granted = candidatesOf(workspace).filter(({ template, resource }) => template.isGranted(components, resource));
+  const operations = granted.map(({ template, resource, id }) => {
+    const general = baseOperation(template.operation);
+    const details = template.details(components, resource, general);
     return specialise(general, {
       ...details,
-      fixed: { ...fixed, [offer.parameter]: resource.name, ...details.fixed },
-      limited: limitResponse(components, offer.uses(components, resource)),
+      fixed: { ...fixed, [template.parameter]: resource.name, ...details.fixed },
+      limited: limitResponse(components, template.countsAs(components, resource)),
       heading: {
         operationId: id,
         tags: [...new Set(tagsOf(app, resource).map((tag) => tag.name))],
-        summary: offer.summary(localName(resource.name)),
+        summary: template.summary(localName(resource.name)),
         description: details.description ?? resource.description ?? `${general.summary}: \`${resource.name}\`.`,
-        'x-veranda': { operation: offer.operation, resource: resource.name, ...details.fixed },
+        'x-veranda': { operation: template.operation, resource: resource.name, ...details.fixed },
       },
     });
   });

@@ -1,8 +1,8 @@
-/** An offer says which operation of API v2 a grant opens, and how it looks for one table, view or function. */
+/** A template says which operation of API v2 a grant opens, and how it looks for one table, view or function. */
 import type { Command, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { BaseOperation, Parameter, Payload, Schema } from './base-spec.js';
-import type { Use } from './limits.js';
+import type { LimitedOperation } from './limits.js';
 import { type Audience, containersIn, type Form, fieldsIn, readableTargets } from './rights.js';
 import type { Describing } from './structure-schema.js';
 
@@ -25,7 +25,7 @@ export interface Details {
   readonly answer?: Schema | undefined;
 }
 
-export interface Offer<Target extends Resource = Resource> {
+export interface Template<Target extends Resource = Resource> {
   /** The `operationId` in the spec. */
   readonly operation: string;
   /** The path parameter that takes the resource's name. */
@@ -34,7 +34,7 @@ export interface Offer<Target extends Resource = Resource> {
   resources(workspace: WorkspaceType): Target[];
   isGranted(audience: Audience, resource: Target): boolean;
   /** All that a request may count as under a `LIMIT`. */
-  uses(audience: Audience, resource: Target): Use[];
+  countsAs(audience: Audience, resource: Target): LimitedOperation[];
   /** The `operationId` in the role's document, from the resource's name in PascalCase. */
   id(name: string): string;
   summary(name: string): string;

@@ -61,8 +61,8 @@ class PostgresDriver implements Driver {
     }
   }
 
-  exclusively(lock: string, brief: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void> {
-    return brief ? this.#transactions.shared(lock, work) : this.#transactions.alone(lock, work);
+  exclusively(lock: string, storeOnly: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void> {
+    return storeOnly ? this.#transactions.shared(lock, work) : this.#transactions.alone(lock, work);
   }
 
   session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {

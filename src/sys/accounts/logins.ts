@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { DEVICE, USER } from '../../engine/access/roles.js';
-import { tell } from '../../engine/notifications/announcements.js';
+import { announce } from '../../engine/notifications/announcements.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { LoginRow } from '../../engine/runtime/system-relations.js';
 import { createWorkspace, drawWsid } from '../../engine/writes/workspaces.js';
@@ -80,7 +80,7 @@ export function updateLogin(
     if (!row) throw new VerandaError(401, `${runtime.app.name} has no login ${quote(login)}`);
     const changes = await change(row, transaction);
     transaction.put(runtime.layout.logins, { ...row, ...changes });
-    if (changes.stamp) tell(runtime, transaction, ['login', row.login]);
+    if (changes.stamp) announce(runtime, transaction, ['login', row.login]);
   });
 }
 
@@ -105,7 +105,7 @@ export function removeLogin(runtime: Runtime, login: string, profile: number): P
     if (row?.profile !== profile) return;
     transaction.delete(logins, [login]);
     if (row.alias) transaction.delete(aliases, [row.alias]);
-    tell(runtime, transaction, ['login', login]);
+    announce(runtime, transaction, ['login', login]);
   });
 }
 

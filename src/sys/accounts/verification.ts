@@ -54,7 +54,7 @@ export async function startVerification(runtime: Runtime, challenge: Challenge):
   const [nonce, code] = [randomUUID(), newCode()];
   const mail = verificationMail(app.name, challenge.isDecoy ? [] : [value], code, challenge.language);
   await store.transact(`${app.name} mail`, async (transaction) => queueMail(runtime, transaction, mail), {
-    brief: true,
+    storeOnly: true,
   });
 
   const wsid = target.wsid ?? registryWsidOf(runtime, value);

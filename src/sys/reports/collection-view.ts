@@ -1,4 +1,4 @@
-import { COLLECTION_VIEW, tell, topicOf } from '../../engine/notifications/announcements.js';
+import { announce, COLLECTION_VIEW, topicOf } from '../../engine/notifications/announcements.js';
 import type { Code } from '../../engine/runtime/code.js';
 import { WSID } from '../../engine/runtime/layout.js';
 
@@ -10,7 +10,7 @@ export const collectionViewCode: Partial<Code> = {
         if (table.family === 'C')
           transaction.put(relation, { [WSID]: wsid, PartKey: 1, DocQName: table.name, offs: BigInt(offset) });
       }
-      tell(runtime, transaction, ['view', topicOf(COLLECTION_VIEW, wsid), offset]);
+      announce(runtime, transaction, ['view', topicOf(COLLECTION_VIEW, wsid), offset]);
     },
   },
 };

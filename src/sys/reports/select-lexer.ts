@@ -13,7 +13,7 @@ const TOKEN =
 const KINDS = ['name', 'number', 'string', 'symbol'] as const;
 
 /** Reads the tokens of a SELECT statement one by one. Keywords may be in any case. */
-export class Tokens {
+export class Lexer {
   next: Token;
   #end = 0;
 

@@ -10,7 +10,7 @@ import {
 } from '../../engine/reads/request.js';
 import { badRequest } from '../../model/error.js';
 import { parseExact } from '../../model/json.js';
-import { Tokens } from './select-lexer.js';
+import { Lexer } from './select-lexer.js';
 
 const MAX_FIELDS = 2000;
 const MAX_EXPANSIONS = 32;
@@ -32,78 +32,78 @@ export interface SelectStatement {
   readonly request: ReadRequest;
 }
 
-function listOf<T>(tokens: Tokens, separator: string, item: () => T): T[] {
+function listOf<T>(lexer: Lexer, separator: string, item: () => T): T[] {
   const items = [item()];
-  while (tokens.accept(separator)) items.push(item());
+  while (lexer.accept(separator)) items.push(item());
   return items;
 }
 
-const pathOf = (tokens: Tokens): Path => parsePath(tokens.expectKind('name', 'a field'), 'Query');
+const pathOf = (lexer: Lexer): Path => parsePath(lexer.expectKind('name', 'a field'), 'Query');
 
-function literalOf(tokens: Tokens): unknown {
-  if (tokens.accept('TRUE')) return true;
-  if (tokens.accept('FALSE')) return false;
-  if (tokens.accept('NULL')) throw badRequest('Query: nothing compares with NULL; use IS NULL or IS NOT NULL');
-  if (tokens.next.kind === 'string') return tokens.take().text;
-  return parseExact(tokens.expectKind('number', "a number, a 'string', TRUE or FALSE").replace(/^(-?)0+(?=\d)/, '$1'));
+function literalOf(lexer: Lexer): unknown {
+  if (lexer.accept('TRUE')) return true;
+  if (lexer.accept('FALSE')) return false;
+  if (lexer.accept('NULL')) throw badRequest('Query: nothing compares with NULL; use IS NULL or IS NOT NULL');
+  if (lexer.next.kind === 'string') return lexer.take().text;
+  return parseExact(lexer.expectKind('number', "a number, a 'string', TRUE or FALSE").replace(/^(-?)0+(?=\d)/, '$1'));
 }
 
-function countOf(tokens: Tokens): number {
-  if (tokens.next.kind !== 'number' || !/^\d{1,15}$/.test(tokens.next.text)) throw tokens.unexpected('a whole number');
-  return Number(tokens.take().text);
+function countOf(lexer: Lexer): number {
+  if (lexer.next.kind !== 'number' || !/^\d{1,15}$/.test(lexer.next.text)) throw lexer.unexpected('a whole number');
+  return Number(lexer.take().text);
 }
 
-function testOf(tokens: Tokens): Filter {
-  const path = pathOf(tokens);
+function testOf(lexer: Lexer): Filter {
+  const path = pathOf(lexer);
   const test = (operator: Test['operator'], value: unknown): Filter => ({ kind: 'test', path, operator, value });
   // As in SQL, and unlike `$ne`, an unset field is not different from anything.
   const whereSet = (filter: Filter): Filter => ({ kind: 'and', of: [filter, test('$exists', true)] });
-  if (tokens.accept('IS')) {
-    const isSet = tokens.accept('NOT');
-    tokens.expect('NULL');
+  if (lexer.accept('IS')) {
+    const isSet = lexer.accept('NOT');
+    lexer.expect('NULL');
     return test('$exists', isSet);
   }
-  if (tokens.accept('BETWEEN')) {
-    const low = literalOf(tokens);
-    tokens.expect('AND');
-    return { kind: 'and', of: [test('$gte', low), test('$lte', literalOf(tokens))] };
+  if (lexer.accept('BETWEEN')) {
+    const low = literalOf(lexer);
+    lexer.expect('AND');
+    return { kind: 'and', of: [test('$gte', low), test('$lte', literalOf(lexer))] };
   }
   for (const [symbol, operator] of Object.entries(COMPARISONS)) {
-    if (tokens.accept(symbol))
-      return operator === '$ne' ? whereSet(test(operator, literalOf(tokens))) : test(operator, literalOf(tokens));
+    if (lexer.accept(symbol))
+      return operator === '$ne' ? whereSet(test(operator, literalOf(lexer))) : test(operator, literalOf(lexer));
   }
-  const isNegated = tokens.accept('NOT');
-  if (!tokens.accept('IN')) throw tokens.unexpected(isNegated ? 'IN' : 'a comparison, IN, NOT IN, BETWEEN or IS');
-  tokens.expect('(');
-  const values = listOf(tokens, ',', () => literalOf(tokens));
-  tokens.expect(')');
+  const isNegated = lexer.accept('NOT');
+  if (!lexer.accept('IN')) throw lexer.unexpected(isNegated ? 'IN' : 'a comparison, IN, NOT IN, BETWEEN or IS');
+  lexer.expect('(');
+  const values = listOf(lexer, ',', () => literalOf(lexer));
+  lexer.expect(')');
   return isNegated ? whereSet(test('$nin', values)) : test('$in', values);
 }
 
-function conditionOf(tokens: Tokens, depth: number): Filter {
+function conditionOf(lexer: Lexer, depth: number): Filter {
   if (depth > MAX_WHERE_DEPTH) throw badRequest(`Query: parentheses nest deeper than ${MAX_WHERE_DEPTH} levels`);
   const factor = (): Filter => {
-    if (!tokens.accept('(')) return testOf(tokens);
-    const inner = conditionOf(tokens, depth + 1);
-    tokens.expect(')');
+    if (!lexer.accept('(')) return testOf(lexer);
+    const inner = conditionOf(lexer, depth + 1);
+    lexer.expect(')');
     return inner;
   };
-  const alternatives = listOf(tokens, 'OR', (): Filter => ({ kind: 'and', of: listOf(tokens, 'AND', factor) }));
+  const alternatives = listOf(lexer, 'OR', (): Filter => ({ kind: 'and', of: listOf(lexer, 'AND', factor) }));
   return alternatives.length === 1 ? (alternatives[0] as Filter) : { kind: 'or', of: alternatives };
 }
 
-function orderOf(tokens: Tokens): ReadRequest['order'] {
-  tokens.expect('BY');
-  const order = listOf(tokens, ',', () => ({
-    path: pathOf(tokens),
-    descending: !tokens.accept('ASC') && tokens.accept('DESC'),
+function orderOf(lexer: Lexer): ReadRequest['order'] {
+  lexer.expect('BY');
+  const order = listOf(lexer, ',', () => ({
+    path: pathOf(lexer),
+    descending: !lexer.accept('ASC') && lexer.accept('DESC'),
   }));
   if (order.length > MAX_SORT_FIELDS) throw badRequest(`Query: ORDER BY has more than ${MAX_SORT_FIELDS} fields`);
   return order;
 }
 
-function selectionOf(tokens: Tokens): Pick<ReadRequest, 'keys' | 'include'> {
-  const keys = listOf(tokens, ',', () => pathOf(tokens));
+function selectionOf(lexer: Lexer): Pick<ReadRequest, 'keys' | 'include'> {
+  const keys = listOf(lexer, ',', () => pathOf(lexer));
   if (keys.length > MAX_FIELDS) throw badRequest(`Query: SELECT has more than ${MAX_FIELDS} fields`);
   const expanded = keys.filter((path) => path.length > 1).map((path) => path.slice(0, -1));
   const include = [...new Map(expanded.map((path) => [path.join(), path])).values()];
@@ -114,17 +114,17 @@ function selectionOf(tokens: Tokens): Pick<ReadRequest, 'keys' | 'include'> {
 
 /** `SELECT * | fields FROM pkg.Name[.id] [WHERE …] [ORDER BY …] [LIMIT n] [OFFSET n]`. */
 export function parseSelect(text: string): SelectStatement {
-  const tokens = new Tokens(text);
-  if (!tokens.accept('SELECT')) throw tokens.unexpected('SELECT, the only kind of statement that is run');
-  const selection = tokens.accept('*') ? {} : selectionOf(tokens);
-  tokens.expect('FROM');
-  const source = tokens.expectKind('name', 'a table or view').replaceAll('"', '');
+  const lexer = new Lexer(text);
+  if (!lexer.accept('SELECT')) throw lexer.unexpected('SELECT, the only kind of statement that is run');
+  const selection = lexer.accept('*') ? {} : selectionOf(lexer);
+  lexer.expect('FROM');
+  const source = lexer.expectKind('name', 'a table or view').replaceAll('"', '');
   const [, from = source, id] = /^(\w+\.\w+)\.(\d{1,15})$/.exec(source) ?? [];
-  const where = tokens.accept('WHERE') ? checkFilterSize(conditionOf(tokens, 0)) : undefined;
-  const order = tokens.accept('ORDER') ? orderOf(tokens) : undefined;
-  const limit = tokens.accept('LIMIT') ? countOf(tokens) : undefined;
-  const skip = tokens.accept('OFFSET') ? countOf(tokens) : undefined;
-  tokens.accept(';');
-  tokens.expectKind('end', 'the end of the statement');
+  const where = lexer.accept('WHERE') ? checkFilterSize(conditionOf(lexer, 0)) : undefined;
+  const order = lexer.accept('ORDER') ? orderOf(lexer) : undefined;
+  const limit = lexer.accept('LIMIT') ? countOf(lexer) : undefined;
+  const skip = lexer.accept('OFFSET') ? countOf(lexer) : undefined;
+  lexer.accept(';');
+  lexer.expectKind('end', 'the end of the statement');
   return { from, id: id ? Number(id) : undefined, request: { ...selection, where, order, limit, skip } };
 }

@@ -1,6 +1,6 @@
 /** The syntax tree. It holds what was written and where; no name in it is resolved. */
 
-import type { ChangeKind, Expression, FieldTypeName, Operation } from '../../model/app.js';
+import type { Expression, FieldTypeName, Operation, WriteOperation } from '../../model/app.js';
 import type { Place } from '../diagnostics.js';
 
 /** An identifier, a keyword or the content of a string. */
@@ -115,7 +115,7 @@ export interface CallableNode<Kind extends string> extends Tagged<Kind>, Storage
 export interface TriggerNode {
   readonly kind: 'execute' | 'param' | 'change' | 'cron';
   readonly at: Place;
-  readonly changes: readonly ChangeKind[];
+  readonly changes: readonly WriteOperation[];
   readonly targets: readonly Name[];
 }
 
