@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { LOG_LEVELS } from '../host/log.js';
-import type { ServerOptions } from '../http/server.js';
+import type { ServerOptions } from '../http/options.js';
 import { releaseYoungGeneration } from './heap.js';
 import { integerOption, listOption, option, sizeOption, subcommand, withStoreOptions } from './options.js';
 

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { engineCode } from '../engine/code.js';
 import { loadExtensions } from '../engine/extensions/load.js';
 import { type Code, mergeCode } from '../engine/runtime/code.js';
 import { type Layout, layoutOf } from '../engine/runtime/layout.js';
@@ -47,7 +48,7 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
   }
   return {
     app,
-    code: mergeCode(sysCode, code),
+    code: mergeCode(engineCode, sysCode, code),
     layout: layoutOf(app),
     warnings: [...warnings, ...missing.map((name) => `The ${name} has no code yet`), ...strays],
   };
@@ -60,5 +61,5 @@ export function loadRegistry(): LoadedApp {
     packages: [builtInPackage('sys'), builtInPackage('registry')],
   });
   if (!app) throw new Error(diagnostics.map(formatDiagnostic).join('\n'));
-  return { app, code: mergeCode(sysCode, registryCode), layout: layoutOf(app), warnings: [] };
+  return { app, code: mergeCode(engineCode, sysCode, registryCode), layout: layoutOf(app), warnings: [] };
 }

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { createTokens, signingKeyOf } from '../engine/access/tokens.js';
-import type { Mailer } from '../engine/background/mail.js';
 import { startBackground } from '../engine/background/start.js';
 import { installApps } from '../engine/migration/install.js';
 import type { MigrationOptions } from '../engine/migration/mapping.js';
 import { Broker } from '../engine/notifications/broker.js';
 import { type Clock, systemClock } from '../engine/runtime/clock.js';
+import type { Mailer } from '../engine/runtime/mail.js';
 import type { Log, Runtime, Services } from '../engine/runtime/runtime.js';
 import { ensureAppWorkspaces } from '../engine/writes/workspaces.js';
 import { badRequest } from '../model/error.js';

@@ -1,6 +1,6 @@
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Mail, Mailer } from '../engine/background/mail.js';
+import type { Mail, Mailer } from '../engine/runtime/mail.js';
 import { badRequest, VerandaError } from '../model/error.js';
 import { DEFAULT_DATA_FOLDER } from '../storage/open.js';
 

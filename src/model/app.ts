@@ -9,6 +9,11 @@ export type Value = number | bigint | string | boolean | Uint8Array;
 /** A record, view row or argument, by field name. */
 export type Row = Record<string, Value | undefined>;
 
+/** A checked record or object with its containers. Every field is a key, so none is ever inherited. */
+export interface Tree {
+  [name: string]: Value | Tree[] | undefined;
+}
+
 export type FieldTypeName =
   | 'int8'
   | 'int16'

@@ -1,7 +1,7 @@
 /** Where refs and containers lead within one type of workspace. */
 import type { Container, Field, Structure, Table, WorkspaceType } from './app.js';
 import { concreteTables, findMember } from './names.js';
-import { ID, PARENT_ID } from './system-fields.js';
+import { ID, isSystemField, PARENT_ID } from './system-fields.js';
 
 /** Whether `include` and paths can go through this field. */
 export function isFollowable(field: Field): boolean {
@@ -24,4 +24,18 @@ export function targetsOf(workspace: WorkspaceType, structure: Structure, field:
   return (
     field.targets?.flatMap((name) => findMember(workspace, 'table', name) ?? []) ?? concreteTables(workspace.members)
   );
+}
+
+const referenceFields = new WeakMap<Structure, Field[]>();
+
+/** The `ref` and `blob` fields of a structure. */
+export function referencesOf(structure: Structure): Field[] {
+  let fields = referenceFields.get(structure);
+  if (!fields) {
+    fields = [...structure.fields.values()].filter(
+      ({ name, type }) => (type === 'ref' || type === 'blob') && !isSystemField(name),
+    );
+    referenceFields.set(structure, fields);
+  }
+  return fields;
 }

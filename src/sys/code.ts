@@ -1,10 +1,9 @@
 import { ECHO } from '../engine/access/enter.js';
-import { MAIL_TASK, sendQueuedMail } from '../engine/background/mail.js';
 import { type Code, mergeCode } from '../engine/runtime/code.js';
 import { tokenCode } from './accounts/token-queries.js';
 import { verificationCode } from './accounts/verification.js';
-import { followUpCode } from './follow-ups.js';
 import { inviteCode } from './members/invites.js';
+import { joinedWorkspaceCode } from './members/joined-workspaces.js';
 import { memberRolesCode } from './members/member-roles.js';
 import { reportCode } from './reports/code.js';
 import { collectionViewCode } from './reports/collection-view.js';
@@ -25,11 +24,10 @@ export const sysCode: Code = mergeCode(
   childWorkspaceCode,
   collectionViewCode,
   deactivationCode,
-  followUpCode,
+  joinedWorkspaceCode,
   inviteCode,
   memberRolesCode,
   reportCode,
   tokenCode,
   verificationCode,
-  { tasks: { [MAIL_TASK]: sendQueuedMail } },
 );

@@ -1,10 +1,10 @@
 /** How built-in commands write the tables of `sys`, including those that nobody else may write. */
 
+import type { Draft } from '../engine/runtime/command.js';
 import type { Runtime } from '../engine/runtime/runtime.js';
 import { decodeTree } from '../engine/values/trees.js';
+import { uniqueKey } from '../engine/values/unique-keys.js';
 import { decodeUpdate } from '../engine/values/updates.js';
-import type { Draft } from '../engine/writes/draft.js';
-import { uniqueKey } from '../engine/writes/uniques.js';
 import { WORKSPACE_DESCRIPTOR } from '../engine/writes/workspaces.js';
 import type { QName, Row } from '../model/app.js';
 import type { JsonObject } from '../model/json.js';

@@ -1,6 +1,6 @@
 /** Starts and steers the process of one version of an app. */
 import { fork } from 'node:child_process';
-import type { ServerOptions } from '../../http/server.js';
+import type { ServerOptions } from '../../http/options.js';
 
 /** Code that never returns must not hold up the next save for good. */
 const LOAD_MILLISECONDS = 30_000;

@@ -3,8 +3,10 @@ import { createHash } from 'node:crypto';
 import type { Limit, Operation, QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
+import type { Cleanup } from '../runtime/code.js';
+import { deleteExpiredRows } from '../runtime/expiry.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Scope } from './enter.js';
+import type { Scope } from '../runtime/scope.js';
 
 /** Holds `count` tokens, and is refilled evenly over the period. */
 export interface Bucket {
@@ -20,7 +22,7 @@ export interface Bucket {
 const TOLERANCE_MILLISECONDS = 0.1;
 
 /** All buckets of an app share a lock, because a call takes from several or from none. */
-export function ratesLock({ app }: Runtime): string {
+function ratesLock({ app }: Runtime): string {
   return `${app.name} rates`;
 }
 
@@ -99,3 +101,6 @@ export async function spendLimits(scope: Scope, operations: Iterable<readonly [O
   }
   if (buckets.size > 0) await spend(scope.runtime, ...buckets.values());
 }
+
+export const deleteFullBuckets: Cleanup = (runtime) =>
+  deleteExpiredRows(runtime, runtime.layout.buckets, 'fullAt', () => ratesLock(runtime));

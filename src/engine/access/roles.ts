@@ -1,5 +1,5 @@
+/** Where the roles of a caller come from. */
 import type { QName } from '../../model/app.js';
-import { VerandaError } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import {
   ANONYMOUS,
@@ -12,43 +12,15 @@ import {
   WORKSPACE_DEVICE,
   WORKSPACE_OWNER,
 } from '../../model/roles.js';
+import type { Caller, PrincipalClaims, Signed } from '../runtime/claims.js';
+import { DEVICE, USER } from '../runtime/claims.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
-import { uniqueKey } from '../writes/uniques.js';
-import type { ApiClaims, PrincipalClaims, Signed } from './tokens.js';
-
-export const USER = 1;
-export const DEVICE = 2;
+import { uniqueKey } from '../values/unique-keys.js';
 
 /** The login under which a `sys.Subject` gives roles to callers without a token. */
 export const GUEST_LOGIN = 'sys.Guest';
 export const SUBJECT = 'sys.Subject';
-
-const CALLER_KINDS = ['principal', 'api', 'system'] as const;
-
-/** The claims of the token with which a request was made. */
-export type Caller = Signed<PrincipalClaims | ApiClaims | { readonly kind: 'system' }>;
-
-/** Checks all about a token that needs no reading. */
-export function readCaller({ app, tokens }: Runtime, token: string): Caller {
-  return tokens.read(token, { app: app.name, kinds: CALLER_KINDS, status: 401, what: 'The token' });
-}
-
-/** Refuses a token that has been ended since it was issued. */
-export async function checkNotEnded({ store, layout }: Runtime, caller: Caller | undefined): Promise<void> {
-  if (caller?.kind !== 'principal') return;
-  if ((await store.get(layout.logins, [caller.login]))?.stamp !== caller.stamp) {
-    throw new VerandaError(401, 'The token has ended, because its login or password has changed. Sign in again');
-  }
-}
-
-/** Who holds this token, for routes outside any workspace. */
-export async function authenticate(runtime: Runtime, token: string | undefined): Promise<Caller> {
-  if (token === undefined) throw new VerandaError(401, 'This needs a token: send "Authorization: Bearer <token>"');
-  const caller = readCaller(runtime, token);
-  await checkNotEnded(runtime, caller);
-  return caller;
-}
 
 /** The roles that a caller has in every workspace. */
 export function globalRoles(caller: Caller | undefined): QName[] {

@@ -5,16 +5,24 @@
 import type { Projector } from '../../model/app.js';
 import { compare, underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
-import type { ProjectorCode } from '../runtime/code.js';
-import { type Pass, retryDelay } from '../runtime/loop.js';
+import type { CommitHook, ProjectorCode } from '../runtime/code.js';
+import { type Pass, retryDelay, wake } from '../runtime/loop.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { PendingRow } from '../runtime/service-relations.js';
 import type { PositionRow, WorkspaceRow } from '../runtime/system-relations.js';
-import { decodeEvent, isTriggered } from '../values/events.js';
+import { decodeEvent } from '../values/events.js';
+import { isTriggered, triggeredProjectors } from '../values/triggers.js';
 
 const EVENTS_PER_COMMIT = 100;
 const MILLISECONDS_PER_COMMIT = 250;
 const PENDING_PER_ROUND = 200;
+
+export const markPending: CommitHook = ({ draft: { runtime, transaction, type }, event }) => {
+  for (const { name } of triggeredProjectors(type, event, 'async')) {
+    transaction.insert(runtime.layout.pending, { projector: name, wsid: event.wsid, offset: event.offset });
+    transaction.afterCommit(() => wake(runtime, name));
+  }
+};
 
 /** Goes through some of a workspace's events up to the offset `last`, and returns the position that it reached. */
 async function project(

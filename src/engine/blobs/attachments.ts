@@ -1,20 +1,12 @@
 import type { Table } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
+import { referencesOf } from '../../model/links.js';
 import { ID } from '../../model/system-fields.js';
-import type { Scope } from '../access/enter.js';
-import type { Change } from '../values/events.js';
-import type { Draft } from '../writes/draft.js';
-import { referencesOf } from '../writes/integrity.js';
+import type { CommitHook, StagedEvent } from '../runtime/code.js';
 import { requireReadOfHolder } from './downloads.js';
 import { BLOB } from './uploads.js';
 
-/** Who chose the BLOBs of an event: the caller, in the records that they sent or only in an ODoc argument. */
-export interface Chooser {
-  readonly scope: Scope;
-  readonly sentRecords: boolean;
-}
-
-export function hasBlobFields(table: Table): boolean {
+function hasBlobFields(table: Table): boolean {
   return referencesOf(table).some(({ type }) => type === 'blob');
 }
 
@@ -22,11 +14,7 @@ export function hasBlobFields(table: Table): boolean {
  * Records which field holds each BLOB that the changes write. A caller can put a BLOB only into the field for which it
  * was uploaded, and only once. Where that rule does not apply, they still cannot take one that they may not read.
  */
-export async function attachBlobs(
-  draft: Draft,
-  changes: readonly Change[],
-  chooser: Chooser | undefined,
-): Promise<void> {
+async function attach({ draft, event: { changes }, scope, sentRecords }: StagedEvent): Promise<void> {
   const { transaction, runtime, workspace } = draft;
   const attachedNow = new Set<number>();
   for (const { table, record, replaced } of changes) {
@@ -40,13 +28,13 @@ export async function attachBlobs(
       ]);
       const isForHere = blob?.OwnerRecord === table.name && blob.OwnerRecordField === name;
       const isWaitingHere = isForHere && !blob.OwnerRecordID;
-      if (chooser?.sentRecords && !about?.unbound) {
+      if (scope && sentRecords && !about?.unbound) {
         const refuse = (reason: string): VerandaError =>
           new VerandaError(403, `${table.name}.${name} cannot take the BLOB ${id}: ${reason}`);
         if (!isForHere) throw refuse('it was uploaded for another field');
         if (blob.OwnerRecordID) throw refuse('it is already attached to a record');
-      } else if (chooser && (chooser.sentRecords || table.family === 'O') && !attachedNow.has(id) && !isWaitingHere) {
-        requireReadOfHolder(chooser.scope, blob);
+      } else if (scope && (sentRecords || table.family === 'O') && !attachedNow.has(id) && !isWaitingHere) {
+        requireReadOfHolder(scope, blob);
       }
       if (blob?.OwnerRecordID) continue;
       attachedNow.add(id);
@@ -59,3 +47,6 @@ export async function attachBlobs(
     }
   }
 }
+
+export const attachBlobs: CommitHook = (staged) =>
+  staged.event.changes.some(({ table }) => hasBlobFields(table)) ? attach(staged) : undefined;

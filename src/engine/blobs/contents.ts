@@ -2,6 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
+import type { Cleanup } from '../runtime/code.js';
+import { withExpiredRows } from '../runtime/expiry.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { BlobRow } from '../runtime/service-relations.js';
 import { collectAfter } from './buffer-gc.js';
@@ -51,6 +53,12 @@ export async function discardUpload(
   };
   while (await changeUpload(runtime, content, deleteSome));
 }
+
+/** Discards broken uploads and temporary BLOBs: one at a time, since each takes a connection that commands need. */
+export const discardExpiredUploads: Cleanup = (runtime, isStopped) =>
+  withExpiredRows(runtime, runtime.layout.uploads, 'expires', async (rows) => {
+    for (const { wsid, content } of rows) if (!isStopped()) await discardUpload(runtime, wsid, content, 'if expired');
+  });
 
 /** The clean-up takes an upload that stands still for an hour. What is left of it must not become a BLOB. */
 export async function requireUnswept(

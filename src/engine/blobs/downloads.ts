@@ -1,8 +1,9 @@
 import type { Row, Table } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
-import { requireGrant, type Scope } from '../access/enter.js';
+import { requireGrant } from '../access/grants.js';
+import type { Scope } from '../runtime/scope.js';
 import type { BlobRow } from '../runtime/service-relations.js';
-import { noSuchRecord } from '../writes/draft.js';
+import { noSuchRecord } from '../values/refusals.js';
 import { BLOB, blobField } from './uploads.js';
 
 const HANDLE = /^[\w-]{1,43}$/;

@@ -4,9 +4,12 @@ import { UPLOAD_BLOB } from '../../model/capabilities.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Scope } from '../access/enter.js';
-import { decodeTree, unknownField } from '../values/trees.js';
-import { commit, type Outcome, workspaceLock } from '../writes/commit.js';
+import type { Outcome } from '../runtime/command.js';
+import { workspaceLock } from '../runtime/runtime.js';
+import type { Scope } from '../runtime/scope.js';
+import { unknownField } from '../values/refusals.js';
+import { decodeTree } from '../values/trees.js';
+import { commit } from '../writes/commit.js';
 import { earlierOutcome, rememberOutcome } from '../writes/idempotency.js';
 import { type Content, discardUpload, requireUnswept, storeContent } from './contents.js';
 

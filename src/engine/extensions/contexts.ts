@@ -2,9 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import { findMember, packageOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Scope } from '../access/enter.js';
-import { DEVICE } from '../access/roles.js';
-import type { Draft } from '../writes/draft.js';
+import { DEVICE } from '../runtime/claims.js';
+import type { Draft } from '../runtime/command.js';
+import type { Scope } from '../runtime/scope.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
 import { eventRangeReader, eventReader } from './events.js';

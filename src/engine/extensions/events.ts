@@ -1,7 +1,10 @@
 /** The `events` of an extension. */
+
+import type { Tree } from '../../model/app.js';
 import { compare, underKey } from '../../storage/select.js';
-import { decodeEvent, type Event } from '../values/events.js';
-import { exportTree, type Tree } from '../values/trees.js';
+import type { Event } from '../runtime/event.js';
+import { decodeEvent } from '../values/events.js';
+import { exportTree } from '../values/trees.js';
 import type * as api from './api.js';
 import { type Invocation, misuse } from './invocation.js';
 

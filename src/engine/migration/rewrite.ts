@@ -7,7 +7,7 @@ import { keyOf, type Relation } from '../../storage/relation.js';
 import type { Alteration } from '../../storage/store.js';
 import { type Layout, WSID } from '../runtime/layout.js';
 import { type EventBody, withDefaults } from '../values/events.js';
-import { holdsClaims, uniqueKey } from '../writes/uniques.js';
+import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
 import { fillsDefaults, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
 import type { Migration } from './plan.js';

@@ -9,7 +9,7 @@ import { WSID } from '../runtime/layout.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { runChecks } from '../values/checks.js';
 import { requireValues } from '../values/trees.js';
-import { holdsClaims, uniqueKey } from '../writes/uniques.js';
+import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
 import { convertRow, isUntouched, type KeptStructure, keepsValues, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
 import type { StoredField, StoredSchema } from './stored-schema.js';

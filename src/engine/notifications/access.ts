@@ -1,7 +1,8 @@
 /** Keeps an open channel within what its holder may read. */
 import { isVerandaError } from '../../model/error.js';
-import { requireGrant, scopeOfCaller } from '../access/enter.js';
-import { checkNotEnded } from '../access/roles.js';
+import { checkNotEnded } from '../access/callers.js';
+import { scopeOfCaller } from '../access/enter.js';
+import { requireGrant } from '../access/grants.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { latestOffset } from './announcements.js';
 import type { Channel } from './channel.js';

@@ -2,6 +2,8 @@
 import type { QName } from '../../model/app.js';
 import { underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
+import { SUBJECT } from '../access/roles.js';
+import type { CommitHook } from '../runtime/code.js';
 import type { Runtime } from '../runtime/runtime.js';
 
 export const COLLECTION_VIEW = 'sys.CollectionView';
@@ -47,3 +49,10 @@ export async function latestOffset({ store, layout }: Runtime, wsid: number, vie
   const rows = await store.select(underKey(layout.of(view), [wsid]));
   return Math.max(0, ...rows.map((row) => Number(row[OFFSET_FIELD])));
 }
+
+/** A new member, a changed one or a deactivated workspace has the channels look at their grants again. */
+export const announceAccess: CommitHook = ({ draft, event, workspace }) => {
+  if (draft.workspace.active !== workspace.active || event.changes.some(({ table }) => table.name === SUBJECT)) {
+    announce(draft.runtime, draft.transaction, ['access', workspace.wsid]);
+  }
+};

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { VerandaError } from '../../model/error.js';
-import type { Caller } from '../access/roles.js';
+import type { Caller } from '../runtime/claims.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { dependsOnWorkspace, isOfLogin, recheck } from './access.js';
 import { Channel } from './channel.js';

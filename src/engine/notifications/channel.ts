@@ -1,4 +1,4 @@
-import type { Caller } from '../access/roles.js';
+import type { Caller } from '../runtime/claims.js';
 import type { Subscription } from './directory.js';
 
 export interface Update {

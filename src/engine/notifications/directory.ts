@@ -2,7 +2,9 @@
 import type { QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Caller } from '../access/roles.js';
+import type { Caller } from '../runtime/claims.js';
+import type { Cleanup } from '../runtime/code.js';
+import { deleteExpiredRows } from '../runtime/expiry.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { announce } from './announcements.js';
 
@@ -28,7 +30,7 @@ export interface ChannelRecord {
   readonly subscriptions: readonly Subscription[];
 }
 
-export function subscriberLock({ app }: Runtime, subscriber: string): string {
+function subscriberLock({ app }: Runtime, subscriber: string): string {
   return `${app.name} subscriber ${subscriber}`;
 }
 
@@ -91,3 +93,15 @@ export function changeChannels(
   };
   return store.transact(subscriberLock(runtime, subscriber), work, { storeOnly: true });
 }
+
+/** Deletes what is left of channels that nobody closed, such as those of a node that died. */
+export const deleteExpiredChannels: Cleanup = async (runtime) => {
+  const { channels, subscribers, nodes } = runtime.layout;
+  const lockOf = ({ subscriber }: { subscriber: string }): string => subscriberLock(runtime, subscriber);
+  const more = [
+    await deleteExpiredRows(runtime, channels, 'expires', lockOf),
+    await deleteExpiredRows(runtime, subscribers, 'expires', lockOf),
+    await deleteExpiredRows(runtime, nodes, 'expires', ({ id }) => nodeLock(runtime, id)),
+  ];
+  return more.includes(true);
+};

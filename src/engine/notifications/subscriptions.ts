@@ -2,9 +2,11 @@
 import type { QName } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { resolveWsid } from '../../model/ids.js';
-import { admit, type Credentials, memberOf, scopeOfCaller } from '../access/enter.js';
-import type { Caller } from '../access/roles.js';
+import { admit, memberOf } from '../access/admission.js';
+import { scopeOfCaller } from '../access/enter.js';
+import type { Caller } from '../runtime/claims.js';
 import type { Runtime, Services } from '../runtime/runtime.js';
+import type { Credentials } from '../runtime/scope.js';
 import {
   changeChannels,
   HEARTBEAT,

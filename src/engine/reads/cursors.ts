@@ -7,7 +7,7 @@ import { badRequest } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import { encodeValue } from '../../model/values.js';
 import { allOfThese, type Condition, type Operand, type Select, type Sort } from '../../storage/select.js';
-import type { Scope } from '../access/enter.js';
+import type { Scope } from '../runtime/scope.js';
 import type { ReadRequest } from './request.js';
 
 /** The cursor that asks for the first page. */

@@ -1,12 +1,11 @@
 /** `where` and `order` for rows that a query yields, with the results that the store would give. */
-import type { Value } from '../../model/app.js';
+import type { Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { compareValues } from '../../model/values.js';
 import type { Condition, Operand, Select } from '../../storage/select.js';
 import { BATCH_ROWS } from '../../storage/store.js';
-import type { Scope } from '../access/enter.js';
+import type { Scope } from '../runtime/scope.js';
 import { holds } from '../values/checks.js';
-import type { Tree } from '../values/trees.js';
 
 /** Sorting needs all rows at once. */
 export const MAX_SORTED_ROWS = 100_000;

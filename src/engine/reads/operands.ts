@@ -4,9 +4,10 @@ import { fieldTypes } from '../../model/field-types.js';
 import { isFollowable, targetsOf } from '../../model/links.js';
 import { isSystemField, QNAME } from '../../model/system-fields.js';
 import type { Operand } from '../../storage/select.js';
-import type { Scope } from '../access/enter.js';
-import { unknownField } from '../values/trees.js';
-import { fieldNamed, mayRead, requireRead } from './names.js';
+import { mayRead, requireRead } from '../access/grants.js';
+import type { Scope } from '../runtime/scope.js';
+import { unknownField } from '../values/refusals.js';
+import { fieldNamed } from './names.js';
 import type { Path } from './request.js';
 
 /** How many tables one path may look into, when its refs have several targets. */

@@ -1,13 +1,13 @@
 /** The last stage of a read: rows take their shape. Each step of `include` costs one statement per batch. */
-import type { QName, Row, Value } from '../../model/app.js';
+import type { QName, Row, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 import type { Relation } from '../../storage/relation.js';
 import { column, compare, underKey } from '../../storage/select.js';
-import { refusal, type Scope } from '../access/enter.js';
-import type { Tree } from '../values/trees.js';
+import { refusal } from '../access/grants.js';
+import type { Scope } from '../runtime/scope.js';
 import type { Shape } from './shape.js';
 
 /** The most records that `include` may add to one batch of rows. */

@@ -1,13 +1,15 @@
 /** Reads of query functions: run the code, then apply the constraints to what it yields. */
+
+import type { Tree } from '../../model/app.js';
 import { ANY, type Query, type Structure, type Value } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
 import { CONTAINER } from '../../model/system-fields.js';
-import { ECHO, type Scope } from '../access/enter.js';
+import { ECHO } from '../access/enter.js';
 import { codeOf } from '../runtime/code.js';
+import type { Scope } from '../runtime/scope.js';
 import { decodeArgument, decodeResult } from '../values/arguments.js';
-import type { Tree } from '../values/trees.js';
 import { encodeUntyped } from '../values/untyped.js';
 import { inBatches } from './batches.js';
 import { planFilter, type Resolve } from './conditions.js';
@@ -15,7 +17,8 @@ import { cursorsOf } from './cursors.js';
 import { filterAndSort } from './in-memory.js';
 import { planOrder, resolverFor } from './plan.js';
 import { present } from './present.js';
-import type { Filter, Path, ReadRequest } from './request.js';
+import type { Path, ReadRequest } from './request.js';
+import { narrowedTo } from './request.js';
 import { planShape } from './shape.js';
 import { type Listing, listRows } from './stored.js';
 import { type Tally, windowOf } from './window.js';
@@ -97,13 +100,9 @@ export async function openQuery(scope: Scope, query: Query, input: unknown): Pro
   const args = decodeArgument(scope, query, query.param, input, 'args') ?? {};
   const stored = await scope.runtime.code.tableQueries[query.name]?.(scope, args);
   if (stored) {
-    const narrowed = ({ where }: ReadRequest): Filter => ({
-      kind: 'and',
-      of: [stored.where ?? [], where ?? []].flat(),
-    });
     return {
       structure: stored.table,
-      list: (request) => listRows(scope, stored.table, { ...request, where: narrowed(request) }),
+      list: (request) => listRows(scope, stored.table, narrowedTo(stored.id, request)),
     };
   }
   const structure = rowStructure(scope, query);

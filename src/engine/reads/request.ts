@@ -1,6 +1,7 @@
 /** The first stage of a read: the text of the constraints becomes a request, still without any schema. */
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject, parseJson } from '../../model/json.js';
+import { ID } from '../../model/system-fields.js';
 
 export const MAX_PATH_STEPS = 8;
 export const MAX_WHERE_DEPTH = 8;
@@ -151,4 +152,10 @@ export function parseConstraints({
     include: splitList(include, 'include')?.map((item) => parsePath(item, 'include')),
     keys: splitList(keys, 'keys')?.map((item) => parsePath(item, 'keys')),
   };
+}
+
+/** The request, for the record with this ID alone. Without one it keeps all its rows. */
+export function narrowedTo(id: number | undefined, request: ReadRequest): ReadRequest {
+  const hasId: Filter[] = id === undefined ? [] : [{ kind: 'test', path: [ID], operator: '$eq', value: id }];
+  return { ...request, where: { kind: 'and', of: hasId.concat(request.where ?? []) } };
 }

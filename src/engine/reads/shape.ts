@@ -6,9 +6,10 @@ import { isFollowable, targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
 import { encodeZero } from '../../model/values.js';
-import type { Scope } from '../access/enter.js';
-import { unknownField } from '../values/trees.js';
-import { fieldNamed, ID_ALIAS, mayRead, requireRead } from './names.js';
+import { mayRead, requireRead } from '../access/grants.js';
+import type { Scope } from '../runtime/scope.js';
+import { unknownField } from '../values/refusals.js';
+import { fieldNamed, ID_ALIAS } from './names.js';
 import type { ReadRequest } from './request.js';
 
 export interface Shape {

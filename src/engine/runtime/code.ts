@@ -1,27 +1,13 @@
-import type { QName, Table } from '../../model/app.js';
+/** The contract of the code that the engine calls. Through it, a lower layer reaches what a higher one provides. */
+import type { QName, Table, Tree } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import type { Store, Transaction } from '../../storage/store.js';
-import type { Scope } from '../access/enter.js';
-import type { PrincipalClaims } from '../access/tokens.js';
-import type { Filter } from '../reads/request.js';
-import type { Change, Event } from '../values/events.js';
-import type { Tree } from '../values/trees.js';
-import type { CommandInput } from '../writes/commands.js';
-import type { Outcome } from '../writes/commit.js';
-import type { Draft } from '../writes/draft.js';
+import type { PrincipalClaims } from './claims.js';
+import type { CommandCall, Draft, Outcome } from './command.js';
+import type { Change, Event } from './event.js';
 import type { Runtime } from './runtime.js';
+import type { Scope } from './scope.js';
 import type { WorkspaceRow } from './system-relations.js';
-
-export interface CommandCall {
-  readonly scope: Scope;
-  /** An ODoc argument gets its stored IDs when `commit` starts. */
-  readonly args: Tree;
-  readonly unloggedArgs: Tree;
-  /** The arguments as they were sent, with the tokens of verifiable fields still in them. */
-  readonly input: CommandInput;
-  /** Runs `work` in the workspace's turn, and stores the event. What `work` returns is the command's result. */
-  commit(work: (draft: Draft) => Promise<unknown>): Promise<Outcome>;
-}
 
 export interface ProjectorCall {
   readonly runtime: Runtime;
@@ -35,8 +21,8 @@ export interface ProjectorCall {
 /** A command calls `commit` once. Slow steps, such as hashing a password, go before it. */
 export type CommandCode = (call: CommandCall) => Promise<Outcome>;
 export type QueryCode = (scope: Scope, args: Tree) => AsyncIterable<unknown>;
-/** A query whose rows are those of a table, so that the caller's constraints can run in the database. */
-export type TableQueryCode = (scope: Scope, args: Tree) => Promise<{ table: Table; where: Filter | undefined }>;
+/** A query whose rows are those of a table, or the one with `id`, so that the caller's constraints run in the database. */
+export type TableQueryCode = (scope: Scope, args: Tree) => Promise<{ table: Table; id: number | undefined }>;
 export type ProjectorCode = (call: ProjectorCall) => Promise<void>;
 export type JobCode = (
   call: Pick<ProjectorCall, 'runtime' | 'transaction'> & { readonly wsid: number },
@@ -48,6 +34,23 @@ export type DeviceCheck = (runtime: Runtime, workspace: WorkspaceRow, device: Pr
 export type FunctionCode = (...args: unknown[]) => unknown;
 /** Sees a change that a caller asked for through the document routes. It may adjust the record, or refuse. */
 export type WriteGuard = (scope: Scope, change: Change) => void;
+
+/** An event whose changes have been checked and staged, and which is not committed yet. */
+export interface StagedEvent {
+  readonly draft: Draft;
+  readonly event: Event;
+  /** The workspace as it was before the event. */
+  readonly workspace: WorkspaceRow;
+  /** Absent for an event of the server's own. */
+  readonly scope: Scope | undefined;
+  /** Whether the caller wrote the records, as opposed to code. */
+  readonly sentRecords: boolean;
+}
+
+/** Adds to the commit of every event, before the sync projectors run. It may refuse the event. */
+export type CommitHook = (staged: StagedEvent) => void | Promise<void>;
+/** Deletes some of what has expired, and returns whether there may be more. */
+export type Cleanup = (runtime: Runtime, isStopped: () => boolean) => Promise<boolean>;
 
 /** The code behind an app's declarations, built-in or the app's own, by qualified name. */
 export interface Code {
@@ -65,6 +68,8 @@ export interface Code {
   readonly aliases: Readonly<Record<QName, QName>>;
   /** By table. */
   readonly guards: Readonly<Record<QName, WriteGuard>>;
+  readonly commitHooks: readonly CommitHook[];
+  readonly cleanups: readonly Cleanup[];
 }
 
 export function mergeCode(...parts: readonly Partial<Code>[]): Code {
@@ -81,6 +86,8 @@ export function mergeCode(...parts: readonly Partial<Code>[]): Code {
     tasks: merged('tasks'),
     aliases: merged('aliases'),
     guards: merged('guards'),
+    commitHooks: parts.flatMap((part) => part.commitHooks ?? []),
+    cleanups: parts.flatMap((part) => part.cleanups ?? []),
   };
 }
 

@@ -3,11 +3,11 @@ import { badRequest, quote } from '../../model/error.js';
 import { ANONYMOUS } from '../../model/roles.js';
 import type { Slots } from '../../storage/slots.js';
 import type { Store } from '../../storage/store.js';
-import type { Tokens } from '../access/tokens.js';
-import type { Mailer } from '../background/mail.js';
+import type { Tokens } from './claims.js';
 import type { Clock } from './clock.js';
 import type { Code } from './code.js';
 import type { Layout } from './layout.js';
+import type { Mailer } from './mail.js';
 
 /** Structured logging; pino fits it. */
 export interface Log {
@@ -76,4 +76,9 @@ export function workspaceTypeOf(runtime: Runtime, kind: QName): WorkspaceType {
   const type = runtime.kinds.get(kind);
   if (!type) throw new Error(`${runtime.app.name} has no workspace with the descriptor ${kind}`);
   return type;
+}
+
+/** Whoever holds it has the workspace's turn. */
+export function workspaceLock(runtime: Runtime, wsid: number): string {
+  return `${runtime.app.name} ${wsid}`;
 }

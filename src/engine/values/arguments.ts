@@ -1,13 +1,16 @@
+/** Checks what goes into a function and what comes out of it. */
+
+import type { Tree } from '../../model/app.js';
 import { ANY, type Command, type QName, type Query, type Structure } from '../../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
 import { ID, QNAME } from '../../model/system-fields.js';
-import type { Scope } from '../access/enter.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { callerRules } from '../writes/caller-input.js';
+import type { Scope } from '../runtime/scope.js';
 import { runChecks } from './checks.js';
-import { decodeTree, type Tree, walkTree } from './trees.js';
+import { decodeTree, walkTree } from './trees.js';
+import { callerRules } from './verified-values.js';
 
 /** As a parameter it takes the request's text unparsed, in its field `Body`. */
 export const RAW = 'sys.Raw';

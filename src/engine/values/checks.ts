@@ -1,8 +1,8 @@
-import type { Expression, Structure, Value } from '../../model/app.js';
+/** Evaluates `CHECK` expressions. */
+import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { compareValues } from '../../model/values.js';
 import { type Code, codeOf } from '../runtime/code.js';
-import type { Tree } from './trees.js';
 
 /** `undefined` is SQL's NULL. */
 type Result = Value | undefined;

@@ -1,28 +1,12 @@
-import type { App, Projector, QName, Row, Structure, Table, Trigger, WriteOperation } from '../../model/app.js';
+/** The form in which events are stored. */
+
+import type { App, QName, Row, Structure, Tree } from '../../model/app.js';
 import { type JsonObject, parseExact, stringifyJson } from '../../model/json.js';
-import { IS_ACTIVE, QNAME } from '../../model/system-fields.js';
+import { QNAME } from '../../model/system-fields.js';
 import { valueOfType } from '../../model/values.js';
+import type { Change, Event } from '../runtime/event.js';
 import type { EventRow } from '../runtime/system-relations.js';
-import { encodeTree, type Tree } from './trees.js';
-
-export interface Change {
-  readonly table: Table;
-  /** The whole record as the event leaves it. */
-  readonly record: Row;
-  /** For an existing record: what the fields that were written held until now. Absent for a new one. */
-  readonly replaced?: Row;
-}
-
-export interface Event {
-  readonly wsid: number;
-  readonly offset: number;
-  readonly time: number;
-  readonly command: QName;
-  readonly args?: Tree | undefined;
-  /** Whether `args` is JSON of any form, as opposed to a checked tree. */
-  readonly untyped?: boolean | undefined;
-  readonly changes: readonly Change[];
-}
+import { encodeTree } from './trees.js';
 
 /** The `body` of a stored event. Each object names its table or type in `sys.QName`; `null` is an unset field. */
 export interface EventBody {
@@ -92,27 +76,4 @@ export function decodeEvent(app: App, { body, ...head }: EventRow): Event {
       return [{ table, record: withDefaults(table, decode(record)), replaced: replaced && decode(replaced) }];
     }),
   };
-}
-
-function kindsOf({ record, replaced }: Change): WriteOperation[] {
-  if (!replaced) return ['INSERT'];
-  if (!(IS_ACTIVE in replaced) || replaced[IS_ACTIVE] === record[IS_ACTIVE]) return ['UPDATE'];
-  return ['UPDATE', record[IS_ACTIVE] ? 'ACTIVATE' : 'DEACTIVATE'];
-}
-
-function fires(trigger: Trigger, event: Event): boolean {
-  switch (trigger.kind) {
-    case 'execute':
-      return trigger.commands.has(event.command);
-    case 'param':
-      return !event.untyped && trigger.types.has(event.args?.[QNAME] as QName);
-    case 'change':
-      return event.changes.some(
-        (change) => trigger.tables.has(change.table.name) && kindsOf(change).some((kind) => trigger.changes.has(kind)),
-      );
-  }
-}
-
-export function isTriggered(projector: Projector, event: Event): boolean {
-  return projector.triggers.some((trigger) => fires(trigger, event));
 }

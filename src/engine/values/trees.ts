@@ -1,15 +1,12 @@
-import type { App, Container, Field, Row, Structure, Value } from '../../model/app.js';
-import { badRequest, quote, VerandaError } from '../../model/error.js';
+/** Records and objects with their containers: from JSON, and back to it. */
+import type { App, Container, Field, Row, Structure, Tree, Value } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
 import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
 import { CONTAINER, isSystemField, QNAME } from '../../model/system-fields.js';
 import { decodeField, encodeValue } from '../../model/values.js';
 import { VERSION, WSID } from '../runtime/layout.js';
-
-/** A checked record or object with its containers. Every field is a key, so none is ever inherited. */
-export interface Tree {
-  [name: string]: Value | Tree[] | undefined;
-}
+import { unknownField } from './refusals.js';
 
 /** What depends on who wrote the input. */
 export interface InputRules {
@@ -25,14 +22,6 @@ export interface InputRules {
 
 export function placeOf(parent: string, name: string): string {
   return parent === '' ? name : `${parent}.${name}`;
-}
-
-export function unknownField(structure: Structure, name: string, place: string, status = 400): VerandaError {
-  const similar = [...structure.fields.keys(), ...structure.containers.keys()].find(
-    (known) => known.toLowerCase() === name.toLowerCase(),
-  );
-  const hint = similar ? `; did you mean ${similar}?` : '';
-  return new VerandaError(status, `${structure.name} has no field ${quote(name)}${place && ` (in ${place})`}${hint}`);
 }
 
 /** Reads the value of one field. `sys.QName` may only repeat the structure's name. */

@@ -2,7 +2,8 @@ import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { isSystemField } from '../../model/system-fields.js';
-import { decodeMember, type InputRules, unknownField } from './trees.js';
+import { unknownField } from './refusals.js';
+import { decodeMember, type InputRules } from './trees.js';
 
 /** Reads new values for an existing record. `null` unsets a field, unless it is to count as not sent. */
 export function decodeUpdate(table: Table, input: unknown, rules: InputRules & { readonly ignoreNull?: boolean }): Row {

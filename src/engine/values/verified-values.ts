@@ -1,6 +1,8 @@
 import { badRequest } from '../../model/error.js';
-import type { Signed, VerifiedClaims, VerifiedTarget } from '../access/tokens.js';
+import type { Signed, VerifiedClaims, VerifiedTarget } from '../runtime/claims.js';
 import type { Runtime } from '../runtime/runtime.js';
+import type { Scope } from '../runtime/scope.js';
+import type { InputRules } from './trees.js';
 
 /** The claims of a verified-value token, if it was issued for this place in this app. Anything else is a 400. */
 export function readVerifiedValue(
@@ -20,4 +22,12 @@ export function readVerifiedValue(
   }
   if (claims.wsid !== (target.wsid ?? claims.wsid)) throw badRequest(`${what} is for another workspace`);
   return claims;
+}
+
+/** The rules for whatever a caller sends, as opposed to what an extension writes. */
+export function callerRules({ runtime, wsid }: Scope): InputRules {
+  return {
+    verify: ({ name: entity }, { name: field }, token, place) =>
+      readVerifiedValue(runtime, runtime.app.name, token, { entity, field, wsid }, place).value,
+  };
 }

@@ -1,27 +1,24 @@
+import type { Tree } from '../../model/app.js';
 import { ANY, type Command, type QName, type Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
+import { referencesOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { QNAME } from '../../model/system-fields.js';
-import type { Scope } from '../access/enter.js';
 import { codeOf } from '../runtime/code.js';
+import type { CommandInput, Outcome } from '../runtime/command.js';
+import type { Scope } from '../runtime/scope.js';
 import { decodeArgument, decodeResult } from '../values/arguments.js';
-import { encodeTree, type Tree, walkTree } from '../values/trees.js';
+import { encodeTree, walkTree } from '../values/trees.js';
 import { encodeUntyped } from '../values/untyped.js';
-import { commit, type Outcome } from './commit.js';
+import { commit } from './commit.js';
 import { parseCuds } from './cuds.js';
 import { CUD, writeDocuments } from './documents.js';
-import type { Draft } from './draft.js';
-import { checkReference, referencesOf } from './integrity.js';
-
-export interface CommandInput {
-  readonly args?: unknown;
-  readonly unloggedArgs?: unknown;
-  readonly cuds?: readonly unknown[] | null;
-}
+import type { EventDraft } from './draft.js';
+import { checkReference } from './integrity.js';
 
 /** Resolves the raw IDs in an argument and checks its references, before any code relies on them. */
-async function linkArgument(draft: Draft, argument: Tree): Promise<void> {
+async function linkArgument(draft: EventDraft, argument: Tree): Promise<void> {
   const { runtime } = draft;
   const nodes: [Structure, Tree][] = [];
   walkTree(argument, (node) => nodes.push([structureOf(runtime.app, node[QNAME] as QName), node]));
@@ -35,7 +32,7 @@ async function linkArgument(draft: Draft, argument: Tree): Promise<void> {
   await Promise.all(checks);
 }
 
-async function stageArguments(draft: Draft, command: Command, args?: Tree, unloggedArgs?: Tree): Promise<void> {
+async function stageArguments(draft: EventDraft, command: Command, args?: Tree, unloggedArgs?: Tree): Promise<void> {
   if (args && command.param !== ANY) {
     const structure = structureOf(draft.runtime.app, command.param as QName);
     if (structure.kind === 'table') draft.create(structure, args);

@@ -1,27 +1,20 @@
-import type { Projector, QName, WorkspaceType } from '../../model/app.js';
+import type { QName, Tree } from '../../model/app.js';
 import type { JsonObject } from '../../model/json.js';
-import { allOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
-import { checkActive, refusal, type Scope } from '../access/enter.js';
-import { SUBJECT } from '../access/roles.js';
-import { attachBlobs, hasBlobFields } from '../blobs/attachments.js';
-import { announce } from '../notifications/announcements.js';
-import { wake } from '../runtime/loop.js';
+import { checkActive } from '../access/enter.js';
+import { refusal } from '../access/grants.js';
+import type { StagedEvent } from '../runtime/code.js';
+import type { Outcome } from '../runtime/command.js';
+import type { Change, Event } from '../runtime/event.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { workspaceLock } from '../runtime/runtime.js';
+import type { Scope } from '../runtime/scope.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
-import { type Change, type Event, encodeEvent, isTriggered } from '../values/events.js';
-import type { Tree } from '../values/trees.js';
-import { Draft } from './draft.js';
+import { encodeEvent } from '../values/events.js';
+import { triggeredProjectors } from '../values/triggers.js';
+import { EventDraft } from './draft.js';
 import { earlierOutcome, rememberOutcome } from './idempotency.js';
 import { storeChanges } from './records.js';
-
-export interface Outcome {
-  readonly offset: number;
-  readonly newIds: Readonly<Record<string, number>>;
-  readonly result?: JsonObject | undefined;
-  /** Whether it is that of an earlier request with the same idempotency key. */
-  readonly isReplay?: boolean;
-}
 
 /** One event in the making. */
 export interface Step {
@@ -30,7 +23,7 @@ export interface Step {
   /** Whether `args` is JSON of any form, as opposed to a checked tree. */
   readonly untyped?: boolean;
   /** Stages the changes, and returns the command's result. */
-  readonly work: (draft: Draft) => Promise<JsonObject | undefined>;
+  readonly work: (draft: EventDraft) => Promise<JsonObject | undefined>;
   /** Sees each change before it is checked and stored. */
   readonly review?: (change: Change) => void;
   /** Whether the caller wrote the records, as opposed to code. */
@@ -39,19 +32,7 @@ export interface Step {
   readonly storeOnly?: boolean;
 }
 
-const projectorsByType = new WeakMap<WorkspaceType, Projector[]>();
-
-export function projectorsOf(type: WorkspaceType): Projector[] {
-  const projectors = projectorsByType.get(type) ?? allOf(type.members, 'projector');
-  projectorsByType.set(type, projectors);
-  return projectors;
-}
-
-export function workspaceLock(runtime: Runtime, wsid: number): string {
-  return `${runtime.app.name} ${wsid}`;
-}
-
-/** The way of every write: stage the changes, check and store them, log the event, run the sync projectors. */
+/** The way of every write: stage the changes, check and store them, log the event, run the hooks and sync projectors. */
 export async function appendEvent(
   runtime: Runtime,
   transaction: Transaction,
@@ -61,30 +42,21 @@ export async function appendEvent(
 ): Promise<Outcome> {
   const { layout, code } = runtime;
   const offset = workspace.offset + 1;
-  const draft = new Draft(runtime, transaction, workspace);
+  const draft = new EventDraft(runtime, transaction, workspace);
   const result = await step.work(draft);
   const changes = await draft.changes();
   if (step.review) changes.forEach(step.review);
   await storeChanges(draft, changes, offset);
-  if (changes.some(({ table }) => hasBlobFields(table)))
-    await attachBlobs(draft, changes, scope && { scope, sentRecords: step.sentRecords === true });
 
-  const { command, args, untyped } = step;
+  const { command, args, untyped, sentRecords = false } = step;
   const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };
   transaction.insert(layout.events, encodeEvent(event));
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
-  if (draft.workspace.active !== workspace.active || changes.some(({ table }) => table.name === SUBJECT)) {
-    announce(runtime, transaction, ['access', workspace.wsid]);
-  }
-
-  for (const projector of projectorsOf(draft.type)) {
-    if (!isTriggered(projector, event)) continue;
-    if (projector.sync) await code.projectors[projector.name]?.({ runtime, transaction, workspace, event });
-    else {
-      transaction.insert(layout.pending, { projector: projector.name, wsid: workspace.wsid, offset });
-      transaction.afterCommit(() => wake(runtime, projector.name));
-    }
+  const staged: StagedEvent = { draft, event, workspace, scope, sentRecords };
+  for (const hook of code.commitHooks) await hook(staged);
+  for (const { name } of triggeredProjectors(draft.type, event, 'sync')) {
+    await code.projectors[name]?.({ runtime, transaction, workspace, event });
   }
   return { offset, newIds: draft.newIds, result };
 }

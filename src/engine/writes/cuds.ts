@@ -2,7 +2,8 @@ import { badRequest } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { ID, QNAME } from '../../model/system-fields.js';
 import { decodeValue } from '../../model/values.js';
-import { memberOf, type Scope } from '../access/enter.js';
+import { memberOf } from '../access/admission.js';
+import type { Scope } from '../runtime/scope.js';
 import { type DocumentChange, MAX_CHANGES } from './documents.js';
 
 function parseCud(scope: Scope, cud: unknown, place: string): DocumentChange {

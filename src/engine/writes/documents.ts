@@ -5,17 +5,21 @@ import { insertableFields, isWritable } from '../../model/capabilities.js';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import { MAX_RAW_ID } from '../../model/ids.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
+import { referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { ID, IS_ACTIVE, isSystemField, PARENT_ID } from '../../model/system-fields.js';
-import { memberOf, refusal, requireGrant, type Scope } from '../access/enter.js';
+import { memberOf } from '../access/admission.js';
+import { refusal, requireGrant } from '../access/grants.js';
 import { spendLimits } from '../access/rates.js';
+import type { Outcome } from '../runtime/command.js';
 import { VERSION } from '../runtime/layout.js';
+import type { Scope } from '../runtime/scope.js';
+import { noSuchRecord } from '../values/refusals.js';
 import { decodeTree, type InputRules } from '../values/trees.js';
 import { decodeUpdate } from '../values/updates.js';
-import { callerRules } from './caller-input.js';
-import { commit, type Outcome } from './commit.js';
-import { type Draft, noSuchRecord } from './draft.js';
-import { referencesOf } from './integrity.js';
+import { callerRules } from '../values/verified-values.js';
+import { commit } from './commit.js';
+import type { EventDraft } from './draft.js';
 import { operationsOf, updateOperation } from './operations.js';
 
 export const CUD = 'sys.CUD';
@@ -81,14 +85,14 @@ function authorizeUpdate(scope: Scope, table: Table, names: readonly string[], i
   else requireGrant(scope, updateOperation(input), table.name);
 }
 
-async function tableOfRecord(draft: Draft, id: number | bigint, expected: Table | undefined): Promise<Table> {
+async function tableOfRecord(draft: EventDraft, id: number | bigint, expected: Table | undefined): Promise<Table> {
   const name = typeof id === 'number' && (await draft.tableOf(id));
   if (!name) throw expected ? noSuchRecord(expected, id) : new VerandaError(404, `This workspace has no record ${id}`);
   if (expected && name !== expected.name) throw badRequest(`The record ${id} is not a ${expected.name}`);
   return tableOf(draft.runtime.app, name);
 }
 
-async function stage(scope: Scope, draft: Draft, change: DocumentChange): Promise<void> {
+async function stage(scope: Scope, draft: EventDraft, change: DocumentChange): Promise<void> {
   if (change.kind === 'create') {
     const rules: InputRules = {
       verify: callerRules(scope).verify,

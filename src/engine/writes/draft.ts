@@ -1,14 +1,16 @@
-import type { QName, Row, Structure, Table, WorkspaceType } from '../../model/app.js';
+import type { QName, Row, Structure, Table, Tree, WorkspaceType } from '../../model/app.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { isRawId, MAX_RAW_ID } from '../../model/ids.js';
+import { referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, IS_ACTIVE, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import type { Transaction } from '../../storage/store.js';
+import type { Draft } from '../runtime/command.js';
+import type { Change } from '../runtime/event.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
-import type { Change } from '../values/events.js';
-import { rowOf, type Tree } from '../values/trees.js';
-import { referencesOf } from './integrity.js';
+import { noSuchRecord } from '../values/refusals.js';
+import { rowOf } from '../values/trees.js';
 
 interface Staged {
   readonly table: Table;
@@ -19,13 +21,8 @@ interface Staged {
 
 const FIXED_FIELDS = [ID, QNAME, PARENT_ID, CONTAINER];
 
-export function noSuchRecord(table: Table, id: number | bigint): VerandaError {
-  const what = table.singleton && id === 0 ? 'has not been created' : `has no record ${id}`;
-  return new VerandaError(404, `${table.name} ${what} in this workspace`);
-}
-
-/** The record changes of one command, while they are being collected. */
-export class Draft {
+/** A draft, with what the engine itself needs to number, link and store its records. */
+export class EventDraft implements Draft {
   readonly type: WorkspaceType;
   /** The stored ID of each new record but singletons, by raw ID. */
   readonly newIds: Record<string, number> = {};
@@ -41,7 +38,6 @@ export class Draft {
   constructor(
     readonly runtime: Runtime,
     readonly transaction: Transaction,
-    /** Stored, as it stands at the end, along with the event. */
     public workspace: WorkspaceRow,
   ) {
     this.type = workspaceTypeOf(runtime, workspace.kind);
@@ -57,7 +53,6 @@ export class Draft {
     for (const raw of this.#storedIds.keys()) this.#lastNumbered = Math.max(this.#lastNumbered, raw);
   }
 
-  /** Stages a new record and those in its containers, and writes their stored IDs into `tree`. */
   create(table: Table, tree: Tree): number {
     const raw = (tree[ID] as number | undefined) ?? this.#nextRawId();
     if (tree[ID] !== undefined && !isRawId(raw)) {
@@ -91,7 +86,6 @@ export class Draft {
     return id;
   }
 
-  /** Stages new values for a record. Whether it exists is found out later. */
   update(table: Table, id: number, fields: Row): void {
     const staged = this.#staged.get(id);
     if (!staged) this.#staged.set(id, { table, fields: { ...fields }, isNew: false });
@@ -99,7 +93,6 @@ export class Draft {
     else Object.assign(staged.fields, staged.isNew ? withoutFixed(table, staged.fields, fields) : fields);
   }
 
-  /** The record as it would be if the command ended now. */
   async read(table: Table, id: number): Promise<Row | undefined> {
     const staged = this.#staged.get(id);
     if (staged?.isNew) return staged.table === table ? staged.fields : undefined;
@@ -120,7 +113,6 @@ export class Draft {
     return this.#staged.get(id)?.isNew === true;
   }
 
-  /** The IDs of the records of a table that have staged changes. */
   stagedIds(table: Table): number[] {
     return [...this.#staged].filter(([, staged]) => staged.table === table).map(([id]) => id);
   }

@@ -2,17 +2,14 @@
 import { VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import type { Getter, Transaction } from '../../storage/store.js';
-import type { Scope } from '../access/enter.js';
 import { subjectOf } from '../access/rates.js';
-import type { Outcome } from './commit.js';
+import type { Cleanup } from '../runtime/code.js';
+import type { Outcome } from '../runtime/command.js';
+import { deleteExpiredRows } from '../runtime/expiry.js';
+import { workspaceLock } from '../runtime/runtime.js';
+import type { Idempotency, Scope } from '../runtime/scope.js';
 
 export const KEY_MILLISECONDS = 24 * 3600_000;
-
-export interface Idempotency {
-  readonly key: string;
-  /** Text that is equal for equal requests. It is asked for only once the whole request has been read. */
-  readonly request: () => string;
-}
 
 /** A key belongs to its caller. Those without a login share theirs, since a retry may come from another address. */
 function keyOf(scope: Scope, { key }: Idempotency): [number, string] {
@@ -48,3 +45,6 @@ export function rememberOutcome(scope: Scope, transaction: Transaction, outcome:
     expires,
   });
 }
+
+export const deleteOldOutcomes: Cleanup = (runtime) =>
+  deleteExpiredRows(runtime, runtime.layout.outcomes, 'expires', ({ wsid }) => workspaceLock(runtime, wsid));

@@ -1,29 +1,14 @@
-import type { Field, Structure } from '../../model/app.js';
+import type { Field, Structure, Tree } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
-import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
-import type { Change } from '../values/events.js';
-import type { Tree } from '../values/trees.js';
-import type { Draft } from './draft.js';
+import { CONTAINER, ID, PARENT_ID } from '../../model/system-fields.js';
+import type { Change } from '../runtime/event.js';
+import type { EventDraft } from './draft.js';
 
 const BLOB_TARGETS = ['sys.BLOB'];
 
-const referenceFields = new WeakMap<Structure, Field[]>();
-
-/** The `ref` and `blob` fields of a structure. */
-export function referencesOf(structure: Structure): Field[] {
-  let fields = referenceFields.get(structure);
-  if (!fields) {
-    fields = [...structure.fields.values()].filter(
-      ({ name, type }) => (type === 'ref' || type === 'blob') && !isSystemField(name),
-    );
-    referenceFields.set(structure, fields);
-  }
-  return fields;
-}
-
 /** Refuses a reference that does not lead to a record of this workspace and of a table that the field allows. */
-export async function checkReference(draft: Draft, structure: Structure, field: Field, row: Tree): Promise<void> {
+export async function checkReference(draft: EventDraft, structure: Structure, field: Field, row: Tree): Promise<void> {
   const id = row[field.name] as number | undefined;
   if (!id) return;
   const target = await draft.tableOf(id);
@@ -52,7 +37,7 @@ export function checkAncestry(changes: readonly Change[]): void {
 }
 
 /** Refuses a new nested record unless its parent exists and has a container for it. */
-export async function checkParent(draft: Draft, change: Change): Promise<void> {
+export async function checkParent(draft: EventDraft, change: Change): Promise<void> {
   const { table, record } = change;
   const [parentId, name] = [record[PARENT_ID] as number | undefined, record[CONTAINER] as string | undefined];
   if (!parentId || !name) throw badRequest(`${table.name} is a nested table and needs ${PARENT_ID} and ${CONTAINER}`);

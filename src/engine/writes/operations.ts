@@ -2,7 +2,7 @@ import type { App, Operation, QName, Table } from '../../model/app.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
-import type { Scope } from '../access/enter.js';
+import type { Scope } from '../runtime/scope.js';
 import type { DocumentChange } from './documents.js';
 
 type LimitedOperation = readonly [Operation, QName];

@@ -1,15 +1,16 @@
 import type { Field } from '../../model/app.js';
+import { referencesOf } from '../../model/links.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
+import type { Change } from '../runtime/event.js';
 import { VERSION, WSID } from '../runtime/layout.js';
 import { runChecks } from '../values/checks.js';
-import type { Change } from '../values/events.js';
 import { requireValues } from '../values/trees.js';
-import type { Draft } from './draft.js';
-import { checkAncestry, checkParent, checkReference, referencesOf } from './integrity.js';
+import type { EventDraft } from './draft.js';
+import { checkAncestry, checkParent, checkReference } from './integrity.js';
 import { claimUniques } from './uniques.js';
 
 /** Checks a command's changes against the schema's rules and stages their rows. */
-export async function storeChanges(draft: Draft, changes: readonly Change[], offset: number): Promise<void> {
+export async function storeChanges(draft: EventDraft, changes: readonly Change[], offset: number): Promise<void> {
   const { runtime, transaction } = draft;
   const { layout } = runtime;
   const { wsid } = draft.workspace;

@@ -1,41 +1,17 @@
-import { createHash } from 'node:crypto';
-import type { Field, Row, Table, Unique, Value } from '../../model/app.js';
+import type { Row, Table, Unique, Value } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
-import { fieldTypes } from '../../model/field-types.js';
 import { ID, IS_ACTIVE } from '../../model/system-fields.js';
-import { encodeValue } from '../../model/values.js';
 import type { Transaction } from '../../storage/store.js';
+import type { Change } from '../runtime/event.js';
 import type { Layout } from '../runtime/layout.js';
-import type { Change } from '../values/events.js';
+import { holdsClaims, uniqueKey, uniqueValues } from '../values/unique-keys.js';
 
 const MAX_UNIQUE_BYTES = 65535;
-/** Longer values are stored as their hash, so that they fit into an index. */
-const MAX_PLAIN_LENGTH = 200;
-
-export type UniqueKey = readonly [wsid: number, table: string, values: string];
-
-function valuesOf(table: Table, fields: readonly string[], row: Row): Value[] {
-  return fields.map((name) => {
-    const { zero } = fieldTypes[(table.fields.get(name) as Field).type];
-    return Object.hasOwn(row, name) ? (row[name] ?? zero) : zero;
-  });
-}
-
-/** The key under which a record claims its values of these fields. Unset fields count as zero. */
-export function uniqueKey(wsid: number, table: Table, fields: readonly string[], row: Row): UniqueKey {
-  const values = valuesOf(table, fields, row).map((value) => String(encodeValue(value)));
-  const text = `${fields}${JSON.stringify(values)}`;
-  return [wsid, table.name, text.length > MAX_PLAIN_LENGTH ? createHash('sha256').update(text).digest('base64') : text];
-}
-
-export function holdsClaims(record: Row): boolean {
-  return record[IS_ACTIVE] !== false;
-}
 
 function checkSize(table: Table, unique: Unique, record: Row): void {
   const size = (value: Value): number =>
     typeof value === 'string' || typeof value === 'object' ? Buffer.byteLength(value) : 8;
-  const bytes = valuesOf(table, unique.fields, record).reduce<number>((sum, value) => sum + size(value), 0);
+  const bytes = uniqueValues(table, unique.fields, record).reduce<number>((sum, value) => sum + size(value), 0);
   if (bytes > MAX_UNIQUE_BYTES) {
     throw new VerandaError(
       403,

@@ -7,9 +7,10 @@ import { parseJson } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { workspaceLock } from '../runtime/runtime.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
 import { decodeTree, type InputRules } from '../values/trees.js';
-import { appendEvent, workspaceLock } from './commit.js';
+import { appendEvent } from './commit.js';
 
 export const WORKSPACE_DESCRIPTOR = 'sys.WorkspaceDescriptor';
 

@@ -1,4 +1,4 @@
-import { PAGE_POLICY } from '../../publish/pages/pages.js';
+import { PAGE_POLICY } from '../../publish/pages/frame.js';
 import { Answer } from '../response/answer.js';
 
 /** What a caller is shown depends on these headers. */

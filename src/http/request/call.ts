@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse as parseForm, unescape as unescapeQuery } from 'node:querystring';
 import type { Static, TObject, TSchema } from '@sinclair/typebox';
 import type { FastifyRequest } from 'fastify';
-import type { Credentials } from '../../engine/access/enter.js';
+import type { Credentials } from '../../engine/runtime/scope.js';
 import type { Host } from '../../host/host.js';
 import { badRequest, quote, type VerandaError } from '../../model/error.js';
 import { parseJson } from '../../model/json.js';

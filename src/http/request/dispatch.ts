@@ -1,3 +1,4 @@
+/** Takes a matched request through openapi-backend's security handlers to its own. */
 import {
   type Context,
   type Document,
@@ -7,26 +8,10 @@ import {
   type ParsedRequest,
   type Request,
 } from 'openapi-backend';
-import type { VerandaError } from '../../model/error.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
-import type { Call, Route } from './call.js';
+import type { Api } from './api.js';
+import type { Call } from './call.js';
 import { tokenReaders } from './credentials.js';
-
-/** One spec with its generated route table, its handlers, and its way of spelling an error. */
-export interface Api {
-  readonly spec: Record<string, unknown>;
-  readonly routes: Readonly<Record<string, Route>>;
-  readonly handlers: Readonly<Record<string, (call: never) => Promise<unknown>>>;
-  renderError(error: VerandaError, url: string): Answer;
-  /** Whether a URL that has no route is still this API's to refuse. */
-  owns?(url: string): boolean;
-  /** A better reason than a plain 404 for a path that has no route. */
-  explainUnrouted?(path: string): VerandaError | undefined;
-  /** Turns another spelling of a URL into the declared one. */
-  rewriteUrl?(url: string): string;
-  /** Request headers that a browser may send to these routes, beyond the usual ones. */
-  readonly extraRequestHeaders?: readonly string[];
-}
 
 interface MatchedRequest extends Request {
   readonly operation: Operation;

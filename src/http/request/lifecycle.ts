@@ -4,7 +4,7 @@ import type { Log } from '../../engine/runtime/runtime.js';
 import { VerandaError } from '../../model/error.js';
 import { type Answer, send } from '../response/answer.js';
 import { publicError } from '../response/errors.js';
-import type { Api } from './dispatch.js';
+import type { Api } from './api.js';
 
 export const DEFAULT_MAX_REQUESTS = 2000;
 

@@ -1,17 +1,14 @@
-import { STATUS_CODES } from 'node:http';
-import { isIP, type Socket } from 'node:net';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import type { Host } from '../../host/host.js';
 import { quote, VerandaError } from '../../model/error.js';
-import { Answer, JSON_TYPE } from '../response/answer.js';
-import { CORS_HEADERS, preflightHeaders } from '../response/cors.js';
-import { errorJson } from '../response/errors.js';
+import { Answer } from '../response/answer.js';
+import { preflightHeaders } from '../response/cors.js';
+import { MAX_HEADER_BYTES, refuseConnection } from '../response/malformed.js';
+import type { Api } from './api.js';
 import { Call } from './call.js';
-import { type Api, createDispatchers } from './dispatch.js';
+import { createDispatchers } from './dispatch.js';
 import type { RequestLifecycle } from './lifecycle.js';
-
-/** The request line counts too, and `args` may be long. */
-export const MAX_HEADER_BYTES = 256 * 1024;
+import { checkProxy } from './proxies.js';
 
 /** A connection on which nothing moves for this long, while a request is under way, is closed. */
 const SILENCE_MILLISECONDS = 120_000;
@@ -20,37 +17,6 @@ const SILENCE_MILLISECONDS = 120_000;
 const UNROUTED = 'none';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
-
-/** Answers what Node.js could not even parse as a request. */
-function refuseConnection(error: Error & { code?: string }, socket: Socket): void {
-  if (!socket.writable || error.code === 'ECONNRESET') return void socket.destroy();
-  const refusal =
-    error.code === 'HPE_HEADER_OVERFLOW'
-      ? new VerandaError(431, `The URL and headers are larger than ${MAX_HEADER_BYTES} bytes`)
-      : error.code === 'ERR_HTTP_REQUEST_TIMEOUT'
-        ? new VerandaError(408, 'The request did not arrive in time')
-        : new VerandaError(
-            400,
-            'The request is not valid HTTP; a space or other special character in a URL must be escaped',
-          );
-  const body = JSON.stringify(errorJson(refusal));
-  const headers = { ...CORS_HEADERS, 'Content-Type': JSON_TYPE, 'Content-Length': body.length, Connection: 'close' };
-  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
-  socket.write(`HTTP/1.1 ${refusal.status} ${STATUS_CODES[refusal.status]}\r\n${lines.join('')}\r\n${body}`);
-  socket.destroySoon();
-}
-
-function checkProxy(proxy: string): string {
-  const [address = '', bits = '0', ...rest] = proxy.split('/');
-  const version = isIP(address);
-  const isRange =
-    version !== 0 && rest.length === 0 && /^\d+$/.test(bits) && Number(bits) <= (version === 4 ? 32 : 128);
-  if ((isRange && !proxy.endsWith('/0')) || ['loopback', 'linklocal', 'uniquelocal'].includes(proxy)) return proxy;
-  throw new VerandaError(
-    400,
-    `--trust-proxy takes an IP address, a range such as 10.0.0.0/8, or loopback; not ${quote(proxy)}`,
-  );
-}
 
 async function addRoutes(fastify: FastifyInstance, host: Host, lifecycle: RequestLifecycle, api: Api): Promise<void> {
   const dispatchers = await createDispatchers(api);

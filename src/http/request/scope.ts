@@ -1,7 +1,8 @@
 /** From a route's path to the engine. */
 
-import { type Credentials, enter, type Scope } from '../../engine/access/enter.js';
+import { enter } from '../../engine/access/enter.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
+import type { Credentials, Scope } from '../../engine/runtime/scope.js';
 import type { Host } from '../../host/host.js';
 
 export interface AppCall {

@@ -1,7 +1,6 @@
 import type { Listing, Page } from '../../engine/reads/stored.js';
 import type { VerandaError } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';
-import type { Call } from '../request/call.js';
 import { Answer, JSON_TYPE } from './answer.js';
 
 /** How an API wraps the rows of a list. */
@@ -17,7 +16,11 @@ export interface ListFormat {
  * Answers with a list. A failure before the first row is thrown, and gets its own status. After that the status has
  * gone out, so the JSON is closed validly with the error beside the rows.
  */
-export async function listAnswer(call: Pick<Call, 'report'>, listing: Listing, format: ListFormat): Promise<Answer> {
+export async function listAnswer(
+  call: { report(error: unknown): VerandaError },
+  listing: Listing,
+  format: ListFormat,
+): Promise<Answer> {
   const headers = { 'Content-Type': JSON_TYPE };
   const textOf = ({ rows }: Page): string => stringifyJson(format.row ? rows.map(format.row) : rows).slice(1, -1);
   const pages = listing[Symbol.asyncIterator]();

@@ -1,11 +1,12 @@
 import { routes } from '../../../generated/v1/routes.gen.js';
 import { spec } from '../../../generated/v1/spec.gen.js';
 import { badRequest, quote } from '../../model/error.js';
-import type { Api } from '../request/dispatch.js';
+import type { Api } from '../request/api.js';
 import { blobHandlers } from './blobs.js';
 import { functionHandlers } from './functions.js';
+import type { Handlers } from './handlers.js';
 import { type NotificationPolicy, notificationHandlers } from './notifications.js';
-import { type Handlers, renderError } from './responses.js';
+import { renderError } from './responses.js';
 
 const SHORT_FORM = /^(\/(?:api|blob)\/[^/.?]+)\./;
 const FUNCTION_PATH = /^\/api\/[^/]+\/[^/]+\/[^/]+\/([^/]+)$/;

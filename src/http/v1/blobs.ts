@@ -1,16 +1,17 @@
 import type { Routes } from '../../../generated/v1/routes.gen.js';
-import { admit } from '../../engine/access/enter.js';
+import { admit } from '../../engine/access/admission.js';
 import { blobByHandle } from '../../engine/blobs/downloads.js';
 import { uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
-import type { Outcome } from '../../engine/writes/commit.js';
+import type { Outcome } from '../../engine/runtime/command.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
+import { blobBytes, checkContentType } from '../request/blob.js';
 import type { Call } from '../request/call.js';
 import { scopeOf } from '../request/scope.js';
 import { Answer } from '../response/answer.js';
-import { blobAnswer, blobBytes, checkContentType } from '../response/blob.js';
+import { blobAnswer } from '../response/blob.js';
+import type { Handlers } from './handlers.js';
 import { multipartBlobs } from './multipart.js';
-import type { Handlers } from './responses.js';
 
 function uploadAnswer({ newIds, result }: Outcome): Answer {
   return new Answer(200, { 'Content-Type': 'text/plain' }, String(result?.blobSUUID ?? Object.values(newIds)));

@@ -1,9 +1,9 @@
 /** `elements` become the `include` and `keys` of a read, and its rows become nested arrays. */
 
-import type { Scope } from '../../engine/access/enter.js';
 import type { Path, ReadRequest } from '../../engine/reads/request.js';
 import { MAX_PATH_STEPS } from '../../engine/reads/request.js';
-import { unknownField } from '../../engine/values/trees.js';
+import type { Scope } from '../../engine/runtime/scope.js';
+import { unknownField } from '../../engine/values/refusals.js';
 import type { Field, Structure } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';

@@ -1,6 +1,5 @@
 /** `filters` and `orderBy` become the `where` and `order` of a read. */
 
-import type { Scope } from '../../engine/access/enter.js';
 import { resolvePath } from '../../engine/reads/operands.js';
 import {
   type Filter,
@@ -10,6 +9,7 @@ import {
   type ReadRequest,
   type Test,
 } from '../../engine/reads/request.js';
+import type { Scope } from '../../engine/runtime/scope.js';
 import type { Structure } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';

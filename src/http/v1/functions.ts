@@ -1,8 +1,9 @@
 import type { Routes } from '../../../generated/v1/routes.gen.js';
-import { admitFunction, type Scope } from '../../engine/access/enter.js';
+import { admitFunction } from '../../engine/access/admission.js';
 import { qualifyFunction } from '../../engine/access/short-names.js';
 import { openQuery } from '../../engine/reads/queries.js';
 import type { ReadRequest } from '../../engine/reads/request.js';
+import type { Scope } from '../../engine/runtime/scope.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { executeCommand } from '../../engine/writes/commands.js';
 import { badRequest } from '../../model/error.js';
@@ -11,7 +12,8 @@ import { appOf, scopeOf, type WorkspaceCall } from '../request/scope.js';
 import { listAnswer } from '../response/lists.js';
 import { parseElements, rowAsElements, selectionOf } from './elements.js';
 import { parseFilters, parseOrderBy } from './filters.js';
-import { type Handlers, SECTIONS } from './responses.js';
+import type { Handlers } from './handlers.js';
+import { SECTIONS } from './responses.js';
 
 type QueryBody = Input<Routes['query']>['body'];
 type FunctionCall = WorkspaceCall & { readonly path: { readonly name: string } };

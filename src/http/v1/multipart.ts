@@ -2,7 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { IncomingBlob } from '../../engine/blobs/uploads.js';
 import { badRequest } from '../../model/error.js';
-import { bodyBytes, checkContentType } from '../response/blob.js';
+import { bodyBytes, checkContentType } from '../request/blob.js';
 
 /** For the headers of one part, and for what precedes the first part. */
 const MAX_HEAD_BYTES = 16_384;

@@ -1,5 +1,5 @@
 import type { Routes } from '../../../generated/v1/routes.gen.js';
-import { authenticate, type Caller } from '../../engine/access/roles.js';
+import { authenticate } from '../../engine/access/callers.js';
 import { HEARTBEAT, type Subscription } from '../../engine/notifications/directory.js';
 import {
   changeSubscriptions,
@@ -9,12 +9,13 @@ import {
   openSubscriptions,
   subscriberOf,
 } from '../../engine/notifications/subscriptions.js';
+import type { Caller } from '../../engine/runtime/claims.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
 import { badRequest, quote } from '../../model/error.js';
 import type { Call } from '../request/call.js';
 import { Answer } from '../response/answer.js';
 import { brokerOf, type EventFormat, eventStream } from '../response/event-stream.js';
-import type { Handlers } from './responses.js';
+import type { Handlers } from './handlers.js';
 
 /** Whether anyone may listen, and so learn the offsets of views, or only those whom API v2 would let. */
 export type NotificationPolicy = 'open' | 'token';

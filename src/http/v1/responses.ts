@@ -1,12 +1,7 @@
-/** How API v1 spells what the engine returns. */
-import type { HandlerMap, Routes } from '../../../generated/v1/routes.gen.js';
 import type { VerandaError } from '../../model/error.js';
-import type { CallsOf } from '../request/call.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
 import { errorHeaders } from '../response/errors.js';
 import type { ListFormat } from '../response/lists.js';
-
-export type Handlers = HandlerMap<CallsOf<Routes>, Answer>;
 
 function errorJson({ status, qname = 'sys.Error', message, data }: VerandaError): object {
   return { HTTPStatus: status, QName: qname, Message: message, Data: data };

@@ -1,14 +1,14 @@
 import { routes } from '../../../generated/v2/routes.gen.js';
 import { spec } from '../../../generated/v2/spec.gen.js';
-import type { Api } from '../request/dispatch.js';
+import type { Api } from '../request/api.js';
 import { renderError } from '../response/errors.js';
 import { authHandlers } from './auth.js';
 import { batchHandlers } from './batch.js';
 import { blobHandlers } from './blobs.js';
 import { documentHandlers } from './documents.js';
 import { functionHandlers } from './functions.js';
+import type { Handlers } from './handlers.js';
 import { notificationHandlers } from './notifications.js';
-import type { Handlers } from './responses.js';
 import { schemaHandlers } from './schemas.js';
 import { userHandlers } from './users.js';
 

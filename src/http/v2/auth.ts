@@ -1,7 +1,7 @@
-import { authenticate } from '../../engine/access/roles.js';
+import { authenticate } from '../../engine/access/callers.js';
 import { checkPassword, issuePrincipalToken, refreshToken } from '../../sys/accounts/sign-in.js';
 import { appOf } from '../request/scope.js';
-import type { Handlers } from './responses.js';
+import type { Handlers } from './handlers.js';
 
 export const authHandlers = {
   async login(call) {

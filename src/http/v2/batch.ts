@@ -1,12 +1,14 @@
 import type { Routes } from '../../../generated/v2/routes.gen.js';
-import { memberOf, type Scope } from '../../engine/access/enter.js';
+import { memberOf } from '../../engine/access/admission.js';
+import type { Scope } from '../../engine/runtime/scope.js';
 import { type DocumentChange, located, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { badRequest } from '../../model/error.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import type { Input } from '../request/call.js';
 import { scopeOf } from '../request/scope.js';
-import { allowedVersions, writeOnce } from './idempotency.js';
-import type { Handlers } from './responses.js';
+import { allowedVersions } from './entity-tags.js';
+import type { Handlers } from './handlers.js';
+import { writeOnce } from './idempotency.js';
 
 type Entry = Input<Routes['writeBatch']>['body']['changes'][number];
 

@@ -1,15 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { Routes } from '../../../generated/v2/routes.gen.js';
-import { admit, memberOf, type Scope } from '../../engine/access/enter.js';
+import { admit, memberOf } from '../../engine/access/admission.js';
 import { blobInField, temporaryBlob } from '../../engine/blobs/downloads.js';
 import { blobField, type IncomingBlob, uploadBlobs, uploadTemporaryBlob } from '../../engine/blobs/uploads.js';
+import type { Scope } from '../../engine/runtime/scope.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
+import { blobBytes, checkContentType } from '../request/blob.js';
 import type { Call } from '../request/call.js';
 import { scopeOf } from '../request/scope.js';
 import { jsonAnswer } from '../response/answer.js';
-import { blobAnswer, blobBytes, checkContentType } from '../response/blob.js';
+import { blobAnswer } from '../response/blob.js';
+import type { Handlers } from './handlers.js';
 import { keyedScope, replayHeaders } from './idempotency.js';
-import type { Handlers } from './responses.js';
 
 /** The body as a BLOB, and the scope in which to store it. A retry is known by its bytes, so it is read to its end too. */
 function incomingBlob(

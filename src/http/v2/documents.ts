@@ -1,4 +1,4 @@
-import { admit, memberOf } from '../../engine/access/enter.js';
+import { admit, memberOf } from '../../engine/access/admission.js';
 import { parseConstraints } from '../../engine/reads/request.js';
 import { listRows, readRecord } from '../../engine/reads/stored.js';
 import { admitWrite, patchOf, writeDocuments } from '../../engine/writes/documents.js';
@@ -9,8 +9,10 @@ import { IS_ACTIVE } from '../../model/system-fields.js';
 import { scopeOf } from '../request/scope.js';
 import { Answer, JSON_TYPE, matchesTag } from '../response/answer.js';
 import { listAnswer } from '../response/lists.js';
-import { allowedVersions, entityTag, writeOnce } from './idempotency.js';
-import { type Handlers, RESULTS } from './responses.js';
+import { allowedVersions, entityTag } from './entity-tags.js';
+import type { Handlers } from './handlers.js';
+import { writeOnce } from './idempotency.js';
+import { RESULTS } from './responses.js';
 
 export const documentHandlers = {
   async createDocument(call) {

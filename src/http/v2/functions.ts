@@ -1,4 +1,4 @@
-import { admitFunction } from '../../engine/access/enter.js';
+import { admitFunction } from '../../engine/access/admission.js';
 import { openQuery } from '../../engine/reads/queries.js';
 import { parseConstraints } from '../../engine/reads/request.js';
 import { RAW } from '../../engine/values/arguments.js';
@@ -6,8 +6,9 @@ import { executeCommand } from '../../engine/writes/commands.js';
 import { parseJson } from '../../model/json.js';
 import { scopeOf } from '../request/scope.js';
 import { listAnswer } from '../response/lists.js';
+import type { Handlers } from './handlers.js';
 import { writeOnce } from './idempotency.js';
-import { type Handlers, RESULTS } from './responses.js';
+import { RESULTS } from './responses.js';
 
 export const functionHandlers = {
   async executeCommand(call) {

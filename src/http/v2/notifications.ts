@@ -1,4 +1,4 @@
-import { authenticate } from '../../engine/access/roles.js';
+import { authenticate } from '../../engine/access/callers.js';
 import { HEARTBEAT } from '../../engine/notifications/directory.js';
 import {
   changeSubscriptions,
@@ -12,7 +12,7 @@ import type { Call } from '../request/call.js';
 import { appOf } from '../request/scope.js';
 import { Answer } from '../response/answer.js';
 import { brokerOf, type EventFormat, eventStream } from '../response/event-stream.js';
-import type { Handlers } from './responses.js';
+import type { Handlers } from './handlers.js';
 
 async function requireNoInput(call: Pick<Call, 'text' | 'parameters'>): Promise<void> {
   if (await call.text()) throw badRequest('This request takes no body: its URL names the subscription');

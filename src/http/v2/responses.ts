@@ -1,15 +1,9 @@
-/** How API v2 spells what the engine returns. */
-import type { HandlerMap, Routes } from '../../../generated/v2/routes.gen.js';
 import type { CommandResponse } from '../../../generated/v2/sdk/types.gen.js';
 import type { Page } from '../../engine/reads/stored.js';
-import type { Outcome } from '../../engine/writes/commit.js';
+import type { Outcome } from '../../engine/runtime/command.js';
 import type { VerandaError } from '../../model/error.js';
-import type { CallsOf } from '../request/call.js';
-import type { Answer } from '../response/answer.js';
 import { errorJson } from '../response/errors.js';
 import type { ListFormat } from '../response/lists.js';
-
-export type Handlers = HandlerMap<CallsOf<Routes>, Answer>;
 
 export function commandResponse({ offset, newIds, result }: Outcome): CommandResponse {
   return { currentWLogOffset: offset, newIDs: Object.keys(newIds).length > 0 ? newIds : undefined, result };

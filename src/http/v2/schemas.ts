@@ -1,4 +1,5 @@
-import { authenticate, globalRoles } from '../../engine/access/roles.js';
+import { authenticate } from '../../engine/access/callers.js';
+import { globalRoles } from '../../engine/access/roles.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { App, WorkspaceType } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
@@ -10,7 +11,7 @@ import { visibleRoles, visibleWorkspaces } from '../../publish/visibility.js';
 import { pageAnswer, VARY } from '../pages/page-answer.js';
 import { appOf } from '../request/scope.js';
 import { type Answer, jsonAnswer } from '../response/answer.js';
-import type { Handlers } from './responses.js';
+import type { Handlers } from './handlers.js';
 
 /** Whether the caller's global roles make them a developer in a type of workspace. */
 async function developerTest(runtime: Runtime, token: string | undefined): Promise<(type: WorkspaceType) => boolean> {

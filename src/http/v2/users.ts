@@ -1,17 +1,17 @@
-import { authenticate } from '../../engine/access/roles.js';
+import { authenticate } from '../../engine/access/callers.js';
 import {
-  createDevice,
   finishAddressProof,
   provenAddress,
-  resetPassword,
   SIGN_UP_FIELD,
-  signUp,
   startAddressProof,
-} from '../../sys/accounts/password-reset.js';
+} from '../../sys/accounts/address-proofs.js';
+import { createDevice } from '../../sys/accounts/devices.js';
+import { resetPassword } from '../../sys/accounts/password-reset.js';
 import { changePassword } from '../../sys/accounts/sign-in.js';
+import { signUp } from '../../sys/accounts/sign-up.js';
 import { appOf } from '../request/scope.js';
 import { Answer } from '../response/answer.js';
-import type { Handlers } from './responses.js';
+import type { Handlers } from './handlers.js';
 
 export const userHandlers = {
   async startEmailVerification(call) {

@@ -4,37 +4,12 @@ import type { JsonObject } from '../../model/json.js';
 import { localName, packageOf } from '../../model/names.js';
 import { base } from '../document/base-spec.js';
 import { sortedByName, visibleRoles, visibleWorkspaces } from '../visibility.js';
+import type { Link } from './frame.js';
+import { framed } from './frame.js';
 import { embeddedJson, type Html, html } from './html.js';
 import { SPECS, type Spec } from './specs.js';
 
-/** The `Content-Security-Policy` to send with every page. */
-export const PAGE_POLICY: string = [
-  "default-src 'none'",
-  "script-src 'self'",
-  "style-src 'self'",
-  "img-src 'self' data: blob:",
-  "connect-src 'self'",
-  "base-uri 'none'",
-  "form-action 'none'",
-  "frame-ancestors 'none'",
-].join('; ');
-
-interface Link {
-  readonly label: string;
-  readonly href: string;
-}
-
 const HOME: Link = { label: 'Veranda', href: '/' };
-
-interface Page {
-  readonly title: string;
-  /** From the outermost page to this one. */
-  readonly trail: readonly Link[];
-  readonly main: Html;
-  readonly head?: Html;
-  /** At the far end of the bar. */
-  readonly actions?: Html;
-}
 
 function specLink({ name, title }: Spec): Link {
   return { label: title, href: `/openapi/${name}` };
@@ -50,34 +25,6 @@ function workspaceLink(app: App, workspace: WorkspaceType): Link {
 
 function roleLink(app: App, workspace: WorkspaceType, role: Role): Link {
   return { label: role.name, href: `${workspaceLink(app, workspace).href}/${role.name}` };
-}
-
-function layout({ title, trail, main, head, actions }: Page): string {
-  const steps = trail.map(({ label, href }, index) =>
-    index === trail.length - 1
-      ? html`<li aria-current="page">${label}</li>`
-      : html`<li><a href="${href}">${label}</a></li>`,
-  );
-  return html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}</title>
-<link rel="icon" href="/assets/icon.svg">
-${head}
-<link rel="stylesheet" href="/assets/pages.css">
-</head>
-<body>
-<header class="bar"><div class="bar-content">
-<a class="home" href="/"><img src="/assets/icon.svg" alt="Veranda" width="26" height="26"></a>
-<nav aria-label="Breadcrumb"><ol>${steps}</ol></nav>
-${actions}
-</div></header>
-${main}
-</body>
-</html>
-`.markup;
 }
 
 function badge(role: Role): Html {
@@ -124,7 +71,7 @@ function appEntry(app: App): Entry {
 /** The page that links to the schemas of each app, and to the server's specs. */
 export function homePage(apps: readonly App[]): string {
   const specs = SPECS.map((spec) => ({ ...spec, name: spec.title, href: specLink(spec).href }));
-  return layout({
+  return framed({
     title: HOME.label,
     trail: [HOME],
     main: html`<main class="index">
@@ -146,7 +93,7 @@ export function workspacesPage(app: App, workspaces: readonly WorkspaceType[]): 
     href: workspaceLink(app, workspace).href,
     mark: workspace.abstract ? html`<span class="badge">Abstract</span>` : undefined,
   }));
-  return layout({
+  return framed({
     title: `${app.name}: workspaces`,
     trail: [appLink(app)],
     main: html`<main class="index">
@@ -163,7 +110,7 @@ export function rolesPage(app: App, workspace: WorkspaceType, roles: readonly Ro
   const entries = roles.map((role) => ({ ...role, href: roleLink(app, workspace, role).href, mark: badge(role) }));
   const hint = html`<p class="hint">A role's page lists exactly what that role can do, and lets you try it. Its address
 gives the OpenAPI document as JSON to any client that does not ask for HTML.</p>`;
-  return layout({
+  return framed({
     title: `${app.name}: roles of ${workspace.name}`,
     trail: [appLink(app), workspaceLink(app, workspace)],
     main: html`<main class="index">
@@ -178,7 +125,7 @@ ${entries.length > 0 ? hint : undefined}
 
 /** Swagger UI showing a document, which travels in the page. `trail` ends with the page itself. */
 export function swaggerPage(page: { title: string; document: JsonObject; trail: Link[]; mark?: Html }): string {
-  return layout({
+  return framed({
     title: page.title,
     trail: page.trail,
     head: html`<link rel="stylesheet" href="/assets/swagger-ui.css">

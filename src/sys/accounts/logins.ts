@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { DEVICE, USER } from '../../engine/access/roles.js';
 import { announce } from '../../engine/notifications/announcements.js';
+import { DEVICE, USER } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { LoginRow } from '../../engine/runtime/system-relations.js';
 import { createWorkspace, drawWsid } from '../../engine/writes/workspaces.js';

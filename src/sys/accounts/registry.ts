@@ -1,23 +1,18 @@
 /** The functions of the app `sys/registry`. A login is stored with its own app; the registry only logs the events. */
 
-import type { Scope } from '../../engine/access/enter.js';
-import { DEVICE, USER } from '../../engine/access/roles.js';
-import type { Code, CommandCall, CommandCode } from '../../engine/runtime/code.js';
+import { DEVICE, USER } from '../../engine/runtime/claims.js';
+import type { Code, CommandCode } from '../../engine/runtime/code.js';
+import type { CommandCall } from '../../engine/runtime/command.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
-import type { Tree } from '../../engine/values/trees.js';
+import type { Scope } from '../../engine/runtime/scope.js';
+import type { Tree } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { splitRoles } from '../../model/roles.js';
 import { REGISTRY_APP } from '../packages.js';
+import { provenAddress, RESET_FIELD, SIGN_UP_FIELD } from './address-proofs.js';
 import { checkGlobalRoles, createLogin, setAlias, updateLogin } from './logins.js';
-import {
-  finishPasswordReset,
-  provenAddress,
-  RESET_FIELD,
-  resetPassword,
-  SIGN_UP_FIELD,
-  startPasswordReset,
-} from './password-reset.js';
+import { finishPasswordReset, resetPassword, startPasswordReset } from './password-reset.js';
 import { changePassword, checkPassword, issuePrincipalToken } from './sign-in.js';
 
 const MAX_TOKEN_HOURS = 168;

@@ -1,5 +1,5 @@
 import { type Bucket, requireTokens, spend } from '../../engine/access/rates.js';
-import type { Caller } from '../../engine/access/roles.js';
+import type { Caller } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { LoginRow } from '../../engine/runtime/system-relations.js';
 import { VerandaError } from '../../model/error.js';

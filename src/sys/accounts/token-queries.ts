@@ -1,4 +1,4 @@
-import type { Caller } from '../../engine/access/roles.js';
+import type { Caller } from '../../engine/runtime/claims.js';
 import type { Code } from '../../engine/runtime/code.js';
 import { badRequest } from '../../model/error.js';
 import { issuePrincipalToken, loginOf, PRINCIPAL_TOKEN_SECONDS, refreshToken } from './sign-in.js';

@@ -1,4 +1,4 @@
-import type { Mail } from '../../engine/background/mail.js';
+import type { Mail } from '../../engine/runtime/mail.js';
 
 type Wording = (app: string) => readonly [subject: string, before: string, after: string];
 

@@ -1,10 +1,11 @@
 /** Proving an address: a mailed code and a verification token are exchanged for a verified-value token. */
 import { randomInt, randomUUID, timingSafeEqual } from 'node:crypto';
 import { type Bucket, refill, spend } from '../../engine/access/rates.js';
-import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../../engine/access/tokens.js';
-import { checkAddress, queueMail } from '../../engine/background/mail.js';
+import { queueMail } from '../../engine/background/mail.js';
+import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../../engine/runtime/claims.js';
 import type { Code } from '../../engine/runtime/code.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
+import { checkAddress } from '../../engine/values/mail-address.js';
 import { badRequest } from '../../model/error.js';
 import { pseudoWsidOf, resolveWsid } from '../../model/ids.js';
 import { REGISTRY_APP } from '../packages.js';

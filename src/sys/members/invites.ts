@@ -1,13 +1,13 @@
 /** Inviting people to a workspace, and their joining and leaving it. */
 
-import type { Scope } from '../../engine/access/enter.js';
 import { spend } from '../../engine/access/rates.js';
 import { SUBJECT } from '../../engine/access/roles.js';
-import { checkAddress, queueMail } from '../../engine/background/mail.js';
+import { queueMail } from '../../engine/background/mail.js';
 import type { Code, CommandCode } from '../../engine/runtime/code.js';
-import type { Tree } from '../../engine/values/trees.js';
-import type { Draft } from '../../engine/writes/draft.js';
-import type { Row } from '../../model/app.js';
+import type { Draft } from '../../engine/runtime/command.js';
+import type { Scope } from '../../engine/runtime/scope.js';
+import { checkAddress } from '../../engine/values/mail-address.js';
+import type { Row, Tree } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';

@@ -1,7 +1,7 @@
 /** Ending a membership from the member's side: they leave, or give up their login. */
 import { SUBJECT } from '../../engine/access/roles.js';
+import type { Draft } from '../../engine/runtime/command.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
-import type { Draft } from '../../engine/writes/draft.js';
 import { tableOf } from '../../model/names.js';
 import { ID, IS_ACTIVE } from '../../model/system-fields.js';
 import { compare, underKey } from '../../storage/select.js';

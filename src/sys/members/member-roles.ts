@@ -1,7 +1,7 @@
-import type { Scope } from '../../engine/access/enter.js';
 import { GUEST_LOGIN, SUBJECT } from '../../engine/access/roles.js';
-import { checkAddress } from '../../engine/background/mail.js';
 import type { Code, WriteGuard } from '../../engine/runtime/code.js';
+import type { Scope } from '../../engine/runtime/scope.js';
+import { checkAddress } from '../../engine/values/mail-address.js';
 import { badRequest, quote } from '../../model/error.js';
 import { findMember, packageOf } from '../../model/names.js';
 import { ANONYMOUS, expandRoles, SYSTEM, splitRoles } from '../../model/roles.js';

@@ -1,12 +1,13 @@
 /** `sys.GetCDoc`: one document with all its children, and the records that they refer to. */
 
-import { admit, type Scope } from '../../engine/access/enter.js';
+import { admit } from '../../engine/access/admission.js';
 import type { QueryCode } from '../../engine/runtime/code.js';
-import { referencesOf } from '../../engine/writes/integrity.js';
+import type { Scope } from '../../engine/runtime/scope.js';
 import type { Row, Table } from '../../model/app.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { type JsonObject, MAX_JSON_DEPTH, stringifyJson } from '../../model/json.js';
+import { referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { compare, underKey } from '../../storage/select.js';

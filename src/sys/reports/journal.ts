@@ -1,10 +1,11 @@
 /** `sys.Journal`: the events of a workspace, with as much of each as the caller may read. */
 
-import type { Scope } from '../../engine/access/enter.js';
 import type { QueryCode } from '../../engine/runtime/code.js';
-import { type Change, decodeEvent, type Event, writtenFields } from '../../engine/values/events.js';
-import { encodeTree, type Tree } from '../../engine/values/trees.js';
-import type { QName, Row, Table } from '../../model/app.js';
+import type { Change, Event } from '../../engine/runtime/event.js';
+import type { Scope } from '../../engine/runtime/scope.js';
+import { decodeEvent, writtenFields } from '../../engine/values/events.js';
+import { encodeTree } from '../../engine/values/trees.js';
+import type { QName, Row, Table, Tree } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { type JsonObject, stringifyJson } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';

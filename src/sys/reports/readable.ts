@@ -1,5 +1,5 @@
 /** These queries show stored records as JSON text, so each must itself keep to the caller's grants. */
-import type { Scope } from '../../engine/access/enter.js';
+import type { Scope } from '../../engine/runtime/scope.js';
 import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { type JsonObject, stringifyJson } from '../../model/json.js';

@@ -1,5 +1,5 @@
 import type { Code } from '../../engine/runtime/code.js';
-import { callerRules } from '../../engine/writes/caller-input.js';
+import { callerRules } from '../../engine/values/verified-values.js';
 import { createWorkspaceOrRecordError, drawWsid } from '../../engine/writes/workspaces.js';
 import type { Row } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';

@@ -1,11 +1,50 @@
+import { SUBJECT } from '../../engine/access/roles.js';
 import type { Code } from '../../engine/runtime/code.js';
+import { WSID } from '../../engine/runtime/layout.js';
+import type { Runtime } from '../../engine/runtime/runtime.js';
 import { APP_WORKSPACE } from '../../engine/runtime/system-relations.js';
 import { WORKSPACE_DESCRIPTOR } from '../../engine/writes/workspaces.js';
 import { badRequest, VerandaError } from '../../model/error.js';
-import { commitAndFollowUp } from '../follow-ups.js';
-import { updateRecord } from '../records.js';
+import { ID, IS_ACTIVE } from '../../model/system-fields.js';
+import { compare, underKey } from '../../storage/select.js';
+import { removeLogin } from '../accounts/logins.js';
+import { commitAndFollowUp, writeIn } from '../follow-ups.js';
+import { mirrorMembership } from '../members/joined-workspaces.js';
+import { acceptedInvites, stageLeaving } from '../members/leaving.js';
+import { aboutWorkspace, updateRecord } from '../records.js';
+import { CHILD_WORKSPACE } from './child-workspaces.js';
 
 const INACTIVE = 2;
+
+/** A membership goes by the login, so all of them end before someone else can register it. */
+async function giveUpLogin(runtime: Runtime, login: string, profile: number): Promise<void> {
+  const { store, layout } = runtime;
+  if ((await store.get(layout.logins, [login]))?.profile !== profile) return;
+  const subjects = layout.of(SUBJECT);
+  for (const subject of await store.select(underKey(subjects, [], compare(subjects, 'Login', '=', login)))) {
+    if (!subject[IS_ACTIVE]) continue;
+    const wsid = subject[WSID] as number;
+    const inviteIds = await acceptedInvites(runtime, wsid, login);
+    await writeIn(runtime, wsid, 'sys.OnMemberDeactivated', async (draft) => {
+      await stageLeaving(draft, login, inviteIds);
+    });
+  }
+  await removeLogin(runtime, login, profile);
+}
+
+async function finishDeactivation(runtime: Runtime, wsid: number): Promise<void> {
+  const { store, layout } = runtime;
+  const { OwnerWSID, OwnerID, WSName } = await aboutWorkspace(runtime, store, wsid);
+  if (OwnerWSID === undefined) await giveUpLogin(runtime, WSName as string, wsid);
+  else {
+    await writeIn(runtime, Number(OwnerWSID), 'sys.OnChildWorkspaceDeactivated', async (draft) =>
+      updateRecord(draft, CHILD_WORKSPACE, Number(OwnerID), { [IS_ACTIVE]: false }),
+    );
+  }
+  for (const subject of await store.select(underKey(layout.of(SUBJECT), [wsid]))) {
+    if (subject[IS_ACTIVE]) await mirrorMembership(runtime, { wsid, subjectId: subject[ID] as number });
+  }
+}
 
 export const deactivationCode: Partial<Code> = {
   commands: {
@@ -21,4 +60,5 @@ export const deactivationCode: Partial<Code> = {
         return { kind: 'deactivation', payload: { wsid } };
       }),
   },
+  tasks: { deactivation: (runtime, payload) => finishDeactivation(runtime, (payload as { wsid: number }).wsid) },
 };

@@ -1,0 +1,28 @@
+import type { Access } from '../../model/access.js';
+import type { WorkspaceType } from '../../model/app.js';
+import type { Caller } from './claims.js';
+import type { Runtime } from './runtime.js';
+import type { WorkspaceRow } from './system-relations.js';
+/** Who is asking. */
+export interface Credentials {
+  readonly token?: string | undefined;
+  readonly address: string;
+}
+
+export interface Idempotency {
+  readonly key: string;
+  /** Text that is equal for equal requests. It is asked for only once the whole request has been read. */
+  readonly request: () => string;
+}
+
+/** One caller in one workspace. */
+export interface Scope {
+  readonly runtime: Runtime;
+  readonly wsid: number;
+  readonly workspace: WorkspaceRow;
+  readonly type: WorkspaceType;
+  readonly caller: Caller | undefined;
+  readonly credentials: Credentials;
+  readonly access: Access;
+  readonly idempotency?: Idempotency;
+}

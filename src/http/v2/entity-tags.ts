@@ -1,0 +1,26 @@
+/** `ETag` and `If-Match`, by which a write does not overwrite what it has not seen. */
+import { createHash } from 'node:crypto';
+import { badRequest } from '../../model/error.js';
+
+const TAG = /^(?:W\/)?"([^"]*)"$/;
+
+/**
+ * A record's tag is the offset of the event that last changed it. With `include` the answer also depends on other
+ * records, so a hash of it is added; `If-Match` looks at the first part only.
+ */
+export function entityTag(version: number, body?: string): string {
+  return body === undefined
+    ? `"${version}"`
+    : `"${version}-${createHash('sha256').update(body).digest('hex').slice(0, 24)}"`;
+}
+
+/** The versions that `If-Match` allows; `undefined` if any will do. Proxies that compress make tags weak, so those count. */
+export function allowedVersions(header: string | undefined): number[] | undefined {
+  if (header === undefined || header.trim() === '*') return undefined;
+  return header.split(',').flatMap((listed) => {
+    const [, tag] = TAG.exec(listed.trim()) ?? [];
+    if (tag === undefined) throw badRequest('If-Match must be an ETag as it was given, with its quotes, or *');
+    const [, version] = /^(\d{1,15})(?:-[\da-f]+)?$/.exec(tag) ?? [];
+    return version === undefined ? [] : [Number(version)];
+  });
+}
