@@ -3,6 +3,7 @@ import { VerandaError } from '../../model/error.js';
 import { referencesOf } from '../../model/links.js';
 import { ID } from '../../model/system-fields.js';
 import type { CommitHook, StagedEvent } from '../runtime/code.js';
+import { recordBefore } from '../values/changes.js';
 import { requireReadOfHolder } from './downloads.js';
 import { BLOB } from './uploads.js';
 
@@ -17,10 +18,12 @@ function hasBlobFields(table: Table): boolean {
 async function attach({ draft, event: { changes }, scope, sentRecords }: StagedEvent): Promise<void> {
   const { transaction, runtime, workspace } = draft;
   const attachedNow = new Set<number>();
-  for (const { table, record, replaced } of changes) {
+  for (const change of changes) {
+    const { table, record } = change;
+    const before = recordBefore(change);
     for (const { name, type } of referencesOf(table)) {
       const id = type === 'blob' && (record[name] as number | undefined);
-      if (!id || (replaced && (!Object.hasOwn(replaced, name) || replaced[name] === id))) continue;
+      if (!id || before?.[name] === id) continue;
       const relation = runtime.layout.of(BLOB);
       const [blob, about] = await Promise.all([
         transaction.get(relation, [workspace.wsid, id]),

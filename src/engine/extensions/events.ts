@@ -1,8 +1,9 @@
 /** The `events` of an extension. */
 
-import type { Tree } from '../../model/app.js';
+import type { Row, Tree } from '../../model/app.js';
 import { compare, underKey } from '../../storage/select.js';
-import type { Event } from '../runtime/event.js';
+import type { Change, Event } from '../runtime/event.js';
+import { recordBefore } from '../values/changes.js';
 import { decodeEvent } from '../values/events.js';
 import { exportTree } from '../values/trees.js';
 import type * as api from './api.js';
@@ -12,18 +13,23 @@ export function exportArgument(argument: Tree, isUntyped: boolean): api.Fields {
   return isUntyped ? structuredClone(argument) : exportTree(argument);
 }
 
+function exportChange(change: Change): api.RecordChange {
+  const [table, record] = [change.table.name, exportTree(change.record)];
+  switch (change.kind) {
+    case 'create':
+      return { table, isNew: true, record };
+    case 'update':
+      return { table, isNew: false, record, before: exportTree(recordBefore(change) as Row) };
+  }
+}
+
 export function exportEvent({ offset, time, command, args = {}, untyped = false, changes }: Event): api.Event {
   return {
     offset,
     time,
     command,
     args: exportArgument(args, untyped),
-    changes: changes.map(({ table, record, replaced }) => ({
-      table: table.name,
-      isNew: !replaced,
-      record: exportTree(record),
-      ...(replaced && { before: exportTree({ ...record, ...replaced }) }),
-    })),
+    changes: changes.map(exportChange),
   };
 }
 

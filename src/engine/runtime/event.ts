@@ -1,11 +1,9 @@
 import type { QName, Row, Table, Tree } from '../../model/app.js';
-export interface Change {
-  readonly table: Table;
-  /** The whole record as the event leaves it. */
-  readonly record: Row;
-  /** For an existing record: what the fields that were written held until now. Absent for a new one. */
-  readonly replaced?: Row;
-}
+/** What an event did to one record. `record` is the whole of it, as the event leaves it. */
+export type Change =
+  | { readonly kind: 'create'; readonly table: Table; readonly record: Row }
+  /** `replaced` has what the fields that were written held until now. */
+  | { readonly kind: 'update'; readonly table: Table; readonly record: Row; readonly replaced: Row };
 
 export interface Event {
   readonly wsid: number;

@@ -8,30 +8,36 @@ import type { Change, Event } from '../runtime/event.js';
 import type { EventRow } from '../runtime/system-relations.js';
 import { encodeTree } from './trees.js';
 
+/** A change in the log. Its kind is not stored: an update is known by `replaced`. */
+interface StoredChange {
+  record: JsonObject;
+  replaced?: JsonObject;
+}
+
 /** The `body` of a stored event. Each object names its table or type in `sys.QName`; `null` is an unset field. */
 export interface EventBody {
   args?: JsonObject;
-  changes: { record: JsonObject; replaced?: JsonObject }[];
+  changes: StoredChange[];
   /** An argument of type `any`, which is kept as it came. */
   untyped?: true;
 }
 
-/** The names of the fields that a change wrote. */
-export function writtenFields({ record, replaced }: Change): string[] {
-  return replaced ? Object.keys(replaced) : Object.keys(record).filter((name) => record[name] !== undefined);
-}
-
-function encodeReplaced(replaced: Row): JsonObject {
-  return { ...Object.fromEntries(Object.keys(replaced).map((name) => [name, null])), ...encodeTree(replaced) };
+function encodeChange(change: Change): StoredChange {
+  const record = encodeTree(change.record);
+  switch (change.kind) {
+    case 'create':
+      return { record };
+    case 'update': {
+      const unset = Object.fromEntries(Object.keys(change.replaced).map((name) => [name, null]));
+      return { record, replaced: { ...unset, ...encodeTree(change.replaced) } };
+    }
+  }
 }
 
 export function encodeEvent({ wsid, offset, time, command, args, changes, untyped }: Event): EventRow {
   const body: EventBody = {
     ...(args && (untyped ? { args, untyped } : { args: encodeTree(args) })),
-    changes: changes.map(({ record, replaced }) => ({
-      record: encodeTree(record),
-      replaced: replaced && encodeReplaced(replaced),
-    })),
+    changes: changes.map(encodeChange),
   };
   return { wsid, offset, time, command, body: stringifyJson(body) };
 }
@@ -63,17 +69,23 @@ export function withDefaults(structure: Structure, row: Row): Row {
   return row;
 }
 
+/** A change to a table that is no longer declared reads as none. */
+function decodeChange(app: App, stored: StoredChange): Change | undefined {
+  const table = app.declarations.get(stored.record[QNAME] as QName);
+  if (table?.kind !== 'table') return undefined;
+  const decode = (json: JsonObject): Row => withoutContainers(decodeStored(app, json, table.name));
+  const record = withDefaults(table, decode(stored.record));
+  return stored.replaced
+    ? { kind: 'update', table, record, replaced: decode(stored.replaced) }
+    : { kind: 'create', table, record };
+}
+
 export function decodeEvent(app: App, { body, ...head }: EventRow): Event {
   const { args, changes, untyped } = parseExact(body) as EventBody;
   return {
     ...head,
     untyped,
     args: args && (untyped ? (args as Tree) : decodeStored(app, args)),
-    changes: changes.flatMap(({ record, replaced }) => {
-      const table = app.declarations.get(record[QNAME] as QName);
-      if (table?.kind !== 'table') return [];
-      const decode = (json: JsonObject): Row => withoutContainers(decodeStored(app, json, table.name));
-      return [{ table, record: withDefaults(table, decode(record)), replaced: replaced && decode(replaced) }];
-    }),
+    changes: changes.flatMap((change) => decodeChange(app, change) ?? []),
   };
 }

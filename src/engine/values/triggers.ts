@@ -1,15 +1,10 @@
 /** Which projectors an event sets off. */
 
-import type { Projector, QName, Trigger, WorkspaceType, WriteOperation } from '../../model/app.js';
+import type { Projector, QName, Trigger, WorkspaceType } from '../../model/app.js';
 import { allOf } from '../../model/names.js';
-import { IS_ACTIVE, QNAME } from '../../model/system-fields.js';
-import type { Change, Event } from '../runtime/event.js';
-
-function kindsOf({ record, replaced }: Change): WriteOperation[] {
-  if (!replaced) return ['INSERT'];
-  if (!(IS_ACTIVE in replaced) || replaced[IS_ACTIVE] === record[IS_ACTIVE]) return ['UPDATE'];
-  return ['UPDATE', record[IS_ACTIVE] ? 'ACTIVATE' : 'DEACTIVATE'];
-}
+import { QNAME } from '../../model/system-fields.js';
+import type { Event } from '../runtime/event.js';
+import { operationsOfChange } from './changes.js';
 
 function fires(trigger: Trigger, event: Event): boolean {
   switch (trigger.kind) {
@@ -19,7 +14,8 @@ function fires(trigger: Trigger, event: Event): boolean {
       return !event.untyped && trigger.types.has(event.args?.[QNAME] as QName);
     case 'change':
       return event.changes.some(
-        (change) => trigger.tables.has(change.table.name) && kindsOf(change).some((kind) => trigger.changes.has(kind)),
+        (change) =>
+          trigger.tables.has(change.table.name) && operationsOfChange(change).some((kind) => trigger.changes.has(kind)),
       );
   }
 }

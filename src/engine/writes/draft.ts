@@ -13,10 +13,10 @@ import { noSuchRecord } from '../values/refusals.js';
 import { rowOf } from '../values/trees.js';
 
 interface Staged {
+  readonly kind: Change['kind'];
   readonly table: Table;
   /** The whole of a new record; the fields to be written of an existing one. */
   readonly fields: Row;
-  readonly isNew: boolean;
 }
 
 const FIXED_FIELDS = [ID, QNAME, PARENT_ID, CONTAINER];
@@ -68,7 +68,7 @@ export class EventDraft implements Draft {
     if (!table.singleton) this.newIds[raw] = id;
     tree[ID] = id;
     if (table.fields.has(IS_ACTIVE)) tree[IS_ACTIVE] = true;
-    this.#staged.set(id, { table, fields: rowOf(table, tree), isNew: true });
+    this.#staged.set(id, { kind: 'create', table, fields: rowOf(table, tree) });
 
     for (const name in tree) {
       const container = table.containers.get(name);
@@ -88,15 +88,15 @@ export class EventDraft implements Draft {
 
   update(table: Table, id: number, fields: Row): void {
     const staged = this.#staged.get(id);
-    if (!staged) this.#staged.set(id, { table, fields: { ...fields }, isNew: false });
+    if (!staged) this.#staged.set(id, { kind: 'update', table, fields: { ...fields } });
     else if (staged.table !== table) throw noSuchRecord(table, id);
-    else Object.assign(staged.fields, staged.isNew ? withoutFixed(table, staged.fields, fields) : fields);
+    else Object.assign(staged.fields, staged.kind === 'create' ? withoutFixed(table, staged.fields, fields) : fields);
   }
 
   async read(table: Table, id: number): Promise<Row | undefined> {
     const staged = this.#staged.get(id);
-    if (staged?.isNew) return staged.table === table ? staged.fields : undefined;
-    const stored = await this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
+    if (staged?.kind === 'create') return staged.table === table ? staged.fields : undefined;
+    const stored = await this.#stored(table, id);
     return stored && { ...stored, ...staged?.fields };
   }
 
@@ -110,7 +110,7 @@ export class EventDraft implements Draft {
 
   /** Whether this is the ID of a record that the command creates. */
   creates(id: number): boolean {
-    return this.#staged.get(id)?.isNew === true;
+    return this.#staged.get(id)?.kind === 'create';
   }
 
   stagedIds(table: Table): number[] {
@@ -147,18 +147,26 @@ export class EventDraft implements Draft {
     return this.#lastNumbered;
   }
 
-  async #change(id: number, { table, fields, isNew }: Staged): Promise<Change> {
-    if (isNew && !table.singleton) return { table, record: fields };
-    const stored = await this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
-    if (isNew) {
-      if (stored) throw new VerandaError(409, `The singleton ${table.name} already exists`);
-      return { table, record: fields };
+  async #change(id: number, { kind, table, fields }: Staged): Promise<Change> {
+    switch (kind) {
+      case 'create':
+        if (table.singleton && (await this.#stored(table, id))) {
+          throw new VerandaError(409, `The singleton ${table.name} already exists`);
+        }
+        return { kind, table, record: fields };
+      case 'update': {
+        const stored = await this.#stored(table, id);
+        if (!stored) throw noSuchRecord(table, id);
+        const before: Row = { ...rowOf(table, stored), [QNAME]: table.name };
+        const written = withoutFixed(table, before, fields);
+        const replaced = Object.fromEntries(Object.keys(written).map((name) => [name, before[name]]));
+        return { kind, table, record: { ...before, ...written }, replaced };
+      }
     }
-    if (!stored) throw noSuchRecord(table, id);
-    const before: Row = { ...rowOf(table, stored), [QNAME]: table.name };
-    const written = withoutFixed(table, before, fields);
-    const replaced = Object.fromEntries(Object.keys(written).map((name) => [name, before[name]]));
-    return { table, record: { ...before, ...written }, replaced };
+  }
+
+  #stored(table: Table, id: number): Promise<Row | undefined> {
+    return this.transaction.get(this.runtime.layout.of(table.name), [this.workspace.wsid, id]);
   }
 }
 

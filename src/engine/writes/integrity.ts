@@ -3,6 +3,7 @@ import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID } from '../../model/system-fields.js';
 import type { Change } from '../runtime/event.js';
+import { writesField } from '../values/changes.js';
 import type { EventDraft } from './draft.js';
 
 const BLOB_TARGETS = ['sys.BLOB'];
@@ -24,7 +25,7 @@ export async function checkReference(draft: EventDraft, structure: Structure, fi
 export function checkAncestry(changes: readonly Change[]): void {
   const unchecked = new Map<unknown, Change>();
   for (const change of changes) {
-    if (change.table.nested && !change.replaced) unchecked.set(change.record[ID], change);
+    if (change.table.nested && writesField(change, PARENT_ID)) unchecked.set(change.record[ID], change);
   }
   for (const first of unchecked.values()) {
     const line = new Set<Change>();

@@ -4,6 +4,7 @@ import { ID, IS_ACTIVE } from '../../model/system-fields.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Change } from '../runtime/event.js';
 import type { Layout } from '../runtime/layout.js';
+import { recordBefore, writesField } from '../values/changes.js';
 import { holdsClaims, uniqueKey, uniqueValues } from '../values/unique-keys.js';
 
 const MAX_UNIQUE_BYTES = 65535;
@@ -40,17 +41,16 @@ export async function claimUniques(
     transaction.put(layout.uniques, { wsid, table: table.name, values: key[2], id });
   }
 
-  const moved: [Change, Unique][] = [];
+  const moved: [Change, Unique, before: Row][] = [];
   for (const change of changes) {
-    const { replaced } = change;
     for (const unique of change.table.uniques) {
-      if (!replaced) await claim(change, unique);
-      else if ([IS_ACTIVE, ...unique.fields].some((name) => Object.hasOwn(replaced, name)))
-        moved.push([change, unique]);
+      if (![IS_ACTIVE, ...unique.fields].some((name) => writesField(change, name))) continue;
+      const before = recordBefore(change);
+      if (before) moved.push([change, unique, before]);
+      else await claim(change, unique);
     }
   }
-  for (const [{ table, record, replaced }, unique] of moved) {
-    const before = { ...record, ...replaced };
+  for (const [{ table }, unique, before] of moved) {
     if (holdsClaims(before)) transaction.delete(layout.uniques, uniqueKey(wsid, table, unique.fields, before));
   }
   for (const [change, unique] of moved) await claim(change, unique);

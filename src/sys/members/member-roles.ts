@@ -2,6 +2,7 @@ import { GUEST_LOGIN, SUBJECT } from '../../engine/access/roles.js';
 import type { Code, WriteGuard } from '../../engine/runtime/code.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { checkAddress } from '../../engine/values/mail-address.js';
+import type { Row } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { findMember, packageOf } from '../../model/names.js';
 import { ANONYMOUS, expandRoles, SYSTEM, splitRoles } from '../../model/roles.js';
@@ -32,16 +33,31 @@ export function checkGivenRoles({ type, access }: Scope, list: string | undefine
 }
 
 /** Judges the record as it ends up: handing an existing membership to another login gives its roles too. */
-const guardSubject: WriteGuard = (scope, { record, replaced = {} }) => {
-  const onlyDeactivates = record[IS_ACTIVE] === false && Object.keys(replaced).every(isSystemField);
-  if (onlyDeactivates) return;
+function checkMember(scope: Scope, record: Row): void {
   if (typeof record.Login === 'string' && record.Login !== GUEST_LOGIN) record.Login = checkLogin(record.Login);
   record.Roles = checkGivenRoles(scope, record.Roles as string | undefined);
+}
+
+function checkChangedMember(scope: Scope, record: Row, replaced: Row): void {
+  const onlyDeactivates = record[IS_ACTIVE] === false && Object.keys(replaced).every(isSystemField);
+  if (onlyDeactivates) return;
+  checkMember(scope, record);
   // A membership counts only for the profile that it names, which would still be the former member's.
   const isHandedOver = Object.hasOwn(replaced, 'Login') && replaced.Login !== record.Login;
   if (isHandedOver && !Object.hasOwn(replaced, 'ProfileWSID')) {
     replaced.ProfileWSID = record.ProfileWSID;
     record.ProfileWSID = undefined;
+  }
+}
+
+const guardSubject: WriteGuard = (scope, change) => {
+  switch (change.kind) {
+    case 'create':
+      return checkMember(scope, change.record);
+    case 'update':
+      return checkChangedMember(scope, change.record, change.replaced);
+    default:
+      change satisfies never;
   }
 };
 

@@ -3,7 +3,8 @@
 import type { QueryCode } from '../../engine/runtime/code.js';
 import type { Change, Event } from '../../engine/runtime/event.js';
 import type { Scope } from '../../engine/runtime/scope.js';
-import { decodeEvent, writtenFields } from '../../engine/values/events.js';
+import { writtenFields } from '../../engine/values/changes.js';
+import { decodeEvent } from '../../engine/values/events.js';
 import { encodeTree } from '../../engine/values/trees.js';
 import type { QName, Row, Table, Tree } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
@@ -13,6 +14,7 @@ import { ID, isSystemField, QNAME } from '../../model/system-fields.js';
 import { compare, underKey } from '../../storage/select.js';
 import { mayReadTable, readableJson } from './readable.js';
 
+const IS_NEW: Readonly<Record<Change['kind'], boolean>> = { create: true, update: false };
 const DAY = 86_400_000n;
 const INT64_MAX = 2n ** 63n - 1n;
 
@@ -61,11 +63,11 @@ function argumentOf(scope: Scope, { args, untyped, command, changes }: Event): J
 }
 
 function cudOf(scope: Scope, change: Change): JsonObject {
-  const { table, record, replaced } = change;
+  const { table, record } = change;
   const written = writtenFields(change);
   const omit = [...table.fields.keys()].filter((name) => !isSystemField(name) && !written.includes(name));
   const fields = readableJson(scope, table, record, { omit, zeroes: true });
-  return { [ID]: fields[ID], [QNAME]: table.name, IsNew: !replaced, fields };
+  return { [ID]: fields[ID], [QNAME]: table.name, IsNew: IS_NEW[change.kind], fields };
 }
 
 export const journal: QueryCode = async function* (scope, args) {
