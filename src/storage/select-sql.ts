@@ -41,37 +41,39 @@ class Writer {
           const sameWorkspace = `${inner}.${other.key[0]?.sql} = ${outer}.${table.key[0]?.sql}`;
           const sameId = `${inner}.${other.key[1]?.sql} = ${outer}.${table.byName.get(operand.ref)?.sql}`;
           const value = this.operand(target.operand, other, depth + 1);
-          return `(SELECT ${value} FROM ${other.sql} ${inner} WHERE ${sameWorkspace} AND ${sameId})`;
+          const further = target.where ? ` AND ${this.condition(target.where, other, depth + 1)}` : '';
+          return `(SELECT ${value} FROM ${other.sql} ${inner} WHERE ${sameWorkspace} AND ${sameId}${further})`;
         });
         return `COALESCE(${selects.join(', ')}, NULL)`;
       }
     }
   }
 
-  condition(condition: Condition, table: SqlTable): string {
+  condition(condition: Condition, table: SqlTable, depth = 0): string {
     switch (condition.kind) {
       case 'and':
       case 'or': {
         if (condition.of.length === 0) return condition.kind === 'and' ? 'TRUE' : 'FALSE';
-        const parts = condition.of.map((part) => this.condition(part, table));
+        const parts = condition.of.map((part) => this.condition(part, table, depth));
         return `(${parts.join(condition.kind === 'and' ? ' AND ' : ' OR ')})`;
       }
       case 'compare': {
         const { operand, operator, value } = condition;
-        return `${this.operand(operand, table)} ${operator} ${this.value(value, operand.type)}`;
+        return `${this.operand(operand, table, depth)} ${operator} ${this.value(value, operand.type)}`;
       }
       case 'in':
       case 'notIn': {
         const { kind, operand, values } = condition;
-        if (values.length === 0) return kind === 'in' ? 'FALSE' : this.condition({ kind: 'set', operand }, table);
-        const left = this.operand(operand, table);
+        if (values.length === 0)
+          return kind === 'in' ? 'FALSE' : this.condition({ kind: 'set', operand }, table, depth);
+        const left = this.operand(operand, table, depth);
         const list = this.dialect.inList(values, operand.type, (value) => this.parameters.push(value));
         return kind === 'in' ? `${left} ${list}` : `NOT (${left} ${list})`;
       }
       case 'set':
-        return `${this.operand(condition.operand, table)} IS NOT NULL`;
+        return `${this.operand(condition.operand, table, depth)} IS NOT NULL`;
       case 'unset':
-        return `${this.operand(condition.operand, table)} IS NULL`;
+        return `${this.operand(condition.operand, table, depth)} IS NULL`;
     }
   }
 
@@ -91,7 +93,10 @@ class Writer {
 
 function lookupsOf(operand: Operand): number {
   return operand.kind === 'lookup'
-    ? operand.targets.reduce((sum, target) => sum + 1 + lookupsOf(target.operand), 0)
+    ? operand.targets.reduce(
+        (sum, { operand: of, where }) => sum + 1 + lookupsOf(of) + (where ? lookupsIn(where) : 0),
+        0,
+      )
     : 0;
 }
 

@@ -18,6 +18,8 @@ export interface LookupTarget {
   /** Its key is the WSID and the record's ID. */
   readonly relation: Relation;
   readonly operand: Operand;
+  /** A record that does not meet it counts as absent. */
+  readonly where?: Condition | undefined;
 }
 
 export type Comparison = '=' | '<' | '<=' | '>' | '>=' | '<>';

@@ -1,24 +1,25 @@
-import type { Row, Table } from '../../model/app.js';
+import type { Table } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
+import { rowsFor } from '../access/gate/rows.js';
 import { requireGrant } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { BlobRow } from '../runtime/service-relations.js';
 import { noSuchRecord } from '../values/refusals.js';
-import { BLOB, blobField } from './uploads.js';
+import { noSuchBlob, requireReadOfBlob } from './holders.js';
+import { blobField } from './uploads.js';
 
 const HANDLE = /^[\w-]{1,43}$/;
 
 async function findBlob({ runtime, wsid }: Scope, handle: string): Promise<BlobRow> {
   const blob = HANDLE.test(handle) ? await runtime.store.get(runtime.layout.blobs, [wsid, handle]) : undefined;
   if (blob && (blob.expires === undefined || blob.expires > runtime.clock.now())) return blob;
-  throw new VerandaError(404, `This workspace has no BLOB ${quote(handle)}, or it has expired`);
+  throw noSuchBlob(handle);
 }
 
 /** The BLOB in a field of a record. A singleton may go by the ID 0. */
 export async function blobInField(scope: Scope, table: Table, id: number | bigint, name: string): Promise<BlobRow> {
-  const { store, layout, singletonIds } = scope.runtime;
   requireGrant(scope, 'SELECT', table.name, [blobField(table, name).name]);
-  const record = await store.get(layout.of(table.name), [scope.wsid, id || (singletonIds.get(table.name) ?? 0)]);
+  const record = await rowsFor(scope, table).get(id || (scope.runtime.singletonIds.get(table.name) ?? 0));
   if (!record) throw noSuchRecord(table, id);
   if (!record[name]) throw badRequest(`${name} of this ${table.name} holds no BLOB`);
   return findBlob(scope, String(record[name]));
@@ -30,17 +31,9 @@ export async function temporaryBlob(scope: Scope, suuid: string): Promise<BlobRo
   return blob;
 }
 
-/** A BLOB that is in a field, or was uploaded for one, is only for those who may read that field. */
-export function requireReadOfHolder(scope: Scope, record: Row | undefined): void {
-  if (!record?.OwnerRecord || scope.caller?.kind === 'system') return;
-  requireGrant(scope, 'SELECT', record.OwnerRecord as string, [record.OwnerRecordField as string]);
-}
-
 /** A BLOB by its ID or SUUID. */
 export async function blobByHandle(scope: Scope, handle: string): Promise<BlobRow> {
-  const { store, layout } = scope.runtime;
   const blob = await findBlob(scope, handle);
-  if (blob.expires === undefined)
-    requireReadOfHolder(scope, await store.get(layout.of(BLOB), [scope.wsid, Number(handle)]));
+  if (blob.expires === undefined) await requireReadOfBlob(scope, Number(handle));
   return blob;
 }

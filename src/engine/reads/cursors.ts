@@ -6,7 +6,8 @@ import type { Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import { encodeValue } from '../../model/values.js';
-import { allOfThese, type Condition, type Operand, type Select, type Sort } from '../../storage/select.js';
+import { allOfThese, type Condition, type Operand, type Sort } from '../../storage/select.js';
+import type { Selection } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
 import type { ReadRequest } from './request.js';
 
@@ -81,13 +82,13 @@ function beyond({ operand, descending }: Sort, value: Value | undefined): Condit
  * The selections that give, one after another, the rows that follow a position. Each is a single range of an index,
  * which one condition with `OR` would not be.
  */
-export function selectsAfter(select: Select, given: readonly unknown[]): Select[] {
+export function selectsAfter(select: Selection, given: readonly unknown[]): Selection[] {
   const { order } = select;
   const position = order.map(({ operand }, index) => decodeFor(operand, given[index] ?? null));
   const stages = order.map((sort, index) => {
     const ties = order.slice(0, index).map(({ operand }, earlier) => equalTo(operand, position[earlier]));
     return beyond(sort, position[index]).map(
-      (condition): Select => ({
+      (condition): Selection => ({
         ...select,
         where: allOfThese(select.where, ...ties, condition),
         order: order.slice(condition.kind === 'unset' ? index + 1 : index),

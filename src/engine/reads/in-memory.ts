@@ -1,16 +1,17 @@
 /** `where` and `order` for rows that a query yields, with the results that the store would give. */
 import type { Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { tableOf } from '../../model/names.js';
 import { compareValues } from '../../model/values.js';
-import type { Condition, Operand, Select } from '../../storage/select.js';
+import type { Condition, Operand } from '../../storage/select.js';
 import { BATCH_ROWS } from '../../storage/store.js';
+import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
 import { holds } from '../values/checks.js';
+import type { Plan } from './plan.js';
 
 /** Sorting needs all rows at once. */
 export const MAX_SORTED_ROWS = 100_000;
-
-export type RowConstraints = Pick<Select, 'where' | 'order'>;
 
 type Values = ReadonlyMap<Operand, Value | undefined>;
 
@@ -28,7 +29,9 @@ export async function operandValue(scope: Scope, operand: Operand, row: Tree): P
   }
   if (!row[operand.ref]) return undefined;
   for (const target of operand.targets) {
-    const record = await scope.runtime.store.get(target.relation, [scope.wsid, row[operand.ref] as number]);
+    const record = await rowsFor(scope, tableOf(scope.runtime.app, target.relation.name)).get(
+      row[operand.ref] as number,
+    );
     if (record) return operandValue(scope, target.operand, record);
   }
   return undefined;
@@ -62,7 +65,7 @@ function matches(condition: Condition, values: Values): boolean {
 export async function* filterAndSort(
   scope: Scope,
   batches: AsyncIterable<Tree[]>,
-  { where, order }: RowConstraints,
+  { where, order }: Plan,
 ): AsyncIterable<Tree[]> {
   const operands = [...operandsOf(where), ...order.map((sort) => sort.operand)];
   if (operands.length === 0) return yield* batches;

@@ -4,6 +4,7 @@ import { fieldTypes } from '../../model/field-types.js';
 import { isFollowable, targetsOf } from '../../model/links.js';
 import { isSystemField, QNAME } from '../../model/system-fields.js';
 import type { Operand } from '../../storage/select.js';
+import { rowsFor } from '../access/gate/rows.js';
 import { mayRead, requireRead } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import { unknownField } from '../values/refusals.js';
@@ -17,6 +18,10 @@ export interface Resolved {
   readonly operand: Operand;
   /** The field at the end of the path. */
   readonly field: Field;
+}
+
+export function columnOf({ fields }: Structure, name: string): Operand {
+  return { kind: 'column', name, type: fieldTypes[(fields.get(name) as Field).type].column };
 }
 
 function operandOf(structure: Structure, { name, type: typeName, notNull }: Field, unsetIsZero: boolean): Operand {
@@ -59,18 +64,16 @@ export function resolvePath(
     if (lookups > MAX_LOOKUPS)
       throw badRequest(`${path.join('.')} in ${parameter} leads into more than ${MAX_LOOKUPS} tables`);
 
-    const found = tables.map((table) => ({
-      relation: scope.runtime.layout.of(table.name),
-      ...resolve(table, step + 1),
-    }));
+    const found = tables.map((table) => ({ table, ...resolve(table, step + 1) }));
     const [first] = found;
     if (!first) throw badRequest(`${name} of ${structure.name} leads to no table of this workspace`);
     if (found.some(({ operand }) => operand.type !== first.operand.type)) {
       throw badRequest(`${path.join('.')} in ${parameter} has different types in the tables that ${name} may lead to`);
     }
+    const lookupTargets = found.map(({ table, operand }) => rowsFor(scope, table).lookup(operand));
     return {
       field: first.field,
-      operand: { kind: 'lookup', ref: field.name, targets: found, type: first.operand.type },
+      operand: { kind: 'lookup', ref: field.name, targets: lookupTargets, type: first.operand.type },
     };
   }
 

@@ -1,18 +1,17 @@
 /** The last stage of a read: rows take their shape. Each step of `include` costs one statement per batch. */
-import type { QName, Row, Tree, Value } from '../../model/app.js';
+import type { QName, Table, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
-import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
+import { ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
-import type { Relation } from '../../storage/relation.js';
-import { column, compare, underKey } from '../../storage/select.js';
+import { idsByTable, locateRecords } from '../access/gate/directory.js';
+import { readInParts, rowsFor } from '../access/gate/rows.js';
 import { refusal } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Shape } from './shape.js';
 
 /** The most records that `include` may add to one batch of rows. */
 export const MAX_INCLUDED = 200_000;
-const IDS_PER_STATEMENT = 1000;
 
 /** A row on its way out. One that several rows refer to is built once, but written out `copies` times. */
 interface Item {
@@ -46,59 +45,9 @@ function includedItem(presenting: Presenting, shape: Shape, row: Tree, copies: n
   return itemOf(shape, row, copies);
 }
 
-/** Reads for many IDs, some at a time, and stops once there are more rows than `include` may add. */
-async function readInParts<R>(
-  { remaining }: Presenting,
-  ids: readonly number[],
-  read: (some: number[]) => Promise<R[]>,
-): Promise<R[]> {
-  let rows: R[] = [];
-  for (let start = 0; start < ids.length && rows.length <= remaining; start += IDS_PER_STATEMENT) {
-    rows = rows.concat(await read(ids.slice(start, start + IDS_PER_STATEMENT)));
-  }
-  return rows;
-}
-
-function readByIds<R extends Row>(presenting: Presenting, relation: Relation<R>, ids: readonly number[]): Promise<R[]> {
-  const { runtime, wsid } = presenting.scope;
-  return readInParts(presenting, ids, (some) => runtime.store.getAll(relation, wsid, some));
-}
-
-function readChildren(
-  presenting: Presenting,
-  relation: Relation,
-  container: string,
-  parentIds: readonly number[],
-): Promise<Row[]> {
-  const { runtime, wsid } = presenting.scope;
-  const parent = column(relation, PARENT_ID);
-  return readInParts(presenting, parentIds, (values) => {
-    const select = underKey(
-      relation,
-      [wsid],
-      { kind: 'in', operand: parent, values },
-      compare(relation, CONTAINER, '=', container),
-    );
-    return runtime.store.select({
-      ...select,
-      order: [{ operand: parent }, ...select.order],
-      limit: presenting.remaining + 1,
-    });
-  });
-}
-
-async function idsByTable(
-  presenting: Presenting,
-  ref: Shape['refs'][number],
-  ids: number[],
-): Promise<Map<QName, number[]>> {
+async function targetIds(scope: Scope, ref: Shape['refs'][number], ids: number[]): Promise<Map<QName, number[]>> {
   if (ref.targets.size === 1) return new Map([...ref.targets.keys()].map((table) => [table, ids]));
-  const grouped = new Map<QName, number[]>();
-  for (const { id, table } of await readByIds(presenting, presenting.scope.runtime.layout.directory, ids)) {
-    if (!ref.targets.has(table)) continue;
-    if (!grouped.get(table)?.push(id)) grouped.set(table, [id]);
-  }
-  return grouped;
+  return idsByTable((await locateRecords(scope, ids)).filter(({ table }) => ref.targets.has(table)));
 }
 
 async function expandRef(presenting: Presenting, ref: Shape['refs'][number], items: readonly Item[]): Promise<void> {
@@ -109,10 +58,11 @@ async function expandRef(presenting: Presenting, ref: Shape['refs'][number], ite
     if (id) copies.set(id, (copies.get(id) ?? 0) + item.copies);
   }
   const found = new Map<unknown, JsonObject>();
-  for (const [table, ids] of await idsByTable(presenting, ref, [...copies.keys()])) {
+  for (const [table, ids] of await targetIds(scope, ref, [...copies.keys()])) {
     const shape = ref.targets.get(table);
     if (!shape) throw refusal(scope, `SELECT on ${table}, which include reaches through ${ref.name}, is not granted`);
-    const rows = await readByIds(presenting, scope.runtime.layout.of(table), ids);
+    const readable = rowsFor(scope, shape.structure as Table);
+    const rows = await readInParts(ids, (some) => readable.getAll(some), presenting.remaining);
     const targets = rows.map((row) => includedItem(presenting, shape, row, copies.get(row[ID] as number) as number));
     await expand(presenting, shape, targets);
     for (const { row, json } of targets) found.set(row[ID], json);
@@ -132,9 +82,14 @@ async function childrenOf(
   if (shape.structure.kind === 'type') {
     return items.flatMap((item) => (item.row[name] as Tree[]).map((child): [Item, Tree] => [item, child]));
   }
-  const relation = presenting.scope.runtime.layout.of(shape.structure.name);
+  const { scope, remaining } = presenting;
+  const readable = rowsFor(scope, shape.structure);
   const parents = new Map(items.map((item) => [item.row[ID] as number, item]));
-  const rows = await readChildren(presenting, relation, name, [...parents.keys()]);
+  const rows = await readInParts(
+    [...parents.keys()],
+    (some) => readable.children(name, some, remaining + 1),
+    remaining,
+  );
   return rows.map((row) => [parents.get(row[PARENT_ID] as number) as Item, row]);
 }
 

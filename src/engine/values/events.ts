@@ -1,6 +1,6 @@
 /** The form in which events are stored. */
 
-import type { App, QName, Row, Structure, Tree } from '../../model/app.js';
+import type { App, QName, Row, Structure, Table, Tree, WorkspaceType } from '../../model/app.js';
 import { type JsonObject, parseExact, stringifyJson } from '../../model/json.js';
 import { QNAME } from '../../model/system-fields.js';
 import { valueOfType } from '../../model/values.js';
@@ -88,4 +88,10 @@ export function decodeEvent(app: App, { body, ...head }: EventRow): Event {
     args: args && (untyped ? (args as Tree) : decodeStored(app, args)),
     changes: changes.flatMap((change) => decodeChange(app, change) ?? []),
   };
+}
+
+/** The table of an event's argument, if that is an ODoc. */
+export function argumentTable({ members }: WorkspaceType, { args, untyped }: Event): Table | undefined {
+  const structure = untyped ? undefined : members.get(args?.[QNAME] as QName);
+  return structure?.kind === 'table' ? structure : undefined;
 }

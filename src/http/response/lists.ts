@@ -1,4 +1,4 @@
-import type { Listing, Page } from '../../engine/reads/stored.js';
+import type { Listing, Page } from '../../engine/reads/page.js';
 import type { VerandaError } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';
 import { Answer, JSON_TYPE } from './answer.js';

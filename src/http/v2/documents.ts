@@ -1,6 +1,6 @@
 import { admit, memberOf } from '../../engine/access/admission.js';
+import { read, readRecord } from '../../engine/reads/read.js';
 import { parseConstraints } from '../../engine/reads/request.js';
-import { listRows, readRecord } from '../../engine/reads/stored.js';
 import { admitWrite, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
@@ -56,7 +56,7 @@ export const documentHandlers = {
     await admit(scope, table.name, 'SELECT');
     if (!isListable(table)) throw badRequest(`${table.name} is not a CDoc, so it cannot be listed; read it by its ID`);
     const { query } = await call.input();
-    return listAnswer(call, listRows(scope, table, parseConstraints(query)), RESULTS);
+    return listAnswer(call, read(scope, table, parseConstraints(query)), RESULTS);
   },
 
   async readView(call) {
@@ -64,6 +64,6 @@ export const documentHandlers = {
     const view = memberOf(scope, 'view', call.path.view);
     await admit(scope, view.name, 'SELECT');
     const { query } = await call.input();
-    return listAnswer(call, listRows(scope, view, parseConstraints(query)), RESULTS);
+    return listAnswer(call, read(scope, view, parseConstraints(query)), RESULTS);
   },
 } satisfies Partial<Handlers>;

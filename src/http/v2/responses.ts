@@ -1,5 +1,5 @@
 import type { CommandResponse } from '../../../generated/v2/sdk/types.gen.js';
-import type { Page } from '../../engine/reads/stored.js';
+import type { Page } from '../../engine/reads/page.js';
 import type { Outcome } from '../../engine/runtime/command.js';
 import type { VerandaError } from '../../model/error.js';
 import { errorJson } from '../response/errors.js';

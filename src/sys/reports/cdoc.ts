@@ -1,6 +1,8 @@
 /** `sys.GetCDoc`: one document with all its children, and the records that they refer to. */
 
 import { admit } from '../../engine/access/admission.js';
+import { locateRecords, recordsWithIds } from '../../engine/access/gate/directory.js';
+import { rowsFor } from '../../engine/access/gate/rows.js';
 import type { QueryCode } from '../../engine/runtime/code.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import type { Row, Table } from '../../model/app.js';
@@ -10,25 +12,23 @@ import { type JsonObject, MAX_JSON_DEPTH, stringifyJson } from '../../model/json
 import { referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
-import { compare, underKey } from '../../storage/select.js';
-import { mayReadTable, readableJson, reportBudget } from './readable.js';
+import { readableJson, reportBudget } from './readable.js';
 
 const OMITTED = { omit: [QNAME, PARENT_ID, CONTAINER] };
 
-async function recordOf(
-  { runtime: { app, store, layout }, wsid }: Scope,
-  id: number | bigint,
-): Promise<[Table, Row] | undefined> {
-  const entry = await store.get(layout.directory, [wsid, id]);
-  return entry && [tableOf(app, entry.table), (await store.get(layout.of(entry.table), [wsid, id])) as Row];
+async function documentWithId(scope: Scope, id: bigint): Promise<[Table, Row]> {
+  const [entry] = Number.isSafeInteger(Number(id)) ? await locateRecords(scope, [Number(id)]) : [];
+  const table = entry && tableOf(scope.runtime.app, entry.table);
+  if (table && isListable(table)) {
+    await admit(scope, table.name, 'SELECT');
+    const row = await rowsFor(scope, table).get(entry.id);
+    if (row) return [table, row];
+  }
+  throw new VerandaError(404, `This workspace has no CDoc with the ID ${id}`);
 }
 
 export const getCDoc: QueryCode = async function* (scope, args) {
-  const { app, store, layout } = scope.runtime;
-  const [table, row] = (await recordOf(scope, args.ID as bigint)) ?? [];
-  if (!table || !row || !isListable(table))
-    throw new VerandaError(404, `This workspace has no CDoc with the ID ${args.ID}`);
-  await admit(scope, table.name, 'SELECT');
+  const [table, row] = await documentWithId(scope, args.ID as bigint);
   const counted = reportBudget('read the document through sys.Collection');
   const referred = new Set<number>();
 
@@ -40,16 +40,10 @@ export const getCDoc: QueryCode = async function* (scope, args) {
       if (type === 'ref' && id && id !== record[PARENT_ID]) referred.add(id);
     }
     for (const { name, of } of parent.containers.values()) {
-      const [child, from] = [tableOf(app, of), layout.of(of)];
-      if (!mayReadTable(scope, child)) continue;
-      const select = underKey(
-        from,
-        [scope.wsid],
-        compare(from, PARENT_ID, '=', record[ID] as number),
-        compare(from, CONTAINER, '=', name),
-      );
+      const child = tableOf(scope.runtime.app, of);
+      const rows = await rowsFor(scope, child).children(name, [record[ID] as number]);
       const children: JsonObject[] = [];
-      for (const found of await store.select(select)) children.push(await withChildren(child, found, depth + 1));
+      for (const found of rows) children.push(await withChildren(child, found, depth + 1));
       if (children.length > 0) json[name] = children;
     }
     return json;
@@ -57,10 +51,7 @@ export const getCDoc: QueryCode = async function* (scope, args) {
 
   const document = await withChildren(table, row, 0);
   const xrefs: Record<string, JsonObject> = {};
-  for (const [target, record] of (await Promise.all([...referred].map((id) => recordOf(scope, id)))).filter(
-    (found) => found !== undefined,
-  )) {
-    if (!mayReadTable(scope, target)) continue;
+  for (const { table: target, row: record } of await recordsWithIds(scope, [...referred])) {
     xrefs[target.name] ??= {};
     (xrefs[target.name] as JsonObject)[record[ID] as number] = counted(readableJson(scope, target, record, OMITTED));
   }

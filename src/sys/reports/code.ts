@@ -1,8 +1,8 @@
 /** The built-in queries that read any table. They see only what the caller's grants let API v2 show. */
 
 import { admit, memberOf } from '../../engine/access/admission.js';
+import { read } from '../../engine/reads/read.js';
 import { narrowedTo } from '../../engine/reads/request.js';
-import { listRows } from '../../engine/reads/stored.js';
 import type { Code, QueryCode, TableQueryCode } from '../../engine/runtime/code.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest, quote } from '../../model/error.js';
@@ -32,7 +32,7 @@ const sqlQuery: QueryCode = async function* (scope, args) {
   await admit(scope, from, 'SELECT');
   // As in API v2, a singleton goes by the ID 0.
   const named = id === 0 ? (scope.runtime.singletonIds.get(from) ?? 0) : id;
-  for await (const { rows } of listRows(scope, structure, narrowedTo(named, request))) {
+  for await (const { rows } of read(scope, structure, narrowedTo(named, request))) {
     for (const Result of rows.map((row) => stringifyJson(row))) {
       if (Buffer.byteLength(Result) > MAX_REPORT_BYTES)
         throw badRequest(`Query: a row is larger than ${MAX_REPORT_BYTES} bytes`);

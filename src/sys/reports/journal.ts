@@ -1,25 +1,25 @@
 /** `sys.Journal`: the events of a workspace, with as much of each as the caller may read. */
 
+import type { EventRange } from '../../engine/access/gate/events.js';
+import { eventsFor } from '../../engine/access/gate/events.js';
 import type { QueryCode } from '../../engine/runtime/code.js';
 import type { Change, Event } from '../../engine/runtime/event.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { writtenFields } from '../../engine/values/changes.js';
-import { decodeEvent } from '../../engine/values/events.js';
+import { argumentTable } from '../../engine/values/events.js';
 import { encodeTree } from '../../engine/values/trees.js';
-import type { QName, Row, Table, Tree } from '../../model/app.js';
+import type { Row, Table, Tree } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { type JsonObject, stringifyJson } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { ID, isSystemField, QNAME } from '../../model/system-fields.js';
-import { compare, underKey } from '../../storage/select.js';
-import { mayReadTable, readableJson } from './readable.js';
+import { readableJson } from './readable.js';
 
 const IS_NEW: Readonly<Record<Change['kind'], boolean>> = { create: true, update: false };
 const DAY = 86_400_000n;
 const INT64_MAX = 2n ** 63n - 1n;
 
-/** The column and its two bounds, both included. */
-function rangeOf(args: Tree): ['offset' | 'time', bigint, bigint] {
+function rangeOf(args: Tree): EventRange {
   const [from, till] = [args.From as bigint, args.Till as bigint];
   const { RangeUnit: unit = 'UnixTimestamp', IndexForTimestamps: index = 'sys.WLogDates', EventTypes: types } = args;
   if (types !== 'all') throw badRequest(`EventTypes must be "all", not ${quote(String(types))}`);
@@ -34,31 +34,20 @@ function rangeOf(args: Tree): ['offset' | 'time', bigint, bigint] {
   return ['time', from - (from % DAY), end < INT64_MAX ? end : INT64_MAX];
 }
 
-function readableTree(scope: Scope, table: Table, tree: Tree): JsonObject {
+function documentJson(scope: Scope, table: Table, tree: Tree): JsonObject {
   const json = readableJson(scope, table, tree as Row);
   for (const { name, of } of table.containers.values()) {
-    const child = tableOf(scope.runtime.app, of);
     const children = tree[name] as Tree[];
-    if (children.length > 0 && mayReadTable(scope, child))
-      json[name] = children.map((inner) => readableTree(scope, child, inner));
+    if (children.length > 0)
+      json[name] = children.map((child) => documentJson(scope, tableOf(scope.runtime.app, of), child));
   }
   return json;
 }
 
-function mayReadWritten({ access }: Scope, change: Change): boolean {
-  const allowed = access.allowed('SELECT', change.table.name);
-  return writtenFields(change).every((name) => allowed?.has(name));
-}
-
-/**
- * An ODoc is shown as far as it may be read. Any other argument is shown to those who may send it, unless the command
- * wrote a field that they may not read: its value has often come from the argument.
- */
-function argumentOf(scope: Scope, { args, untyped, command, changes }: Event): JsonObject {
-  const structure = !untyped && scope.type.members.get(args?.[QNAME] as QName);
-  if (args && structure && structure.kind === 'table') return readableTree(scope, structure, args);
-  if (!args || !scope.access.allowed('EXECUTE', command)) return {};
-  if (!changes.every((change) => mayReadWritten(scope, change))) return {};
+function argumentOf(scope: Scope, event: Event): JsonObject {
+  const { args = {}, untyped } = event;
+  const table = argumentTable(scope.type, event);
+  if (table) return documentJson(scope, table, args);
   return untyped ? args : encodeTree(args);
 }
 
@@ -71,25 +60,13 @@ function cudOf(scope: Scope, change: Change): JsonObject {
 }
 
 export const journal: QueryCode = async function* (scope, args) {
-  const { app, store, layout } = scope.runtime;
-  const [name, from, till] = rangeOf(args);
-  const select = underKey(
-    layout.events,
-    [scope.wsid],
-    compare(layout.events, name, '>=', from),
-    compare(layout.events, name, '<=', till),
-  );
-  for await (const batch of store.stream(select)) {
-    for (const event of batch.map((row) => decodeEvent(app, row))) {
-      const cuds = event.changes
-        .filter(({ table }) => table.family !== 'O' && mayReadTable(scope, table))
-        .map((change) => cudOf(scope, change));
-      const about = { [QNAME]: event.command, RegisteredAt: event.time, Synced: false, SyncedAt: 0, DeviceID: 0 };
-      yield {
-        Offset: event.offset,
-        EventTime: event.time,
-        Event: stringifyJson({ ...about, args: argumentOf(scope, event), cuds }),
-      };
-    }
+  for await (const event of eventsFor(scope, rangeOf(args))) {
+    const cuds = event.changes.filter(({ table }) => table.family !== 'O').map((change) => cudOf(scope, change));
+    const about = { [QNAME]: event.command, RegisteredAt: event.time, Synced: false, SyncedAt: 0, DeviceID: 0 };
+    yield {
+      Offset: event.offset,
+      EventTime: event.time,
+      Event: stringifyJson({ ...about, args: argumentOf(scope, event), cuds }),
+    };
   }
 };

@@ -1,4 +1,4 @@
-/** These queries show stored records as JSON text, so each must itself keep to the caller's grants. */
+/** How the reports show stored records as JSON text. */
 import type { Scope } from '../../engine/runtime/scope.js';
 import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
@@ -8,10 +8,6 @@ import { encodeValue, encodeZero } from '../../model/values.js';
 
 /** The length of the fields that hold this text. */
 export const MAX_REPORT_BYTES = 32 * 1024 * 1024;
-
-export function mayReadTable({ access }: Scope, table: Table): boolean {
-  return access.allowed('SELECT', table.name) !== undefined;
-}
 
 /** The fields of a record that the caller may read, less those in `omit`. Unset ones are left out unless `zeroes` is set. */
 export function readableJson(

@@ -1,0 +1,54 @@
+import type { Table, View } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import type { JsonObject } from '../../model/json.js';
+import { rowsFor } from '../access/gate/rows.js';
+import { VERSION } from '../runtime/layout.js';
+import type { Scope } from '../runtime/scope.js';
+import { noSuchRecord } from '../values/refusals.js';
+import { planFilter } from './conditions.js';
+import type { Listing } from './page.js';
+import type { Plan } from './plan.js';
+import { defaultOrder, planOrder } from './plan.js';
+import type { QueryCall } from './query-rows.js';
+import { runQuery } from './query-rows.js';
+import type { ReadRequest } from './request.js';
+import type { RowForm } from './row-form.js';
+import { declaredForm, untypedForm } from './row-form.js';
+import { fetchStored } from './stored.js';
+export type Source = Table | View | QueryCall;
+
+function formOf(scope: Scope, source: Source, request: ReadRequest): RowForm {
+  if (source.kind !== 'query') return declaredForm(scope, source, request);
+  return source.structure ? declaredForm(scope, source.structure, request) : untypedForm(source.query, request);
+}
+
+/** The way of every list, once its caller is admitted and its request parsed: plan, fetch, present. */
+export async function* read(scope: Scope, source: Source, request: ReadRequest): Listing {
+  // Plan: names and grants are resolved, and nothing is read yet.
+  const form = formOf(scope, source, request);
+  const where = planFilter(request.where, form.resolve);
+  const lastOrder = source.kind === 'query' ? [] : defaultOrder(source, where);
+  const plan: Plan = { where, order: [...planOrder(request, form.resolve), ...lastOrder] };
+
+  // Fetch: stored rows come through the gate, and a query's from its code, a batch at a time.
+  const pages =
+    source.kind === 'query' ? runQuery(scope, source, plan, request) : fetchStored(scope, source, plan, request);
+
+  // Present: each batch takes its shape, and `include` goes through the gate again.
+  for await (const page of pages) yield { ...page, rows: await form.present(page.rows) };
+}
+
+/** The same steps for one record, which needs no filter and no pages. A singleton goes by the ID 0. */
+export async function readRecord(
+  scope: Scope,
+  table: Table,
+  id: number | bigint,
+  request: ReadRequest,
+): Promise<{ json: JsonObject; version: number }> {
+  if (table.singleton && id !== 0) throw badRequest(`${table.name} is a singleton: read it with the ID 0`);
+  const form = declaredForm(scope, table, request);
+  const row = await rowsFor(scope, table).get(scope.runtime.singletonIds.get(table.name) ?? id);
+  if (!row) throw noSuchRecord(table, id);
+  const [json] = await form.present([row]);
+  return { json: json as JsonObject, version: (row[VERSION] as number | undefined) ?? 0 };
+}

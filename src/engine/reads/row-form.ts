@@ -1,0 +1,52 @@
+/** What the names in a request mean for rows with a declared type, and for rows without one. */
+
+import type { Query, Structure, Tree, Value } from '../../model/app.js';
+import { ANY } from '../../model/app.js';
+import { badRequest, quote } from '../../model/error.js';
+import type { JsonObject } from '../../model/json.js';
+import { decodeValue } from '../../model/values.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Resolve } from './conditions.js';
+import { resolvePath } from './operands.js';
+import { present } from './present.js';
+import type { Path, ReadRequest } from './request.js';
+import { planShape } from './shape.js';
+
+/** How the names in a request are understood, and how a batch of rows becomes JSON. */
+export interface RowForm {
+  readonly resolve: Resolve;
+  present(rows: readonly Tree[]): Promise<readonly JsonObject[]>;
+}
+
+export function declaredForm(scope: Scope, structure: Structure, request: ReadRequest): RowForm {
+  const shape = planShape(scope, structure, request);
+  return {
+    resolve(path, parameter) {
+      const { operand, field } = resolvePath(scope, structure, path, parameter, request.unsetIsZero);
+      return { operand, decode: (input) => decodeValue(field.type, input, `${path.join('.')} in ${parameter}`) };
+    },
+    present: (rows) => present(scope, shape, rows),
+  };
+}
+
+/** Without a declared type, constraints go by the top-level names that the rows happen to have. */
+export function untypedForm(query: Query, { include, keys }: ReadRequest): RowForm {
+  const nameOf = (path: Path, parameter: string): string => {
+    if (query.result === ANY && path.length === 1 && parameter !== 'include') return path[0] as string;
+    throw badRequest(`${parameter} cannot use ${quote(path.join('.'))}: ${query.name} declares no result type`);
+  };
+  for (const path of include ?? []) nameOf(path, 'include');
+  const names = keys && new Set(keys.map((path) => nameOf(path, 'keys')));
+  const decode = (input: unknown): Value => {
+    if (typeof input === 'object') throw badRequest('where must compare with a number, a string, true or false');
+    return input as Value;
+  };
+  return {
+    resolve: (path, parameter) => ({
+      operand: { kind: 'column', name: nameOf(path, parameter), type: 'text' },
+      decode,
+    }),
+    present: async (rows) =>
+      names ? rows.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => names.has(name)))) : rows,
+  };
+}
