@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, join, relative } from 'node:path';
 import { createClient } from '@hey-api/openapi-ts';
 import { parse } from 'yaml';
-import { clientRuntimeSource } from './client-runtime.js';
+import { clientRuntimeSource, operatorsSource } from './client-runtime.js';
 import { operationsSource, type Spec } from './operations.js';
 
 const SPECS = 'openapi';
@@ -42,6 +42,8 @@ const fresh = mkdtempSync(join(tmpdir(), 'veranda-codegen-'));
 try {
   for (const file of readdirSync(SPECS)) await generate(basename(file, '.yaml'), join(fresh, basename(file, '.yaml')));
   writeFileSync(join(fresh, 'client-runtime.gen.ts'), clientRuntimeSource());
+  const header = '// Generated from src/engine/reads/operators.ts by `npm run generate`. Do not edit.\n';
+  writeFileSync(join(fresh, 'operators.gen.ts'), header + operatorsSource());
   if (process.argv.includes('--check')) {
     const [wanted, found] = [contentsOf(fresh), contentsOf(GENERATED)];
     const stale = [...new Set([...wanted.keys(), ...found.keys()])].filter(

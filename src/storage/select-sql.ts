@@ -1,5 +1,6 @@
 import type { Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types.js';
+import { comparisons } from './comparisons.js';
 import type { Dialect, Statement } from './driver.js';
 import type { Key, Relation } from './relation.js';
 import type { Condition, Operand, Select, Sort } from './select.js';
@@ -59,7 +60,10 @@ class Writer {
       }
       case 'compare': {
         const { operand, operator, value } = condition;
-        return `${this.operand(operand, table, depth)} ${operator} ${this.value(value, operand.type)}`;
+        return comparisons[operator].sql(
+          () => this.operand(operand, table, depth),
+          () => this.value(value, operand.type),
+        );
       }
       case 'in':
       case 'notIn': {

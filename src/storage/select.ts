@@ -1,5 +1,6 @@
 import type { Row, Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types.js';
+import type { Comparison } from './comparisons.js';
 import type { Relation } from './relation.js';
 
 /** Something that has a value, or is unset, for each row. */
@@ -21,8 +22,6 @@ export interface LookupTarget {
   /** A record that does not meet it counts as absent. */
   readonly where?: Condition | undefined;
 }
-
-export type Comparison = '=' | '<' | '<=' | '>' | '>=' | '<>';
 
 /** Comparisons and lists never match an unset operand. An empty `and` is true; an empty `or` is false. */
 export type Condition =

@@ -3,11 +3,11 @@ import type { Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import { compareValues } from '../../model/values.js';
+import { compareAny, comparisons } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
 import { BATCH_ROWS } from '../../storage/store.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
-import { holds } from '../values/checks.js';
 import type { Plan } from './plan.js';
 
 /** Sorting needs all rows at once. */
@@ -41,23 +41,12 @@ function operandsOf(condition: Condition): Operand[] {
   return 'of' in condition ? condition.of.flatMap(operandsOf) : [condition.operand];
 }
 
-const kindOf = (value: Value | undefined): string => (typeof value === 'bigint' ? 'number' : typeof value);
-
-/** Values of different kinds occur only in `any` results. They never compare as equal. */
-function compareAny(left: Value | undefined, right: Value | undefined): number {
-  const mixed = left !== undefined && right !== undefined && kindOf(left) !== kindOf(right);
-  return mixed ? compareValues(kindOf(left), kindOf(right)) : compareValues(left, right);
-}
-
 function matches(condition: Condition, values: Values): boolean {
   if ('of' in condition)
     return condition.of[condition.kind === 'and' ? 'every' : 'some']((part) => matches(part, values));
   const value = values.get(condition.operand);
   if (value === undefined) return condition.kind === 'unset';
-  if (condition.kind === 'compare') {
-    const comparable = kindOf(value) === kindOf(condition.value) || condition.operator === '<>';
-    return comparable && holds(condition.operator, compareAny(value, condition.value));
-  }
+  if (condition.kind === 'compare') return comparisons[condition.operator].holds(value, condition.value);
   if (!('values' in condition)) return condition.kind === 'set';
   return condition.values.some((listed) => compareAny(value, listed) === 0) === (condition.kind === 'in');
 }

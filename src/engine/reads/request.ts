@@ -2,6 +2,8 @@
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject, parseJson } from '../../model/json.js';
 import { ID } from '../../model/system-fields.js';
+import type { Operator } from './operators.js';
+import { operators } from './operators.js';
 
 export const MAX_PATH_STEPS = 8;
 export const MAX_WHERE_DEPTH = 8;
@@ -12,15 +14,11 @@ const MAX_PATHS = { order: 8, include: 32, keys: 2000 };
 /** The names of the refs or containers to go through, then a last name. */
 export type Path = readonly string[];
 
-const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$exists'] as const;
-
-export type Operator = (typeof OPERATORS)[number];
-
 export interface Test {
   readonly kind: 'test';
   readonly path: Path;
   readonly operator: Operator;
-  /** Still in its JSON form. A list for `$in` and `$nin`. */
+  /** Still in its JSON form. */
   readonly value: unknown;
   /** For `$eq` and `$ne` on a float: how far a value may be off and still count as equal. */
   readonly tolerance?: number;
@@ -86,13 +84,13 @@ function parseTests(name: string, condition: unknown): Test[] {
   const entries = Object.entries(condition);
   if (entries.length === 0) throw badRequest(`where gives ${quote(name)} neither a value nor an operator`);
   return entries.map(([key, value]) => {
-    const operator = OPERATORS.find((known) => known === key);
-    if (!operator) throw badRequest(`where has the unknown operator ${quote(key)}; use ${OPERATORS.join(', ')}`);
-    const takesList = operator === '$in' || operator === '$nin';
-    if (takesList && !Array.isArray(value)) throw badRequest(`${operator} of ${quote(name)} in where must be an array`);
-    if (operator === '$exists' && typeof value !== 'boolean') {
-      throw badRequest(`$exists of ${quote(name)} in where must be true or false`);
+    if (!Object.hasOwn(operators, key)) {
+      throw badRequest(`where has the unknown operator ${quote(key)}; use ${Object.keys(operators).join(', ')}`);
     }
+    const operator = key as Operator;
+    const { expects } = operators[operator];
+    if (expects && !expects.test(value))
+      throw badRequest(`${operator} of ${quote(name)} in where must be ${expects.text}`);
     return { kind: 'test', path, operator, value };
   });
 }

@@ -1,7 +1,8 @@
 /** Evaluates `CHECK` expressions. */
 import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
-import { compareValues } from '../../model/values.js';
+import type { Comparison } from '../../storage/comparisons.js';
+import { comparisons } from '../../storage/comparisons.js';
 import { type Code, codeOf } from '../runtime/code.js';
 
 /** `undefined` is SQL's NULL. */
@@ -24,23 +25,8 @@ function calculate(operator: Binary['operator'], left: Value, right: Value): Res
   return operator === '/' ? a / b : a % b;
 }
 
-function order(left: Result, right: Result): number | undefined {
-  const comparable = left !== undefined && (isNumeric(left) ? isNumeric(right) : typeof left === typeof right);
-  return comparable ? compareValues(left, right) : undefined;
-}
-
-const comparisons: Readonly<Record<string, (order: number) => boolean>> = {
-  '=': (sign) => sign === 0,
-  '<>': (sign) => sign !== 0,
-  '<': (sign) => sign < 0,
-  '<=': (sign) => sign <= 0,
-  '>': (sign) => sign > 0,
-  '>=': (sign) => sign >= 0,
-};
-
-/** Whether a comparison holds for the result of `compareValues`. */
-export function holds(operator: string, sign: number): boolean {
-  return comparisons[operator]?.(sign) === true;
+function areComparable(left: Value, right: Value): boolean {
+  return isNumeric(left) ? isNumeric(right) : typeof left === typeof right;
 }
 
 function combine(operator: Binary['operator'], left: Result, right: Result): Result {
@@ -51,8 +37,7 @@ function combine(operator: Binary['operator'], left: Result, right: Result): Res
   }
   if (left === undefined || right === undefined) return undefined;
   if (!(operator in comparisons)) return calculate(operator, left, right);
-  const sign = order(left, right);
-  return sign === undefined ? undefined : holds(operator, sign);
+  return areComparable(left, right) ? comparisons[operator as Comparison].holds(left, right) : undefined;
 }
 
 function evaluate(expression: Expression, structure: Structure, row: Tree, functions: Code['functions']): Result {

@@ -1,4 +1,5 @@
 /** The types of `where`, `order`, `include` and `keys`, and of the rows they give. All follow from a row's type. */
+import type { Operators } from '../../../../generated/operators.gen.js';
 
 type Name<Row> = keyof Row & string;
 
@@ -42,20 +43,7 @@ type FieldPaths<Row> = Extract<Paths<Row, readonly unknown[]>, Path>;
 type Operand<Value> = Value extends bigint ? bigint | number : Value extends object | null | undefined ? never : Value;
 
 /** What a field is compared with. `null` stands for an unset field. */
-export type Condition<Value> =
-  | Value
-  | null
-  | {
-      $eq?: Value | null;
-      $ne?: Value | null;
-      $gt?: Value;
-      $gte?: Value;
-      $lt?: Value;
-      $lte?: Value;
-      $in?: readonly (Value | null)[];
-      $nin?: readonly (Value | null)[];
-      $exists?: boolean;
-    };
+export type Condition<Value> = Value | null | Operators<Value>;
 
 /** A filter: `{ Stock: { $gte: 2 }, 'Category.Name': 'Tea' }`. */
 export type Where<Row> = string extends keyof Row
