@@ -1,4 +1,5 @@
 /** The compiled app. Everything here is immutable data: names are resolved and inheritance is flattened. */
+import type { FieldTypeName } from './field-types/table.js';
 
 /** `package.Name`. */
 export type QName = string;
@@ -14,29 +15,13 @@ export interface Tree {
   [name: string]: Value | Tree[] | undefined;
 }
 
-export type FieldTypeName =
-  | 'int8'
-  | 'int16'
-  | 'int32'
-  | 'int64'
-  | 'float32'
-  | 'float64'
-  | 'timestamp'
-  | 'currency'
-  | 'bool'
-  | 'varchar'
-  | 'bytes'
-  | 'qname'
-  | 'ref'
-  | 'blob';
-
 export interface Field {
   readonly name: string;
   readonly type: FieldTypeName;
   readonly description?: string;
   readonly notNull?: boolean;
   readonly verifiable?: boolean;
-  /** In bytes; for `varchar` and `bytes`. Absent means `DEFAULT_MAX_LENGTH`. */
+  /** In bytes; for a type that takes a length. Absent means `DEFAULT_MAX_LENGTH`. */
   readonly maxLength?: number;
   /** An RE2 pattern that a written value must contain. */
   readonly pattern?: string;

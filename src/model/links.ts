@@ -1,5 +1,6 @@
 /** Where refs and containers lead within one type of workspace. */
 import type { Container, Field, Structure, Table, WorkspaceType } from './app.js';
+import { isReference } from './field-types/fields.js';
 import { concreteTables, findMember } from './names.js';
 import { ID, isSystemField, PARENT_ID } from './system-fields.js';
 
@@ -32,9 +33,7 @@ const referenceFields = new WeakMap<Structure, Field[]>();
 export function referencesOf(structure: Structure): Field[] {
   let fields = referenceFields.get(structure);
   if (!fields) {
-    fields = [...structure.fields.values()].filter(
-      ({ name, type }) => (type === 'ref' || type === 'blob') && !isSystemField(name),
-    );
+    fields = [...structure.fields.values()].filter((field) => isReference(field) && !isSystemField(field.name));
     referenceFields.set(structure, fields);
   }
   return fields;

@@ -1,9 +1,11 @@
 import { FormatRegistry } from '@sinclair/typebox';
 import { TypeCompiler } from '@sinclair/typebox/compiler';
 import { RE2JS } from 're2js';
-import type { Field, FieldTypeName, Value } from './app.js';
-import { badRequest, quote } from './error.js';
-import { fieldTypes, maxLengthOf } from './field-types.js';
+import type { Field, QName, Value } from './app.js';
+import { badRequest, isVerandaError, quote } from './error.js';
+import { maxLengthOf } from './field-types/fields.js';
+import type { FieldTypeName } from './field-types/table.js';
+import { fieldTypes } from './field-types/table.js';
 
 // TypeBox refuses a string of a format that it does not know. Base64 is checked when it is decoded.
 FormatRegistry.Set('byte', () => true);
@@ -41,7 +43,7 @@ export function checkValue(field: Field, value: Value, place: string): void {
   if (limit === undefined) return;
   const length = Buffer.byteLength(value as string | Uint8Array);
   if (length > limit) {
-    const unit = field.type === 'varchar' ? 'bytes in UTF-8' : 'bytes';
+    const unit = typeof value === 'string' ? 'bytes in UTF-8' : 'bytes';
     throw badRequest(`${place} is ${length} ${unit}; at most ${limit} bytes are allowed`);
   }
   if (field.pattern === undefined) return;
@@ -61,6 +63,21 @@ export function decodeField(field: Field, input: unknown, place: string): Value 
   return value;
 }
 
+/** The first of its type's examples that a field accepts, in JSON form. `owner` is the field's structure. */
+export function exampleValue(owner: QName, field: Field): unknown {
+  return fieldTypes[field.type].examples(owner).find((example) => fits(field, example));
+}
+
+/** Whether a field could be given this input. */
+export function fits(field: Field, input: unknown): boolean {
+  try {
+    return decodeField(field, input, field.name) !== undefined;
+  } catch (error) {
+    if (isVerandaError(error)) return false;
+    throw error;
+  }
+}
+
 /** The JSON form of a value. An integer stays a `bigint` only where a `number` would round it. */
 export function encodeValue(value: Value): number | bigint | string | boolean {
   if (typeof value === 'bigint') {
@@ -73,7 +90,8 @@ export function encodeValue(value: Value): number | bigint | string | boolean {
 
 /** The JSON form of an unset field, where it is shown. */
 export function encodeZero(field: Field): number | bigint | string | boolean | null {
-  return field.type === 'bytes' ? null : encodeValue(fieldTypes[field.type].zero);
+  const { column, zero } = fieldTypes[field.type];
+  return column === 'bytes' ? null : encodeValue(zero);
 }
 
 /** Surrogates sort below U+E000..U+FFFF in UTF-16, but above them in UTF-8. */

@@ -10,7 +10,7 @@ import { finished, pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import type { Row, Value } from '../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../model/error.js';
-import type { ColumnType } from '../model/field-types.js';
+import type { ColumnType } from '../model/field-types/definition.js';
 import { FORMAT_SETTING, readFormat, upgradeFormat } from './format.js';
 import type { Relation } from './relation.js';
 import type { Alteration, Snapshot, Store, StoredApp } from './store.js';

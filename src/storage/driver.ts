@@ -1,5 +1,5 @@
 import type { Row, Value } from '../model/app.js';
-import type { ColumnType } from '../model/field-types.js';
+import type { ColumnType } from '../model/field-types/definition.js';
 import type { Key } from './relation.js';
 import type { SqlTable } from './sql-table.js';
 import type { StagedWrite } from './staging.js';

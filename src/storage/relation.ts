@@ -1,5 +1,5 @@
 import type { Row, Value } from '../model/app.js';
-import type { ColumnType } from '../model/field-types.js';
+import type { ColumnType } from '../model/field-types/definition.js';
 
 export interface Column {
   readonly name: string;

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../model/field-types.js';
+import type { ColumnType } from '../model/field-types/definition.js';
 import type { CatalogTable } from './catalog.js';
 import type { Dialect } from './driver.js';
 import type { Column, Relation } from './relation.js';

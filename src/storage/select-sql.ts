@@ -1,5 +1,5 @@
 import type { Value } from '../model/app.js';
-import type { ColumnType } from '../model/field-types.js';
+import type { ColumnType } from '../model/field-types/definition.js';
 import { comparisons } from './comparisons.js';
 import type { Dialect, Statement } from './driver.js';
 import type { Key, Relation } from './relation.js';

@@ -7,6 +7,7 @@ import type { App, Field, QName } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
 import { allOf, packageOf, tableOf } from '../../model/names.js';
 import { DEVELOPER } from '../../model/roles.js';
+import { exampleValue, fits } from '../../model/values.js';
 import { createChild, signIn, type Workspace } from '../../testing/workspace.js';
 
 interface Account {
@@ -40,16 +41,16 @@ async function register(server: Server, app: App, appUrl: string): Promise<[Acco
   }
 }
 
-function placeholder({ type, maxLength }: Field): unknown {
-  if (type === 'varchar') return 'Development'.slice(0, maxLength);
-  return type === 'bool' ? false : 1;
+function placeholder(descriptor: QName, field: Field): unknown {
+  const plain = ['Development'.slice(0, field.maxLength), false, 1];
+  return plain.find((value) => fits(field, value)) ?? exampleValue(descriptor, field);
 }
 
 function requiredFields(app: App, descriptor: QName): object {
   const required = [...tableOf(app, descriptor).fields.values()].filter(
     (field) => field.notNull && field.default === undefined && !field.name.startsWith('sys.'),
   );
-  return Object.fromEntries(required.map((field) => [field.name, placeholder(field)]));
+  return Object.fromEntries(required.map((field) => [field.name, placeholder(descriptor, field)]));
 }
 
 /** Makes sure of a user who owns a workspace of each of the app's types, and returns the lines that say so. */

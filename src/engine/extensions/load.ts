@@ -2,6 +2,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { App, Declaration, Package, QName } from '../../model/app.js';
 import { isVerandaError, VerandaError } from '../../model/error.js';
+import type { FieldTypeName } from '../../model/field-types/table.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { isJsonObject } from '../../model/json.js';
 import { localName, packageOf } from '../../model/names.js';
 import { type Code, mergeCode } from '../runtime/code.js';
@@ -62,13 +64,13 @@ async function implementationsOf({ name, folder }: Package): Promise<[string, Im
   );
 }
 
-function functionCode(name: QName, types: readonly (string | undefined)[], run: Implementation): Implementation {
+function functionCode(name: QName, types: readonly (FieldTypeName | undefined)[], run: Implementation): Implementation {
   // Inside a CHECK every integer is a bigint; the function gets the kind that its parameter has everywhere else.
-  const isBig = (index: number): boolean => types[index] === 'int64' || types[index] === 'currency';
+  const isBig = types.map((type) => type && fieldTypes[type].column === 'bigint');
   return (...args) => {
     try {
       const result = run(
-        ...args.map((value, index) => (typeof value === 'bigint' && !isBig(index) ? Number(value) : value)),
+        ...args.map((value, index) => (typeof value === 'bigint' && !isBig[index] ? Number(value) : value)),
       );
       if (!(result instanceof Promise)) return result;
       // Nothing waits for it, so its failure would end the process.

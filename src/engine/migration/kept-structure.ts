@@ -1,6 +1,7 @@
 import type { Field, Row, Table, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
-import { fieldTypes } from '../../model/field-types.js';
+import { isFloat } from '../../model/field-types/fields.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { QNAME } from '../../model/system-fields.js';
 import type { Relation } from '../../storage/relation.js';
 import { convertsTo } from '../../storage/reshape.js';
@@ -50,7 +51,7 @@ export function convertRow({ structure, sources }: KeptStructure, stored: Row): 
   for (const { name, type } of structure.fields.values()) {
     const source = sources.get(name);
     const value = source && stored[source.name];
-    row[name] = typeof value === 'bigint' && type.startsWith('float') ? Number(value) : value;
+    row[name] = typeof value === 'bigint' && isFloat({ type }) ? Number(value) : value;
   }
   return withDefaults(structure, row);
 }

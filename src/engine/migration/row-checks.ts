@@ -1,7 +1,7 @@
 /** Finds out whether the stored rows of a table or view are valid under the new schema. */
 import type { Expression, Field, QName, Row, Table, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
-import { maxLengthOf } from '../../model/field-types.js';
+import { allowedTargets, isFloat, isReference, maxLengthOf } from '../../model/field-types/fields.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import { checkValue, compareValues, decodeValue } from '../../model/values.js';
 import type { Snapshot } from '../../storage/store.js';
@@ -75,12 +75,11 @@ function referenceChecks(
   field: Field,
   source: StoredField,
 ): RowCheck[] {
-  if ((field.type !== 'ref' && field.type !== 'blob') || !keepsValues(source, field)) return [];
+  if (!isReference(field) || !keepsValues(source, field)) return [];
   const { mapping, stored } = context;
-  const allowed = field.type === 'blob' ? ['sys.BLOB'] : field.targets;
+  const allowed = allowedTargets(field);
   const isAllowed = (table: QName | undefined): boolean => table !== undefined && (allowed?.includes(table) ?? true);
-  const possible =
-    source.type === 'blob' ? ['sys.BLOB'] : (source.targets ?? stored.structures.map(({ name }) => name));
+  const possible = allowedTargets(source) ?? stored.structures.map(({ name }) => name);
   if (source.type === field.type && possible.map(mapping.name).every(isAllowed)) return [];
   return [
     {
@@ -190,7 +189,7 @@ function structureChecks(context: PlanContext, kept: KeptStructure): RowCheck[] 
   const discard = `discard the rows with --drop ${old.name}`;
   const isStoredAlike = (name: string): boolean => {
     const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
-    return source !== undefined && source.type.startsWith('float') === field.type.startsWith('float');
+    return source !== undefined && isFloat(source) === isFloat(field);
   };
   const hasSameKey =
     now.key.length === old.key.length &&

@@ -1,6 +1,6 @@
 import type { Field, Structure } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
-import { fieldTypes } from '../../model/field-types.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { isFollowable, targetsOf } from '../../model/links.js';
 import { isSystemField, QNAME } from '../../model/system-fields.js';
 import type { Operand } from '../../storage/select.js';

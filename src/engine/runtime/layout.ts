@@ -1,5 +1,6 @@
 import type { App, QName, Table, View } from '../../model/app.js';
-import { fieldTypes, maxLengthOf } from '../../model/field-types.js';
+import { maxBytesOf } from '../../model/field-types/fields.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import { ID, QNAME } from '../../model/system-fields.js';
 import type { Column, Relation } from '../../storage/relation.js';
@@ -11,8 +12,6 @@ export const WSID = 'sys.WSID';
 
 /** In every table, the offset of the event that last changed the record. */
 export const VERSION = 'sys.Version';
-
-const MAX_QNAME_BYTES = 511;
 
 /** Where an app's data is stored. */
 export interface Layout extends SystemRelations, ServiceRelations {
@@ -28,7 +27,7 @@ function columnsOf(structure: Table | View): Column[] {
     ...stored.map((field) => ({
       name: field.name,
       type: fieldTypes[field.type].column,
-      maxBytes: field.type === 'qname' ? MAX_QNAME_BYTES : maxLengthOf(field),
+      maxBytes: maxBytesOf(field),
     })),
   ];
 }

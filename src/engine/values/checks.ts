@@ -1,6 +1,7 @@
 /** Evaluates `CHECK` expressions. */
 import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { isFloat } from '../../model/field-types/fields.js';
 import type { Comparison } from '../../storage/comparisons.js';
 import { comparisons } from '../../storage/comparisons.js';
 import { type Code, codeOf } from '../runtime/code.js';
@@ -47,8 +48,8 @@ function evaluate(expression: Expression, structure: Structure, row: Tree, funct
       return expression.value ?? undefined;
     case 'field': {
       const value = row[expression.name] as Result;
-      const isFloat = structure.fields.get(expression.name)?.type.startsWith('float');
-      return typeof value === 'number' && !isFloat ? BigInt(value) : value;
+      const field = structure.fields.get(expression.name);
+      return typeof value === 'number' && !(field && isFloat(field)) ? BigInt(value) : value;
     }
     case 'call':
       return (codeOf(functions, expression.name)(...expression.args.map(of)) ?? undefined) as Result;

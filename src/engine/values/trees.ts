@@ -1,6 +1,7 @@
 /** Records and objects with their containers: from JSON, and back to it. */
 import type { App, Container, Field, Row, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { isReference } from '../../model/field-types/fields.js';
 import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
 import { CONTAINER, isSystemField, QNAME } from '../../model/system-fields.js';
@@ -46,7 +47,7 @@ export function requireValues(fields: Iterable<Field>, row: Tree, place: string)
   for (const field of fields) {
     if (!field.notNull) continue;
     const value = row[field.name];
-    if (value === undefined || (value === 0 && (field.type === 'ref' || field.type === 'blob'))) {
+    if (value === undefined || (value === 0 && isReference(field))) {
       throw badRequest(`${placeOf(place, field.name)} is NOT NULL and needs a value`);
     }
   }

@@ -1,7 +1,7 @@
 /** How the values of a `UNIQUE` are stored, as the key of the claim on them. */
 import { createHash } from 'node:crypto';
 import type { Field, Row, Table, Value } from '../../model/app.js';
-import { fieldTypes } from '../../model/field-types.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 

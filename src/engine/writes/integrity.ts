@@ -1,12 +1,11 @@
 import type { Field, Structure, Tree } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { allowedTargets } from '../../model/field-types/fields.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID } from '../../model/system-fields.js';
 import type { Change } from '../runtime/event.js';
 import { writesField } from '../values/changes.js';
 import type { EventDraft } from './draft.js';
-
-const BLOB_TARGETS = ['sys.BLOB'];
 
 /** Refuses a reference that does not lead to a record of this workspace and of a table that the field allows. */
 export async function checkReference(draft: EventDraft, structure: Structure, field: Field, row: Tree): Promise<void> {
@@ -15,7 +14,7 @@ export async function checkReference(draft: EventDraft, structure: Structure, fi
   const target = await draft.tableOf(id);
   const place = `${structure.name}.${field.name}`;
   if (!target) throw badRequest(`${place} refers to ${id}, but this workspace has no such record`);
-  const allowed = field.type === 'blob' ? BLOB_TARGETS : field.targets;
+  const allowed = allowedTargets(field);
   if (allowed && !allowed.includes(target)) {
     throw badRequest(`${place} must refer to ${allowed.join(' or ')}, but ${id} is a record of another table`);
   }

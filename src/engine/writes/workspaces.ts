@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { QName } from '../../model/app.js';
 import { badRequest, isVerandaError, quote } from '../../model/error.js';
-import { isStorableText } from '../../model/field-types.js';
+import { isStorableText } from '../../model/field-types/table.js';
 import { appWorkspaceId, CLUSTER_OFFSET, FIRST_RECORD_ID, FIRST_USER_WORKSPACE_BASE } from '../../model/ids.js';
 import { parseJson } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';

@@ -13,7 +13,7 @@ import type { Scope } from '../../engine/runtime/scope.js';
 import type { Structure } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
-import { decodeValue } from '../../model/values.js';
+import { decodeValue, encodeZero } from '../../model/values.js';
 import type { Element } from './elements.js';
 
 const OPERATORS = new Map<unknown, Test['operator']>([
@@ -40,10 +40,11 @@ function withinTolerance(test: Test, epsilon: unknown): Test {
 
 /** Checks the value against the field's type here, so that an error speaks of `filters`. */
 function typedTest(scope: Scope, structure: Structure, test: Test): Test {
-  const { type } = resolvePath(scope, structure, test.path, 'filters').field;
-  if (test.value !== null) decodeValue(type, test.value, `${test.path.join('/')} in filters`);
+  const { field } = resolvePath(scope, structure, test.path, 'filters');
+  if (test.value !== null) decodeValue(field.type, test.value, `${test.path.join('/')} in filters`);
   // Empty bytes are shown as null, so null finds them.
-  else if (type === 'bytes') return { ...test, operator: test.operator === '$eq' ? '$in' : '$nin', value: [null, ''] };
+  else if (encodeZero(field) === null)
+    return { ...test, operator: test.operator === '$eq' ? '$in' : '$nin', value: [null, ''] };
   return test;
 }
 

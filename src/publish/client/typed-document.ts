@@ -1,7 +1,7 @@
 /** Refines a role's document with what only the app's model knows, for hey-api to turn into exact types. */
 import { accessOf } from '../../model/access.js';
 import { ANY, type App, type Role, type Structure, type WorkspaceType } from '../../model/app.js';
-import { fieldTypes } from '../../model/field-types.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
 import { rolesOfHolder } from '../../model/roles.js';

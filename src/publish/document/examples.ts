@@ -1,25 +1,11 @@
-/** The requests that Swagger UI fills in. They work as they are, unless they need an ID or a token from the user. */
-import { RE2JS } from 're2js';
-import type { Field, FieldTypeName, Structure, Table, View } from '../../model/app.js';
-import { maxLengthOf } from '../../model/field-types.js';
+import type { Field, Structure, Table, View } from '../../model/app.js';
+import { isReference } from '../../model/field-types/fields.js';
 import type { JsonObject } from '../../model/json.js';
 import { packageOf } from '../../model/names.js';
 import { AUTHENTICATED_USER } from '../../model/roles.js';
 import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
-import { encodeValue } from '../../model/values.js';
+import { encodeValue, exampleValue } from '../../model/values.js';
 import { type Audience, activeStates, containersIn, type Form, fieldsIn, mustBeSent } from './rights.js';
-
-/** Any other number is 1, which passes most checks. A 0 is no reference, so the server asks for a real one. */
-const VALUES: Partial<Record<FieldTypeName, unknown>> = {
-  timestamp: Date.UTC(2026, 0, 1),
-  currency: 10000,
-  bool: true,
-  bytes: 'AQ==',
-  ref: 0,
-  blob: 0,
-};
-
-const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '123456', '+15550100', 'ada@example.com'];
 
 /** What the fields of `sys` insist on, by their name. The role is one that gives nothing away. */
 const BUILT_IN_VALUES: Readonly<Record<string, unknown>> = {
@@ -41,21 +27,15 @@ function builtInValue({ name: owner }: Structure, { name }: Field): unknown {
   return packageOf(owner) === 'sys' ? (BUILT_IN_VALUES[`${owner}.${name}`] ?? BUILT_IN_VALUES[name]) : undefined;
 }
 
-function textFor(field: Field): string | undefined {
-  const pattern = field.pattern === undefined ? undefined : RE2JS.compile(field.pattern);
-  return TEXTS.find((text) => text.length <= (maxLengthOf(field) as number) && (pattern?.matcher(text).find() ?? true));
-}
-
 function valueFor(structure: Structure, field: Field): unknown {
   if (field.verifiable) return 'verified-value token';
   const preset = field.default === undefined ? builtInValue(structure, field) : encodeValue(field.default);
   if (preset !== undefined && typeof preset !== 'bigint') return preset;
-  if (field.type === 'varchar') return textFor(field);
-  return field.type === 'qname' ? structure.name : (VALUES[field.type] ?? 1);
+  return exampleValue(structure.name, field);
 }
 
 function isGuessable(structure: Structure, field: Field): boolean {
-  return field.type !== 'ref' && field.type !== 'blob' && !field.verifiable && valueFor(structure, field) !== undefined;
+  return !isReference(field) && !field.verifiable && valueFor(structure, field) !== undefined;
 }
 
 /** Whether a record or argument can be made up without anything from the user. */

@@ -5,7 +5,7 @@ import { RAW } from '../../engine/values/arguments.js';
 import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
 import { ANY, type Command, type Field, type QName, type Query, type Structure } from '../../model/app.js';
 import { isCallable } from '../../model/capabilities.js';
-import { fieldSchema } from '../../model/field-types.js';
+import { fieldSchema } from '../../model/field-types/fields.js';
 import type { JsonObject } from '../../model/json.js';
 import { allOf, structureOf } from '../../model/names.js';
 import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';

@@ -1,9 +1,10 @@
 /** The JSON Schema of a table, view or type, in one form and for one role. */
-import type { Container, Field, FieldTypeName, Structure, Table } from '../../model/app.js';
-import { fieldSchema } from '../../model/field-types.js';
+import type { Container, Field, Structure, Table } from '../../model/app.js';
+import { fieldSchema } from '../../model/field-types/fields.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { MAX_RAW_ID } from '../../model/ids.js';
 import { CONTAINER, ID, IS_ACTIVE, isSystemField, PARENT_ID, QNAME } from '../../model/system-fields.js';
-import { encodeValue } from '../../model/values.js';
+import { encodeValue, encodeZero, exampleValue } from '../../model/values.js';
 import type { Schema } from './base-spec.js';
 import {
   type Audience,
@@ -28,12 +29,6 @@ const SYSTEM_NOTES: Readonly<Record<string, string>> = {
   [CONTAINER]: "The name of the parent's container.",
 };
 
-const TYPE_NOTES: Partial<Record<FieldTypeName, string>> = {
-  timestamp: 'In Unix milliseconds.',
-  currency: 'In ten-thousandths of a unit.',
-  blob: 'The ID of a BLOB.',
-};
-
 export const RAW_ID: Schema = {
   type: 'integer',
   format: 'int64',
@@ -44,7 +39,7 @@ export const RAW_ID: Schema = {
 
 /** Tables that the role cannot read go unnamed. */
 function noteOn({ access }: Audience, { name, type, targets }: Field): string | undefined {
-  if (type !== 'ref' || isSystemField(name)) return SYSTEM_NOTES[name] ?? TYPE_NOTES[type];
+  if (type !== 'ref' || isSystemField(name)) return SYSTEM_NOTES[name] ?? fieldTypes[type].note;
   const areKnown = targets?.every((target) => access.allowed('SELECT', target));
   return targets && areKnown ? `The ID of a ${targets.join(' or ')} record.` : 'The ID of a record.';
 }
@@ -66,7 +61,7 @@ function valueSchema(audience: Audience, structure: Structure, field: Field): Sc
   const schema: Schema = fieldSchema(field);
   if (field.name === QNAME) return { type: 'string', enum: [structure.name] };
   // Without an example, Swagger UI shows hundreds of random characters that fit the pattern.
-  if (field.type === 'qname') schema.example = structure.name;
+  if (schema.pattern !== undefined) schema.example = exampleValue(structure.name, field);
   if (field.notNull && schema.type === 'string' && structure.kind !== 'view') schema.minLength = 1;
   return described(schema, field.description, noteOn(audience, field));
 }
@@ -92,7 +87,7 @@ function showsZeroValues(structure: Structure, form: Form): boolean {
 
 function outputField(describing: Describing, structure: Structure, field: Field, form: Form): Schema {
   const readOnly = isSystemField(field.name) ? true : undefined;
-  const nullable = field.type === 'bytes' && showsZeroValues(structure, form) ? true : undefined;
+  const nullable = encodeZero(field) === null && showsZeroValues(structure, form) ? true : undefined;
   const { description, ...value }: Schema = { ...valueSchema(describing, structure, field), nullable };
   const targets = form === 'Result' ? [] : readableTargets(describing, structure, field);
   if (targets.length === 0) return { ...value, description, readOnly };

@@ -14,7 +14,7 @@ import {
   type View,
 } from '../../model/app.js';
 import { isWritable } from '../../model/capabilities.js';
-import { fieldTypes } from '../../model/field-types.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { allOf, concreteTables, localName, packageOf, structureOf } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
 import { sortedByName } from '../visibility.js';

@@ -1,6 +1,6 @@
 /** The interfaces of an app's tables, views and types, as extensions read and write them. */
 import type { App, Field, Package, Structure } from '../../model/app.js';
-import { fieldTypes } from '../../model/field-types.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { localName, packageOf, structureOf } from '../../model/names.js';
 import { isSystemField, QNAME } from '../../model/system-fields.js';
 import { pascalCase } from '../document/operation-ids.js';

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../model/field-types.js';
+import type { ColumnType } from '../../model/field-types/definition.js';
 import type { Dialect } from '../driver.js';
 
 export const PARAMETER_TYPES: Readonly<Record<ColumnType, string>> = {

@@ -1,4 +1,5 @@
-import type { App, Declaration, FieldTypeName, Limit, QName, WorkspaceType } from '../../model/app.js';
+import type { App, Declaration, Limit, QName, WorkspaceType } from '../../model/app.js';
+import type { FieldTypeName } from '../../model/field-types/table.js';
 import type { Report } from '../diagnostics.js';
 import type { TypeNode } from '../syntax/tree.js';
 import { compileExtensions } from './extensions.js';

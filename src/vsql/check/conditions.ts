@@ -1,4 +1,7 @@
-import type { Check, CheckFunction, Expression, Field, FieldTypeName } from '../../model/app.js';
+import type { Check, CheckFunction, Expression, Field } from '../../model/app.js';
+import type { FieldType } from '../../model/field-types/definition.js';
+import type { FieldTypeName } from '../../model/field-types/table.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import type { Place } from '../diagnostics.js';
 import { type CheckNode, type Expr, spell } from '../syntax/tree.js';
 import { compact } from './fields.js';
@@ -9,19 +12,12 @@ import { lookUp, type Problem, unknownField } from './resolve.js';
 export const MAX_CHECK_TERMS = 10_000;
 
 /** What can be compared with what. `undefined` goes with anything. */
-type Sort = 'a number' | 'text' | 'a condition' | 'bytes' | undefined;
+type Sort = FieldType['comparesAs'] | undefined;
 
 interface Typed {
   readonly expression: Expression;
   readonly sort: Sort;
 }
-
-const SORTS: Partial<Record<FieldTypeName, Sort>> = {
-  varchar: 'text',
-  qname: 'text',
-  bool: 'a condition',
-  bytes: 'bytes',
-};
 
 const LITERAL_SORTS: Readonly<Record<string, Sort>> = {
   number: 'a number',
@@ -31,7 +27,7 @@ const LITERAL_SORTS: Readonly<Record<string, Sort>> = {
 };
 
 function sortOf(type: FieldTypeName | undefined): Sort {
-  return type && (SORTS[type] ?? 'a number');
+  return type && fieldTypes[type].comparesAs;
 }
 
 class Unusable extends Error {

@@ -1,6 +1,8 @@
 import { RE2JS } from 're2js';
-import type { Field, FieldTypeName, QName, Value } from '../../model/app.js';
+import type { Field, QName, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
+import type { FieldTypeName } from '../../model/field-types/table.js';
+import { fieldTypes, typesWhere } from '../../model/field-types/table.js';
 import { packageOf } from '../../model/names.js';
 import { decodeField } from '../../model/values.js';
 import type { Report } from '../diagnostics.js';
@@ -58,11 +60,16 @@ export function resolveTargets(program: Program, kinds: TableKinds, owner: Owner
   return complete ? [...targets] : [];
 }
 
-/** Refuses a pattern on a field that is no `varchar`, and one that RE2 cannot read. */
+/** Refuses a pattern on a field whose type takes none, and one that RE2 cannot read. */
 export function checkPattern(report: Report, pattern: Word | undefined, type?: FieldTypeName): string | undefined {
   if (!pattern) return undefined;
-  if (type !== 'varchar') {
-    return report.error(pattern, 'Only a varchar field can have a pattern', 'For other types write CHECK (condition).');
+  if (!type || !fieldTypes[type].takesPattern) {
+    const others = typesWhere(({ takesPattern }) => takesPattern === true).join(' or ');
+    return report.error(
+      pattern,
+      `Only a ${others} field can have a pattern`,
+      'For other types write CHECK (condition).',
+    );
   }
   try {
     RE2JS.compile(pattern.text);

@@ -1,4 +1,5 @@
 import type { Field, View } from '../../model/app.js';
+import { fieldTypes } from '../../model/field-types/table.js';
 import { objectSystemFields } from '../../model/system-fields.js';
 import { explainDataType } from '../syntax/data-types.js';
 import { type FieldNode, type KeyNode, spell, type TypeNode } from '../syntax/tree.js';
@@ -47,7 +48,7 @@ function checkKey(program: Program, view: Entry<'view'>, key: KeyNode, nodes: Re
       const { message, hint } = unknownField(program, view.name, word.text, nodes.keys());
       report.missing(word.text, word, message, hint);
     } else if (isRecord(type)) report.error(word, `The record field ${word.text} cannot be part of a key`);
-    else if (type.kind === 'data' && ['varchar', 'bytes'].includes(type.type) && word !== key.clustering.at(-1)) {
+    else if (type.kind === 'data' && fieldTypes[type.type].inViewKey === 'last' && word !== key.clustering.at(-1)) {
       const hint = 'Move it to the end of the key, or use a number in its place.';
       report.error(word, `The ${type.type} field ${word.text} can only be the last clustering column`, hint);
     }

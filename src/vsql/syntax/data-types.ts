@@ -1,29 +1,15 @@
-import type { FieldTypeName } from '../../model/app.js';
+import type { FieldTypeName } from '../../model/field-types/table.js';
+import { fieldTypes, typesWhere } from '../../model/field-types/table.js';
 import { didYouMean } from '../suggest.js';
 import type { Cursor } from './cursor.js';
 import { spell, type TypeNode } from './tree.js';
 
-const SPELLINGS: Readonly<Record<Exclude<FieldTypeName, 'ref'>, readonly string[]>> = {
-  varchar: ['varchar', 'text', 'character varying'],
-  bytes: ['bytes', 'varbinary', 'binary varying'],
-  int8: ['int8', 'tinyint'],
-  int16: ['int16', 'smallint'],
-  int32: ['int32', 'int', 'integer'],
-  int64: ['int64', 'bigint'],
-  float32: ['float32', 'float', 'real'],
-  float64: ['float64', 'double precision'],
-  timestamp: ['timestamp'],
-  currency: ['currency', 'money'],
-  bool: ['bool', 'boolean'],
-  blob: ['blob', 'binary large object'],
-  qname: ['qname', 'qualified name'],
-};
+/** `ref` has a syntax of its own. */
+const DATA_TYPES = (Object.keys(fieldTypes) as FieldTypeName[])
+  .filter((type) => type !== 'ref')
+  .flatMap((type) => [type, ...fieldTypes[type].aliases].map((spelling) => ({ type, words: spelling.split(' ') })));
 
-const DATA_TYPES = Object.entries(SPELLINGS).flatMap(([type, spellings]) =>
-  spellings.map((spelling) => ({ type: type as FieldTypeName, words: spelling.split(' ') })),
-);
-
-const TYPE_WORDS = ['ref', ...Object.values(SPELLINGS).flat()];
+const TYPE_WORDS = ['ref', ...DATA_TYPES.map(({ words }) => words.join(' '))];
 
 /** The types of other languages, and what to write for them. */
 const FOREIGN_TYPES = new Map(
@@ -67,8 +53,9 @@ export function parseType(cursor: Cursor): TypeNode {
   }
   cursor.expect(...found.words);
   if (!cursor.acceptExact('(')) return { kind: 'data', at, type: found.type };
-  if (found.type !== 'varchar' && found.type !== 'bytes') {
-    cursor.abandon(`${at.text} takes no length`, 'Only varchar and bytes do.', cursor.peek(-1));
+  if (fieldTypes[found.type].size !== 'declared') {
+    const others = typesWhere(({ size }) => size === 'declared').join(' and ');
+    cursor.abandon(`${at.text} takes no length`, `Only ${others} do.`, cursor.peek(-1));
   }
   const length = cursor.integer('a length');
   cursor.expect(')');

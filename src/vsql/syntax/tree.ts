@@ -1,6 +1,7 @@
 /** The syntax tree. It holds what was written and where; no name in it is resolved. */
 
-import type { Expression, FieldTypeName, Operation, WriteOperation } from '../../model/app.js';
+import type { Expression, Operation, WriteOperation } from '../../model/app.js';
+import type { FieldTypeName } from '../../model/field-types/table.js';
 import type { Place } from '../diagnostics.js';
 
 /** An identifier, a keyword or the content of a string. */

@@ -1,0 +1,111 @@
+/** The field types. The compiler, the store, the documents and the extensions' types all follow this table. */
+import { Type } from '@sinclair/typebox';
+import type { FieldType } from './definition.js';
+import { float, int64, roundToFloat32, safeInteger, smallInteger } from './numbers.js';
+
+const NUL_OR_LONE_SURROGATE = /[\0\p{Surrogate}]/u;
+
+/** Whether both databases can hold this text unchanged. */
+export function isStorableText(text: string): boolean {
+  return !NUL_OR_LONE_SURROGATE.test(text);
+}
+
+function decodeBytes(input: string | Uint8Array): Uint8Array | undefined {
+  if (typeof input !== 'string') return Buffer.from(input);
+  const bytes = Buffer.from(input, 'base64');
+  return bytes.toString('base64') === input ? bytes : undefined;
+}
+
+const STRING = { read: 'string', write: 'string' };
+
+const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '123456', '+15550100', 'ada@example.com'];
+
+/** An example of 0 is no reference, so the server asks for a real one. */
+const recordId = (what: string): ReturnType<typeof safeInteger> => ({
+  ...safeInteger(`${what}: an integer from 0, below 2^53`, 0),
+  examples: () => [0],
+});
+
+const definitions = {
+  varchar: {
+    aliases: ['text', 'character varying'],
+    column: 'text',
+    comparesAs: 'text',
+    size: 'declared',
+    inViewKey: 'last',
+    expects: 'a string without NUL characters or lone surrogates',
+    schema: Type.String(),
+    decode: (text: string) => (isStorableText(text) ? text : undefined),
+    zero: '',
+    typescript: STRING,
+    examples: () => TEXTS,
+    takesPattern: true,
+  },
+  bytes: {
+    aliases: ['varbinary', 'binary varying'],
+    column: 'bytes',
+    comparesAs: 'bytes',
+    size: 'declared',
+    inViewKey: 'last',
+    expects: 'a string in padded base64',
+    schema: Type.String({ format: 'byte' }),
+    native: (input) => input instanceof Uint8Array,
+    decode: decodeBytes,
+    zero: new Uint8Array(),
+    typescript: { read: 'Uint8Array', write: 'Uint8Array' },
+    examples: () => ['AQ=='],
+  },
+  int8: { ...smallInteger(8), aliases: ['tinyint'] },
+  int16: { ...smallInteger(16), aliases: ['smallint'] },
+  int32: { ...smallInteger(32), aliases: ['int', 'integer'] },
+  int64: { ...int64, aliases: ['bigint'] },
+  float32: { ...float('float', 'a number within the range of float32', roundToFloat32), aliases: ['float', 'real'] },
+  float64: { ...float('double', 'a finite number', (value) => value), aliases: ['double precision'] },
+  timestamp: {
+    ...safeInteger('Unix milliseconds: an integer of less than 2^53 in magnitude'),
+    aliases: [],
+    examples: () => [Date.UTC(2026, 0, 1)],
+    note: 'In Unix milliseconds.',
+  },
+  currency: { ...int64, aliases: ['money'], examples: () => [10000], note: 'In ten-thousandths of a unit.' },
+  bool: {
+    aliases: ['boolean'],
+    column: 'bool',
+    comparesAs: 'a condition',
+    size: 'column',
+    inViewKey: 'anywhere',
+    expects: 'true or false',
+    schema: Type.Boolean(),
+    zero: false,
+    typescript: { read: 'boolean', write: 'boolean' },
+    examples: () => [true],
+  },
+  blob: {
+    ...recordId('a BLOB ID'),
+    aliases: ['binary large object'],
+    note: 'The ID of a BLOB.',
+    reference: { targets: ['sys.BLOB'] },
+  },
+  qname: {
+    aliases: ['qualified name'],
+    column: 'text',
+    comparesAs: 'text',
+    size: 511,
+    inViewKey: 'anywhere',
+    expects: 'a qualified name such as "shop.Order"',
+    schema: Type.String({ pattern: '^([A-Za-z][A-Za-z0-9_]{0,254}\\.[A-Za-z][A-Za-z0-9_]{0,254}|\\.)$' }),
+    zero: '.',
+    typescript: STRING,
+    examples: (owner) => [owner],
+  },
+  ref: { ...recordId('a record ID'), aliases: [], reference: {} },
+} satisfies Record<string, FieldType>;
+
+export type FieldTypeName = keyof typeof definitions;
+
+export const fieldTypes: Readonly<Record<FieldTypeName, FieldType>> = definitions;
+
+/** The names of some types, for a message. */
+export function typesWhere(test: (type: FieldType) => boolean): string[] {
+  return Object.entries(fieldTypes).flatMap(([name, type]) => (test(type) ? [name] : []));
+}
