@@ -13,6 +13,7 @@ type Content = Readonly<Record<string, { readonly schema: Schema }>>;
 
 interface Operation {
   readonly operationId: string;
+  readonly security?: readonly object[];
   readonly parameters?: readonly Parameter[];
   readonly requestBody?: { readonly required?: boolean; readonly content: Content };
   readonly responses: Readonly<Record<string, { readonly content?: Content }>>;
@@ -29,6 +30,7 @@ type PathItem = { readonly parameters?: readonly Parameter[] } & {
 export interface Spec {
   readonly servers: readonly { readonly url: string }[];
   readonly paths: Readonly<Record<string, PathItem>>;
+  readonly components?: { readonly securitySchemes?: Readonly<Record<string, Partial<Parameter>>> };
 }
 
 function resolveReferences(node: unknown, root: unknown): unknown {
@@ -67,11 +69,25 @@ function successOf(operation: Operation): { status: string; isJson: boolean } {
   return { status, isJson: operation.responses[status]?.content?.['application/json'] !== undefined };
 }
 
+/** The spec's own default does not count, so that a route whose security nobody decided is a type error. */
+function tokenOf({ operationId, security }: Operation, path: string): string {
+  if (!security) return `undecided: give ${operationId} its own security in the spec`;
+  if (security.length === 0) return 'none';
+  if (security.some((choice) => Object.keys(choice).length === 0)) return 'optional';
+  if (!path.includes('{owner}/{app}')) throw new Error(`${operationId} needs a token, but its path names no app`);
+  return 'required';
+}
+
+function headerNames(parameters: readonly Partial<Parameter>[]): string[] {
+  return parameters.filter((parameter) => parameter.in === 'header').map(({ name }) => `'${name}'`);
+}
+
 /** The source of a spec's route table, with its validators, and of the type that its handler map must have. */
 export function operationsSource(spec: Spec): string {
   const prefix = (spec.servers[0]?.url ?? '').replace(/\/$/, '');
   const routes: string[] = [];
   const results: string[] = [];
+  const headers = headerNames(Object.values(spec.components?.securitySchemes ?? {}));
   for (const [path, item] of Object.entries(resolveReferences(spec.paths, spec) as Spec['paths'])) {
     for (const method of METHODS) {
       const operation = item[method];
@@ -79,10 +95,12 @@ export function operationsSource(spec: Spec): string {
       const { operationId } = operation;
       const parameters = [...(item.parameters ?? []), ...(operation.parameters ?? [])];
       const { status, isJson } = successOf(operation);
+      headers.push(...headerNames(parameters));
       routes.push(`  ${operationId}: {
     method: '${method.toUpperCase()}',
     url: '${prefix}${path.replaceAll(/\{(\w+)\}/g, ':$1')}',
     status: ${status},
+    token: '${tokenOf(operation, path)}',
     formParameters: ${operation['x-form-parameters'] === true},
     path: ${parametersSource(parameters, 'path')},
     query: ${parametersSource(parameters, 'query', operation['x-any-parameters'])},
@@ -102,6 +120,9 @@ ${routes.join('\n')}
 } as const;
 
 export type Routes = typeof routes;
+
+/** The request headers that the operations and the security schemes declare. */
+export type RequestHeader = ${[...new Set(headers)].join(' | ') || 'never'};
 
 /** The JSON body of each operation's success. */
 export interface Results {

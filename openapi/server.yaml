@@ -16,6 +16,7 @@ paths:
       operationId: readHomePage
       tags: [Server]
       summary: Read the page that leads to the apps and the specs
+      security: []
       responses:
         "200":
           description: A page of links.
@@ -30,6 +31,7 @@ paths:
       operationId: readSpec
       tags: [Server]
       summary: Read one of the server's OpenAPI specs
+      security: []
       parameters:
         - name: name
           in: path
@@ -55,6 +57,7 @@ paths:
       operationId: check
       tags: [Server]
       summary: Check that the server is ready
+      security: []
       responses: &checkResponses
         "200":
           description: The text `ok`.
@@ -67,6 +70,7 @@ paths:
       operationId: checkByPost
       tags: [Server]
       summary: Check that the server is ready, by POST
+      security: []
       responses: *checkResponses
 
   /assets/{file}:
@@ -74,6 +78,7 @@ paths:
       operationId: readAsset
       tags: [Server]
       summary: Read a script or style sheet of the server's pages
+      security: []
       parameters:
         - { name: file, in: path, required: true, schema: { type: string } }
       responses:

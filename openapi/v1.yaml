@@ -8,7 +8,7 @@ info:
   license: { name: MIT, url: "https://opensource.org/license/mit" }
 servers:
   - url: /
-security:
+security: &tokenOptional
   - BearerAuth: []
   - BasicAuth: []
   - AccessToken: []
@@ -34,6 +34,7 @@ paths:
       tags: [Functions]
       summary: Run a query
       description: Filters, then sorts, then skips and counts. An unset field counts as its zero value throughout.
+      security: *tokenOptional
       requestBody:
         description: A query whose parameter is `sys.Raw` gets the body unparsed.
         content:
@@ -55,6 +56,7 @@ paths:
       tags: [Functions]
       summary: Execute a command
       description: All that the command writes is committed together, or none of it.
+      security: *tokenOptional
       requestBody:
         description: A command whose parameter is `sys.Raw` gets the body unparsed.
         content:

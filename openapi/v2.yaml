@@ -9,7 +9,7 @@ info:
   license: { name: MIT, url: "https://opensource.org/license/mit" }
 servers:
   - url: /api/v2
-security:
+security: &tokenOptional
   - BearerAuth: []
   - BasicAuth: []
   - AccessToken: []
@@ -244,6 +244,7 @@ paths:
       description: >-
         Arrays in the body are containers, whose records are created too. The new records are numbered from 1, depth
         first, and `newIDs` maps those numbers to the stored IDs.
+      security: *tokenOptional
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
       requestBody: { $ref: "#/components/requestBodies/Fields" }
@@ -268,6 +269,7 @@ paths:
       tags: [Documents]
       summary: Read a document or record
       description: A singleton is read with the ID 0.
+      security: *tokenOptional
       parameters:
         - $ref: "#/components/parameters/include"
         - $ref: "#/components/parameters/keys"
@@ -293,6 +295,7 @@ paths:
       description: >-
         Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must
         be sent alone.
+      security: *tokenOptional
       parameters: &changeHeaders
         - $ref: "#/components/parameters/ifMatch"
         - $ref: "#/components/parameters/idempotencyKey"
@@ -311,6 +314,7 @@ paths:
       tags: [Documents]
       summary: Deactivate a document or record
       description: Sets `sys.IsActive` to false. The record stays readable, and its unique values become free.
+      security: *tokenOptional
       parameters: *changeHeaders
       responses: *changeResponses
 
@@ -327,6 +331,7 @@ paths:
         All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a
         raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers,
         in order. `newIDs` maps these numbers to the stored IDs.
+      security: *tokenOptional
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
       requestBody:
@@ -360,6 +365,7 @@ paths:
       tags: [Documents]
       summary: List the documents of a CDoc table
       description: In ID order unless `order` is given. Inactive documents are listed too.
+      security: *tokenOptional
       x-form-parameters: true
       parameters: &constraints
         - $ref: "#/components/parameters/where"
@@ -389,6 +395,7 @@ paths:
       tags: [Views]
       summary: Read rows of a view
       description: "`where` must give every field of the partition key a value or an `$in` list."
+      security: *tokenOptional
       x-form-parameters: true
       parameters: *constraints
       responses: *listResponses
@@ -404,6 +411,7 @@ paths:
       tags: [Functions]
       summary: Run a query
       description: The constraints apply to the rows that the query yields.
+      security: *tokenOptional
       x-form-parameters: true
       parameters:
         - $ref: "#/components/parameters/args"
@@ -434,6 +442,7 @@ paths:
       tags: [Functions]
       summary: Execute a command
       description: All that the command writes is committed together, or none of it.
+      security: *tokenOptional
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
       requestBody:
@@ -674,6 +683,7 @@ paths:
       tags: [Schemas]
       summary: List the workspaces that have visible roles
       description: Published roles are visible to everyone, the others to `sys.Developer`.
+      security: *tokenOptional
       responses:
         "200": { $ref: "#/components/responses/Page" }
         "401": { $ref: "#/components/responses/Unauthorized" }
@@ -689,6 +699,7 @@ paths:
       tags: [Schemas]
       summary: List the visible roles of a workspace
       description: Published roles are visible to everyone, the others to `sys.Developer`.
+      security: *tokenOptional
       responses:
         "200": { $ref: "#/components/responses/Page" }
         "401": { $ref: "#/components/responses/Unauthorized" }
@@ -706,6 +717,7 @@ paths:
       tags: [Schemas]
       summary: Read a role's OpenAPI document
       description: A role that is not published needs `sys.Developer`.
+      security: *tokenOptional
       responses:
         "200":
           description: The document, or Swagger UI showing it if `Accept` contains `text/html`.

@@ -7,6 +7,7 @@ export const routes = {
     method: 'GET',
     url: '/',
     status: 200,
+    token: 'none',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -19,6 +20,7 @@ export const routes = {
     method: 'GET',
     url: '/openapi/:name',
     status: 200,
+    token: 'none',
     formParameters: false,
     path: Type.Object({ "name": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -31,6 +33,7 @@ export const routes = {
     method: 'GET',
     url: '/api/check',
     status: 200,
+    token: 'none',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -43,6 +46,7 @@ export const routes = {
     method: 'POST',
     url: '/api/check',
     status: 200,
+    token: 'none',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -55,6 +59,7 @@ export const routes = {
     method: 'GET',
     url: '/assets/:file',
     status: 200,
+    token: 'none',
     formParameters: false,
     path: Type.Object({ "file": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -66,6 +71,9 @@ export const routes = {
 } as const;
 
 export type Routes = typeof routes;
+
+/** The request headers that the operations and the security schemes declare. */
+export type RequestHeader = never;
 
 /** The JSON body of each operation's success. */
 export interface Results {

@@ -30,6 +30,7 @@ export const spec: Record<string, unknown> = {
      "Server"
     ],
     "summary": "Read the page that leads to the apps and the specs",
+    "security": [],
     "responses": {
      "200": {
       "description": "A page of links.",
@@ -57,6 +58,7 @@ export const spec: Record<string, unknown> = {
      "Server"
     ],
     "summary": "Read one of the server's OpenAPI specs",
+    "security": [],
     "parameters": [
      {
       "name": "name",
@@ -107,6 +109,7 @@ export const spec: Record<string, unknown> = {
      "Server"
     ],
     "summary": "Check that the server is ready",
+    "security": [],
     "responses": {
      "200": {
       "description": "The text `ok`.",
@@ -135,6 +138,7 @@ export const spec: Record<string, unknown> = {
      "Server"
     ],
     "summary": "Check that the server is ready, by POST",
+    "security": [],
     "responses": {
      "200": {
       "description": "The text `ok`.",
@@ -165,6 +169,7 @@ export const spec: Record<string, unknown> = {
      "Server"
     ],
     "summary": "Read a script or style sheet of the server's pages",
+    "security": [],
     "parameters": [
      {
       "name": "file",

@@ -7,6 +7,7 @@ export const routes = {
     method: 'POST',
     url: '/api/:owner/:app/:wsid/q.:name',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "name": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -19,6 +20,7 @@ export const routes = {
     method: 'POST',
     url: '/api/:owner/:app/:wsid/c.:name',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "name": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -31,6 +33,7 @@ export const routes = {
     method: 'POST',
     url: '/blob/:owner/:app/:wsid',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) }, { additionalProperties: false }),
     query: Type.Object({ "name": Type.Optional(Type.String()), "mimeType": Type.Optional(Type.String()), "ttl": Type.Optional(Type.Union([Type.Literal("1d")])) }, { additionalProperties: false }),
@@ -43,6 +46,7 @@ export const routes = {
     method: 'GET',
     url: '/blob/:owner/:app/:wsid/:id',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "id": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -55,6 +59,7 @@ export const routes = {
     method: 'POST',
     url: '/blob/:owner/:app/:wsid/:id',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "id": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
@@ -67,6 +72,7 @@ export const routes = {
     method: 'GET',
     url: '/n10n/channel',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
     query: Type.Object({  }),
@@ -79,6 +85,7 @@ export const routes = {
     method: 'GET',
     url: '/n10n/subscribe',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
     query: Type.Object({  }),
@@ -91,6 +98,7 @@ export const routes = {
     method: 'GET',
     url: '/n10n/unsubscribe',
     status: 200,
+    token: 'optional',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
     query: Type.Object({  }),
@@ -102,6 +110,9 @@ export const routes = {
 } as const;
 
 export type Routes = typeof routes;
+
+/** The request headers that the operations and the security schemes declare. */
+export type RequestHeader = 'AccessToken';
 
 /** The JSON body of each operation's success. */
 export interface Results {

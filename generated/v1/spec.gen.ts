@@ -70,6 +70,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Run a query",
     "description": "Filters, then sorts, then skips and counts. An unset field counts as its zero value throughout.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "requestBody": {
      "description": "A query whose parameter is `sys.Raw` gets the body unparsed.",
      "content": {
@@ -128,6 +140,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Execute a command",
     "description": "All that the command writes is committed together, or none of it.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "requestBody": {
      "description": "A command whose parameter is `sys.Raw` gets the body unparsed.",
      "content": {

@@ -561,6 +561,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Create a document or record",
     "description": "Arrays in the body are containers, whose records are created too. The new records are numbered from 1, depth first, and `newIDs` maps those numbers to the stored IDs.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "parameters": [
      {
       "$ref": "#/components/parameters/idempotencyKey"
@@ -619,6 +631,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Read a document or record",
     "description": "A singleton is read with the ID 0.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "parameters": [
      {
       "$ref": "#/components/parameters/include"
@@ -673,6 +697,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Update a document or record",
     "description": "Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must be sent alone.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "parameters": [
      {
       "$ref": "#/components/parameters/ifMatch"
@@ -718,6 +754,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Deactivate a document or record",
     "description": "Sets `sys.IsActive` to false. The record stays readable, and its unique values become free.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "parameters": [
      {
       "$ref": "#/components/parameters/ifMatch"
@@ -773,6 +821,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Make several document changes at once",
     "description": "All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "parameters": [
      {
       "$ref": "#/components/parameters/idempotencyKey"
@@ -852,6 +912,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "List the documents of a CDoc table",
     "description": "In ID order unless `order` is given. Inactive documents are listed too.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "x-form-parameters": true,
     "parameters": [
      {
@@ -929,6 +1001,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Read rows of a view",
     "description": "`where` must give every field of the partition key a value or an `$in` list.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "x-form-parameters": true,
     "parameters": [
      {
@@ -1006,6 +1090,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Run a query",
     "description": "The constraints apply to the rows that the query yields.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "x-form-parameters": true,
     "parameters": [
      {
@@ -1086,6 +1182,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Execute a command",
     "description": "All that the command writes is committed together, or none of it.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "parameters": [
      {
       "$ref": "#/components/parameters/idempotencyKey"
@@ -1733,6 +1841,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "List the workspaces that have visible roles",
     "description": "Published roles are visible to everyone, the others to `sys.Developer`.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "responses": {
      "200": {
       "$ref": "#/components/responses/Page"
@@ -1765,6 +1885,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "List the visible roles of a workspace",
     "description": "Published roles are visible to everyone, the others to `sys.Developer`.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "responses": {
      "200": {
       "$ref": "#/components/responses/Page"
@@ -1809,6 +1941,18 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Read a role's OpenAPI document",
     "description": "A role that is not published needs `sys.Developer`.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
     "responses": {
      "200": {
       "description": "The document, or Swagger UI showing it if `Accept` contains `text/html`.",

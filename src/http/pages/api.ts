@@ -1,4 +1,4 @@
-import { type HandlerMap, type Routes, routes } from '../../../generated/server/routes.gen.js';
+import { type HandlerMap, type RequestHeader, type Routes, routes } from '../../../generated/server/routes.gen.js';
 import { spec } from '../../../generated/server/spec.gen.js';
 import { quote, VerandaError } from '../../model/error.js';
 import { readAsset } from '../../publish/pages/assets.js';
@@ -42,4 +42,4 @@ const handlers: HandlerMap<CallsOf<Routes>, Answer> = {
   },
 };
 
-export const serverApi: Api = { spec, routes, handlers, renderError };
+export const serverApi: Api<RequestHeader> = { spec, routes, handlers, renderError, corsHeaders: {} };

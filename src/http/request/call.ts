@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse as parseForm, unescape as unescapeQuery } from 'node:querystring';
 import type { Static, TObject, TSchema } from '@sinclair/typebox';
 import type { FastifyRequest } from 'fastify';
+import type { Caller } from '../../engine/runtime/claims.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
 import type { Host } from '../../host/host.js';
 import { badRequest, quote, type VerandaError } from '../../model/error.js';
@@ -14,6 +15,8 @@ export interface Route {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   readonly url: string;
   readonly status: number;
+  /** What the operation's `security` demands. A required token is checked before the handler runs. */
+  readonly token: 'none' | 'optional' | 'required';
   /** Whether query parameters may also come as a form-encoded body. */
   readonly formParameters: boolean;
   readonly path: TObject;
@@ -36,6 +39,8 @@ export class Call<R extends Route = Route> {
   readonly path: Static<R['path']>;
   /** Set by the security handlers. */
   token: string | undefined;
+  /** Whose token it is, on a route that requires one. */
+  declare caller: Caller | (R['token'] extends 'required' ? never : undefined);
   #text: Promise<string> | undefined;
 
   constructor(

@@ -8,10 +8,13 @@ import {
   type ParsedRequest,
   type Request,
 } from 'openapi-backend';
+import { authenticate } from '../../engine/access/callers.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
 import type { Api } from './api.js';
 import type { Call } from './call.js';
 import { tokenReaders } from './credentials.js';
+import type { AppCall } from './scope.js';
+import { appOf } from './scope.js';
 
 interface MatchedRequest extends Request {
   readonly operation: Operation;
@@ -56,10 +59,11 @@ export async function createDispatchers(api: Api): Promise<Map<string, (call: Ca
 
   const handle = async (context: Context, call: Call): Promise<Answer> => {
     if (refusals.has(call)) throw refusals.get(call);
+    if (call.route.token === 'required') call.caller = await authenticate(appOf(call as Call & AppCall), call.token);
     const result = await api.handlers[context.operation.operationId as string]?.(call as never);
     return result instanceof Answer ? result : jsonAnswer(call.route.status, result);
   };
-  // A route that needs a token says so itself, after it has looked for the app.
+  // A missing token is refused above, after the app has been looked for.
   backend.register('unauthorizedHandler', handle);
 
   return new Map(

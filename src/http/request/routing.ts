@@ -42,7 +42,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, lifecycle: Reques
       url,
       handler(request, reply) {
         void lifecycle.run(request, reply, { operation: UNROUTED, api }, () => {
-          if (request.method === 'OPTIONS') return new Answer(200, preflightHeaders(methods, api.extraRequestHeaders));
+          if (request.method === 'OPTIONS') return new Answer(200, preflightHeaders(methods, api.corsHeaders));
           const refusal = new VerandaError(405, `This route takes ${methods.join(', ')}, not ${request.method}`);
           const { status, headers, body } = api.renderError(refusal, request.url);
           return new Answer(status, { ...headers, Allow: methods.join(', ') }, body);
@@ -63,7 +63,7 @@ export async function createRouter(
   const fail = (error: unknown, request: FastifyRequest, reply: FastifyReply): void =>
     void lifecycle.run(request, reply, { operation: UNROUTED, api: apiFor(request.url) }, () =>
       request.method === 'OPTIONS'
-        ? new Answer(200, preflightHeaders(METHODS, apiFor(request.url).extraRequestHeaders))
+        ? new Answer(200, preflightHeaders(METHODS, apiFor(request.url).corsHeaders))
         : Promise.reject(error),
     );
   const fastify = Fastify({

@@ -11,8 +11,9 @@ export const CORS_HEADERS = {
 
 export function preflightHeaders(
   methods: readonly string[],
-  extraHeaders: readonly string[] = [],
+  isAllowed: Readonly<Record<string, boolean>>,
 ): OutgoingHttpHeaders {
+  const extraHeaders = Object.keys(isAllowed).filter((name) => isAllowed[name]);
   return {
     'Access-Control-Allow-Methods': [...methods, 'OPTIONS'].join(', '),
     'Access-Control-Allow-Headers': [USUAL_HEADERS, ...extraHeaders].join(', '),

@@ -1,4 +1,4 @@
-import { routes } from '../../../generated/v1/routes.gen.js';
+import { type RequestHeader, routes } from '../../../generated/v1/routes.gen.js';
 import { spec } from '../../../generated/v1/spec.gen.js';
 import { badRequest, quote } from '../../model/error.js';
 import type { Api } from '../request/api.js';
@@ -11,13 +11,15 @@ import { renderError } from './responses.js';
 const SHORT_FORM = /^(\/(?:api|blob)\/[^/.?]+)\./;
 const FUNCTION_PATH = /^\/api\/[^/]+\/[^/]+\/[^/]+\/([^/]+)$/;
 
-export function v1Api(policy: NotificationPolicy): Api {
+export function v1Api(policy: NotificationPolicy): Api<RequestHeader> {
   const handlers: Handlers = { ...functionHandlers, ...blobHandlers, ...notificationHandlers(policy) };
   return {
     spec,
     routes,
     handlers,
     renderError,
+    // Its clients expect the usual headers and no others.
+    corsHeaders: { AccessToken: false },
     owns: (url) => /^\/(blob|n10n|api(?!\/(v2\/apps|check)\b))\//.test(url),
     rewriteUrl: (url) => url.replace(SHORT_FORM, '$1/'),
     explainUnrouted(path) {

@@ -1,4 +1,3 @@
-import { authenticate } from '../../engine/access/callers.js';
 import { checkPassword, issuePrincipalToken, refreshToken } from '../../sys/accounts/sign-in.js';
 import { appOf } from '../request/scope.js';
 import type { Handlers } from './handlers.js';
@@ -14,9 +13,7 @@ export const authHandlers = {
   },
 
   async refreshToken(call) {
-    const runtime = appOf(call);
-    const caller = await authenticate(runtime, call.token);
     await call.input();
-    return refreshToken(runtime, caller);
+    return refreshToken(appOf(call), call.caller);
   },
 } satisfies Partial<Handlers>;

@@ -1,4 +1,3 @@
-import { authenticate } from '../../engine/access/callers.js';
 import { HEARTBEAT } from '../../engine/notifications/directory.js';
 import {
   changeSubscriptions,
@@ -30,7 +29,7 @@ const EVENTS: EventFormat = {
 export const notificationHandlers = {
   async createChannel(call) {
     const runtime = appOf(call);
-    const caller = await authenticate(runtime, call.token);
+    const { caller } = call;
     const { body } = await call.input();
     const channel = await brokerOf(call.host, runtime).open({
       subscriber: subscriberOf(caller, call.credentials),
@@ -43,7 +42,7 @@ export const notificationHandlers = {
 
   async subscribe(call) {
     const runtime = appOf(call);
-    const caller = await authenticate(runtime, call.token);
+    const { caller } = call;
     await requireNoInput(call);
     const requireRoom = (count: number): void => brokerOf(call.host, runtime).requireRoom(count);
     const add = await grantedSubscriptions(runtime, caller, call.credentials, [call.path], 404);
@@ -59,7 +58,7 @@ export const notificationHandlers = {
 
   async unsubscribe(call) {
     const runtime = appOf(call);
-    const caller = await authenticate(runtime, call.token);
+    const { caller } = call;
     await requireNoInput(call);
     const remove = [subscriptionOf(runtime, call.path)];
     await changeSubscriptions(runtime, subscriberOf(caller, call.credentials), call.path.channel, { remove }, 404);

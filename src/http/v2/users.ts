@@ -1,4 +1,3 @@
-import { authenticate } from '../../engine/access/callers.js';
 import {
   finishAddressProof,
   provenAddress,
@@ -51,9 +50,7 @@ export const userHandlers = {
   },
 
   async createDevice(call) {
-    const runtime = appOf(call);
-    const caller = await authenticate(runtime, call.token);
     await call.input();
-    return createDevice(runtime, caller, call.credentials);
+    return createDevice(appOf(call), call.caller, call.credentials);
   },
 } satisfies Partial<Handlers>;

@@ -5,9 +5,9 @@ import { ID } from '../../model/system-fields.js';
 import { resolved, type Schema } from './base-spec.js';
 import { create, deactivate, newRecordExample, update, withAddress } from './data-operations.js';
 import { isSelfContained, updateExample } from './examples.js';
-import type { GeneralTemplate } from './general-operations.js';
 import type { Audience } from './rights.js';
 import { type Describing, structureSchema } from './structure-schema.js';
+import type { GeneralTemplate } from './template.js';
 import { jsonBody } from './template.js';
 
 const TEMPLATES = { create, update, deactivate };
@@ -66,7 +66,6 @@ function changeExample(audience: Audience, changes: readonly BatchEntry[]): Json
 }
 
 export const batchTemplate: GeneralTemplate = {
-  operation: 'writeBatch',
   isListed: (audience) => entriesOf(audience).length > 0,
   countsAs: (audience) => entriesOf(audience).flatMap(({ op, table }) => TEMPLATES[op].countsAs(audience, table)),
   details(describing, { requestBody }) {

@@ -6,13 +6,14 @@ import { idParameter } from './data-operations.js';
 import { pascalCase } from './operation-ids.js';
 import type { Template } from './template.js';
 
-function templatesFor(field: string): Template<Table>[] {
-  const resources = ({ members }: WorkspaceType): Table[] =>
-    concreteTables(members).filter((table) => table.fields.get(field)?.type === 'blob');
-  const upload: Template<Table> = {
-    operation: 'createBlob',
+function tablesWith(field: string): Template<Table>['resources'] {
+  return ({ members }) => concreteTables(members).filter((table) => table.fields.get(field)?.type === 'blob');
+}
+
+export function upload(field: string): Template<Table> {
+  return {
     parameter: 'table',
-    resources,
+    resources: tablesWith(field),
     isGranted: ({ access }) => access.allowed('EXECUTE', UPLOAD_BLOB) !== undefined,
     countsAs: () => [['EXECUTE', UPLOAD_BLOB]],
     id: (name) => `upload${name}${pascalCase(field)}`,
@@ -22,10 +23,12 @@ function templatesFor(field: string): Template<Table>[] {
       description: [table.fields.get(field)?.description, base.description].filter(Boolean).join('\n\n'),
     }),
   };
-  const download: Template<Table> = {
-    operation: 'readBlob',
+}
+
+export function download(field: string): Template<Table> {
+  return {
     parameter: 'table',
-    resources,
+    resources: tablesWith(field),
     isGranted: ({ access }, table) => access.allowed('SELECT', table.name)?.has(field) ?? false,
     countsAs: (_audience, table) => [['SELECT', table.name]],
     id: (name) => `download${name}${pascalCase(field)}`,
@@ -36,11 +39,10 @@ function templatesFor(field: string): Template<Table>[] {
       parameters: idParameter(table),
     }),
   };
-  return [upload, download];
 }
 
-/** An upload and a download for each name that a blob field has in this workspace. */
-export function blobTemplates({ members }: WorkspaceType): Template[] {
+/** The names that blob fields have in this workspace. */
+export function blobFieldNames({ members }: WorkspaceType): string[] {
   const fields = concreteTables(members).flatMap((table) => [...table.fields.values()]);
-  return [...new Set(fields.filter(({ type }) => type === 'blob').map(({ name }) => name))].flatMap(templatesFor);
+  return [...new Set(fields.filter(({ type }) => type === 'blob').map(({ name }) => name))];
 }

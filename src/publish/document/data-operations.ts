@@ -61,8 +61,7 @@ function newRecordBody(describing: Describing, table: Table, description: string
   );
 }
 
-const list: Template<Table> = {
-  operation: 'listDocuments',
+export const list: Template<Table> = {
   parameter: 'table',
   resources: (workspace) => tablesOf(workspace).filter(isListable),
   isGranted: (audience, table) => mayUse(audience, table, 'Select'),
@@ -76,7 +75,6 @@ const list: Template<Table> = {
 };
 
 export const create: Template<Table> = {
-  operation: 'createDocument',
   parameter: 'table',
   resources: creatableTablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Insert'),
@@ -96,8 +94,7 @@ export function idParameter(table: Table): Record<string, ParameterChange> {
   return table.singleton ? { id: SINGLETON_ID } : {};
 }
 
-const read: Template<Table> = {
-  operation: 'readDocument',
+export const read: Template<Table> = {
   parameter: 'table',
   resources: tablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Select'),
@@ -111,7 +108,6 @@ const read: Template<Table> = {
 };
 
 export const update: Template<Table> = {
-  operation: 'updateDocument',
   parameter: 'table',
   resources: writableTablesOf,
   isGranted: (audience, table) => mayUse(audience, table, 'Update'),
@@ -128,7 +124,6 @@ export const update: Template<Table> = {
 };
 
 export const deactivate: Template<Table> = {
-  operation: 'deactivateDocument',
   parameter: 'table',
   resources: writableTablesOf,
   isGranted: ({ access }, table) => access.allowed('DEACTIVATE', table.name) !== undefined,
@@ -138,8 +133,7 @@ export const deactivate: Template<Table> = {
   details: () => ({}),
 };
 
-const readView: Template<View> = {
-  operation: 'readView',
+export const readView: Template<View> = {
   parameter: 'view',
   resources: (workspace) => allOf(workspace.members, 'view'),
   // Every read names the partition key in `where`, which needs SELECT on those fields.
@@ -159,5 +153,3 @@ const readView: Template<View> = {
     answer: describing.refTo(view, 'Select'),
   }),
 };
-
-export const dataTemplates: readonly Template[] = [list, create, read, update, deactivate, readView];

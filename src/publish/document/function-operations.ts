@@ -124,8 +124,7 @@ function callOperations({ workspace }: Audience, { name }: Command | Query): Lim
   ];
 }
 
-const execute: Template<Command> = {
-  operation: 'executeCommand',
+export const execute: Template<Command> = {
   parameter: 'command',
   resources: (workspace) => allOf(workspace.members, 'command').filter(({ name }) => isCallable(name)),
   isGranted: mayExecute,
@@ -138,8 +137,7 @@ const execute: Template<Command> = {
   }),
 };
 
-const run: Template<Query> = {
-  operation: 'runQuery',
+export const run: Template<Query> = {
   parameter: 'query',
   resources: (workspace) => allOf(workspace.members, 'query').filter(({ name }) => isCallable(name)),
   isGranted: mayExecute,
@@ -154,5 +152,3 @@ const run: Template<Query> = {
     };
   },
 };
-
-export const functionTemplates: readonly Template[] = [execute, run];

@@ -1,37 +1,18 @@
-/** The operations that work on no one table, view or function. They keep the ID and the tag that the spec gives them. */
+/** The operations that work on no one table, view or function. */
 import { HEARTBEAT } from '../../engine/notifications/directory.js';
 import type { QName } from '../../model/app.js';
-import { DOWNLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { allOf, packageOf } from '../../model/names.js';
 import { sortedByName } from '../visibility.js';
 import type { BaseOperation, Schema } from './base-spec.js';
-import { batchTemplate } from './batch-operation.js';
-import type { LimitedOperation } from './limits.js';
 import type { Audience } from './rights.js';
-import type { Describing } from './structure-schema.js';
+import type { GeneralTemplate, Readership } from './template.js';
 import { type Details, jsonBody } from './template.js';
 
-/** A role, and the caller who asks for its document. */
-export interface Readership extends Describing {
-  /** Whether the role's holders have a token. */
-  readonly signedIn: boolean;
-  readonly developer: boolean;
-}
+export const forEveryone: GeneralTemplate = { isListed: () => true };
+export const forDevelopers: GeneralTemplate = { isListed: ({ developer }) => developer };
 
-export interface GeneralTemplate {
-  /** The `operationId`, in the spec and in the role's document. */
-  readonly operation: string;
-  isListed(readership: Readership): boolean;
-  countsAs?(audience: Audience): LimitedOperation[];
-  details?(describing: Describing, base: BaseOperation): Details;
-}
-
-const always = (operation: string): GeneralTemplate => ({ operation, isListed: () => true });
-const forDevelopers = (operation: string): GeneralTemplate => ({ operation, isListed: ({ developer }) => developer });
-
-function byGrant(operation: string, right: QName): GeneralTemplate {
+export function byGrant(right: QName): GeneralTemplate {
   return {
-    operation,
     isListed: ({ access }) => access.allowed('EXECUTE', right) !== undefined,
     countsAs: () => [['EXECUTE', right]],
   };
@@ -60,19 +41,5 @@ function channelDetails(audience: Audience, { requestBody }: BaseOperation): Det
 
 const entityDetails = (audience: Audience): Details => ({ parameters: { entity: { schema: entitySchema(audience) } } });
 
-/** Those that lead a document. */
-export const accountTemplates: readonly GeneralTemplate[] = [
-  ...['login', 'refreshToken'].map(always),
-  ...['startEmailVerification', 'confirmEmailVerification', 'createUser'].map(forDevelopers),
-  ...['changePassword', 'resetPassword', 'createDevice'].map(forDevelopers),
-];
-
-/** Those that follow the app's own. */
-export const serviceTemplates: readonly GeneralTemplate[] = [
-  batchTemplate,
-  { operation: 'createChannel', isListed: mayListen, details: channelDetails },
-  { operation: 'subscribe', isListed: mayListen, details: entityDetails },
-  { operation: 'unsubscribe', isListed: mayListen, details: entityDetails },
-  byGrant('createTemporaryBlob', UPLOAD_TEMPORARY_BLOB),
-  byGrant('readTemporaryBlob', DOWNLOAD_BLOB),
-];
+export const channelTemplate: GeneralTemplate = { isListed: mayListen, details: channelDetails };
+export const subscriptionTemplate: GeneralTemplate = { isListed: mayListen, details: entityDetails };

@@ -6,15 +6,13 @@ import { localName, packageOf } from '../../model/names.js';
 import { ANONYMOUS, rolesOfHolder } from '../../model/roles.js';
 import { sortedByName } from '../visibility.js';
 import { base, baseComponentsOf, baseOperation, SCHEMAS, type Schema } from './base-spec.js';
-import { blobTemplates } from './blob-operations.js';
 import { createComponents } from './components.js';
-import { dataTemplates } from './data-operations.js';
-import { functionTemplates } from './function-operations.js';
-import { accountTemplates, type GeneralTemplate, type Readership, serviceTemplates } from './general-operations.js';
 import { limitResponse } from './limits.js';
 import { withOperationIds } from './operation-ids.js';
+import type { Placed } from './places.js';
+import { generalTemplates, resourceTemplates } from './places.js';
 import { type RoleOperation, specialise } from './specialise.js';
-import type { Resource, Template } from './template.js';
+import type { GeneralTemplate, Readership, Resource, Template } from './template.js';
 
 /** Clients of this API find these schemas of the spec in every document, and `sys.ANY` too. */
 const STANDING_SCHEMAS = ['Error', 'PrincipalToken', 'CreateDeviceResult', 'BlobCreateResult'];
@@ -36,25 +34,26 @@ function tagsOf(app: App, resource: Resource): Tag[] {
 }
 
 /** Every operation that some role could have here. IDs are given among all of them, so that no grant changes one. */
-function candidatesOf(workspace: WorkspaceType): { template: Template; resource: Resource; id: string }[] {
-  const candidates = [...dataTemplates, ...blobTemplates(workspace), ...functionTemplates].flatMap((template) =>
-    template.resources(workspace).map((resource) => ({ name: resource.name, template, resource })),
+function candidatesOf(workspace: WorkspaceType): (Placed<Template> & { resource: Resource; id: string })[] {
+  const candidates = resourceTemplates(workspace).flatMap((placed) =>
+    placed.template.resources(workspace).map((resource) => ({ ...placed, name: resource.name, resource })),
   );
+  const general = [...generalTemplates('accounts'), ...generalTemplates('services')];
   return withOperationIds(
     sortedByName(candidates),
-    [...accountTemplates, ...serviceTemplates].map(({ operation }) => operation),
+    general.map(({ operation }) => operation),
   );
 }
 
 function generalOperations(
-  templates: readonly GeneralTemplate[],
+  templates: readonly Placed<GeneralTemplate>[],
   readership: Readership,
   fixed: Readonly<Record<string, string>>,
 ): RoleOperation[] {
   return templates
-    .filter((template) => template.isListed(readership))
-    .map((template) => {
-      const general = baseOperation(template.operation);
+    .filter(({ template }) => template.isListed(readership))
+    .map(({ operation, template }) => {
+      const general = baseOperation(operation);
       const limited = limitResponse(readership, template.countsAs?.(readership) ?? []);
       return specialise(general, { ...template.details?.(readership, general), fixed, limited });
     });
@@ -105,11 +104,11 @@ export function roleDocument(
   const components = createComponents({ app, workspace, access: accessOf(workspace, held) });
 
   const readership = { ...components, signedIn: !held.includes(ANONYMOUS), developer: options.developer ?? false };
-  const accounts = generalOperations(accountTemplates, readership, fixed);
-  const services = generalOperations(serviceTemplates, readership, fixed);
+  const accounts = generalOperations(generalTemplates('accounts'), readership, fixed);
+  const services = generalOperations(generalTemplates('services'), readership, fixed);
   const granted = candidatesOf(workspace).filter(({ template, resource }) => template.isGranted(components, resource));
-  const operations = granted.map(({ template, resource, id }) => {
-    const general = baseOperation(template.operation);
+  const operations = granted.map(({ operation, template, resource, id }) => {
+    const general = baseOperation(operation);
     const details = template.details(components, resource, general);
     return specialise(general, {
       ...details,
@@ -120,7 +119,7 @@ export function roleDocument(
         tags: [...new Set(tagsOf(app, resource).map((tag) => tag.name))],
         summary: template.summary(localName(resource.name)),
         description: details.description ?? resource.description ?? `${general.summary}: \`${resource.name}\`.`,
-        'x-veranda': { operation: template.operation, resource: resource.name, ...details.fixed },
+        'x-veranda': { operation, resource: resource.name, ...details.fixed },
       },
     });
   });

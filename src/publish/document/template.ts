@@ -1,4 +1,4 @@
-/** A template says which operation of API v2 a grant opens, and how it looks for one table, view or function. */
+/** A template says to whom an operation of API v2 is shown, and how it looks in their document. */
 import type { Command, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { BaseOperation, Parameter, Payload, Schema } from './base-spec.js';
@@ -25,9 +25,8 @@ export interface Details {
   readonly answer?: Schema | undefined;
 }
 
+/** For an operation that a document has once for each table, view or function. */
 export interface Template<Target extends Resource = Resource> {
-  /** The `operationId` in the spec. */
-  readonly operation: string;
   /** The path parameter that takes the resource's name. */
   readonly parameter: string;
   /** Everything that the operation can work on, whatever is granted. */
@@ -39,6 +38,20 @@ export interface Template<Target extends Resource = Resource> {
   id(name: string): string;
   summary(name: string): string;
   details(describing: Describing, resource: Target, base: BaseOperation): Details;
+}
+
+/** A role, and the caller who asks for its document. */
+export interface Readership extends Describing {
+  /** Whether the role's holders have a token. */
+  readonly signedIn: boolean;
+  readonly developer: boolean;
+}
+
+/** For an operation that a document has once, with the ID and the tag that the spec gives it. */
+export interface GeneralTemplate {
+  isListed(readership: Readership): boolean;
+  countsAs?(audience: Audience): LimitedOperation[];
+  details?(describing: Describing, base: BaseOperation): Details;
 }
 
 export function jsonBody(schema: Schema, example: unknown, description?: string): Payload {
