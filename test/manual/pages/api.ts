@@ -1,0 +1,5 @@
+import { inTerminal } from '../terminal.js';
+
+export { startRestaurant as start } from '../restaurant.js';
+
+export const steps = { '```sh': inTerminal };
