@@ -30,7 +30,7 @@ interface RowCheck {
   passes(row: Row, stored: Row): boolean | Promise<boolean>;
 }
 
-const FIX_ROWS = 'Migration the rows first, while the earlier schema is being served';
+const FIX_ROWS = 'Change the rows first, while the earlier schema is being served';
 
 const passesUnlessRefused = (check: () => void): boolean => {
   check();
@@ -151,7 +151,7 @@ function uniqueChecks(table: Table): RowCheck[] {
     let wsid: Value | undefined;
     return {
       change: `${table.name} gets UNIQUE (${fields.join(', ')}), and active records share these values`,
-      remedy: 'Migration or deactivate the duplicates first, while the earlier schema is being served',
+      remedy: 'Change or deactivate the duplicates first, while the earlier schema is being served',
       passes(row) {
         // Rows come workspace by workspace.
         if (row[WSID] !== wsid) seen.clear();
