@@ -828,7 +828,7 @@ components:
       in: query
       description: >-
         A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`,
-        `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+        `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
       schema: { type: string }
     args: { name: args, in: query, description: "The query's argument, as JSON text.", schema: { type: string } }
     order:

@@ -2135,7 +2135,7 @@ export const spec: Record<string, unknown> = {
    "where": {
     "name": "where",
     "in": "query",
-    "description": "A filter, as JSON text: `{\"City\":\"Oslo\",\"Qty\":{\"$gte\":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.",
+    "description": "A filter, as JSON text: `{\"City\":\"Oslo\",\"Qty\":{\"$gte\":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.",
     "schema": {
      "type": "string"
     }

@@ -165,7 +165,7 @@ export type Count = number;
 export type Cursor = string;
 
 /**
- * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+ * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
  */
 export type Where = string;
 
@@ -965,7 +965,7 @@ export type ListDocumentsData = {
     };
     query?: {
         /**
-         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
          */
         where?: string;
         /**
@@ -1056,7 +1056,7 @@ export type ReadViewData = {
     };
     query?: {
         /**
-         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
          */
         where?: string;
         /**
@@ -1151,7 +1151,7 @@ export type RunQueryData = {
          */
         args?: string;
         /**
-         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
          */
         where?: string;
         /**
