@@ -6,6 +6,9 @@ const project = (dialect: string, exclude: string[]) => ({
     provide: { dialect },
     include: ['test/**/*.test.ts'],
     exclude,
+    // Loading the server anew for each file would take longer than most files' tests.
+    isolate: false,
+    unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -32,7 +32,7 @@ function account() {
 }
 
 /** Creates and starts a cluster. Its default collation is a linguistic one, as on most real servers. */
-export async function startCluster(parent = tmpdir()) {
+export async function startCluster(parent = tmpdir(), moreSettings = []) {
   const programs = postgresPrograms();
   if (!programs) throw new Error('PostgreSQL is not installed: initdb was not found');
   const owner = account();
@@ -41,7 +41,8 @@ export async function startCluster(parent = tmpdir()) {
   const data = join(folder, 'data');
   const run = (program, ...args) => promisify(execFile)(join(programs, program), args, { ...owner, cwd: folder });
   const port = await freePort();
-  const settings = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300`;
+  const usual = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'max_connections=300'];
+  const settings = [`-p ${port}`, ...usual, ...moreSettings].join(' -c ');
   const cluster = {
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,
     owner,

@@ -43,10 +43,11 @@ export function validatorOf(document, direction) {
   const { schemas } = document.components;
   const ajv = new Ajv({ strict: false, validateFormats: false, code: { optimize: false } });
   ajv.addSchema({ components: { schemas: direction === 'request' ? forRequests(schemas) : schemas } }, 'document');
+  const compiled = new Map();
   return (schema, value) => {
-    const validate = ajv.compile(
-      JSON.parse(JSON.stringify(schema).replaceAll('"#/components', '"document#/components')),
-    );
+    const text = JSON.stringify(schema).replaceAll('"#/components', '"document#/components');
+    if (!compiled.has(text)) compiled.set(text, ajv.compile(JSON.parse(text)));
+    const validate = compiled.get(text);
     validate(value);
     return validate.errors;
   };

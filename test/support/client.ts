@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
-import { parseExact, stringifyJson } from '../../src/model/json.js';
+import { stringifyJson } from '../../src/model/json.js';
+import { parseExact } from '../../src/publish/client/runtime/json.js';
 import { checkAgainstSpec } from './contract.js';
 
 const isRaw = (body) => typeof body === 'string' || body instanceof Uint8Array || body instanceof FormData;

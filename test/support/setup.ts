@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
+import { scratchParent } from '../../scripts/scratch-folder.mjs';
+import { bundleCommand } from './bundle.js';
 
 async function dropSchemas(url, prefix) {
   const client = new pg.Client(url);
@@ -13,7 +14,7 @@ async function dropSchemas(url, prefix) {
 }
 
 /** Builds dist/, from which the command and the SQLite reader threads run, and clears up after the run. */
-export default function setup(project) {
+export default async function setup(project) {
   const database = process.env.VERANDA_TEST_DATABASE;
   if (!database) {
     const notice = 'VERANDA_TEST_DATABASE names no PostgreSQL database, so the tests would run on SQLite alone.';
@@ -23,12 +24,13 @@ export default function setup(project) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], {
     stdio: 'inherit',
   });
-  const scratch = mkdtempSync(join(tmpdir(), 'veranda-'));
+  await bundleCommand();
+  const scratch = mkdtempSync(join(scratchParent(), 'veranda-'));
   const schemaPrefix = `veranda_test_${crypto.randomUUID().slice(0, 8)}_`;
   project.provide('scratch', scratch);
   project.provide('schemaPrefix', schemaPrefix);
   return async () => {
     rmSync(scratch, { recursive: true, force: true });
-    if (database) await dropSchemas(database, schemaPrefix);
+    if (database && !process.env.VERANDA_TEST_THROW_AWAY) await dropSchemas(database, schemaPrefix);
   };
 }

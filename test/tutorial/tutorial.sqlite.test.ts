@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
-import { BIN } from '../support/command.js';
+import { SHIPPED_BIN } from '../support/command.js';
 import { linkDependencies, startWatched } from '../support/dev.js';
 import { temporaryFolder } from '../support/folders.js';
 
@@ -18,7 +18,7 @@ test('the tutorial works as it is written', { timeout: 240_000 }, async () => {
   let dev;
   let url;
   let output;
-  const shell = (line) => promisify(exec)(line.replace(/^veranda/, `node '${BIN}'`), { cwd, env });
+  const shell = (line) => promisify(exec)(line.replace(/^veranda/, `node '${SHIPPED_BIN}'`), { cwd, env });
   const type = async (line) => {
     if (line.startsWith('cd ')) cwd = join(cwd, line.slice(3));
     else if (line === 'npm install') linkDependencies(cwd);
