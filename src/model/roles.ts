@@ -6,7 +6,6 @@ export const AUTHENTICATED_USER = 'sys.AuthenticatedUser';
 export const PROFILE_OWNER = 'sys.ProfileOwner';
 export const WORKSPACE_OWNER = 'sys.WorkspaceOwner';
 export const WORKSPACE_DEVICE = 'sys.WorkspaceDevice';
-export const BLOB_UPLOADER = 'sys.BLOBUploader';
 export const DEVELOPER = 'sys.Developer';
 export const SYSTEM = 'sys.System';
 

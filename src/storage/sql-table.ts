@@ -31,10 +31,6 @@ const decoders: Readonly<Record<ColumnType, (raw: never) => Value>> = {
   bytes: (raw: Uint8Array) => raw,
 };
 
-export function decodeColumn(type: ColumnType, raw: unknown): Value | undefined {
-  return raw === null ? undefined : decoders[type](raw as never);
-}
-
 export function sqlTable(relation: Relation, sql: string, sqlNameOf: (column: string) => string): SqlTable {
   const columns = relation.columns.map((column) => ({ ...column, sql: sqlNameOf(column.name) }));
   const byName = new Map(columns.map((column) => [column.name, column]));

@@ -1,4 +1,4 @@
-/** How built-in commands write the tables of `sys`, including those that nobody else may write. */
+/** How built-in commands read and write the tables of `sys`, including those that nobody else may write. */
 
 import type { Draft } from '../engine/runtime/command.js';
 import type { Runtime } from '../engine/runtime/runtime.js';

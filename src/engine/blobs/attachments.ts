@@ -4,7 +4,7 @@ import { referencesOf } from '../../model/links.js';
 import { ID } from '../../model/system-fields.js';
 import type { CommitHook, StagedEvent } from '../runtime/code.js';
 import { recordBefore } from '../values/changes.js';
-import { requireReadOfHolder } from './holders.js';
+import { requireReadOfField } from './holders.js';
 import { BLOB } from './uploads.js';
 
 function hasBlobFields(table: Table): boolean {
@@ -37,7 +37,7 @@ async function attach({ draft, event: { changes }, scope, sentRecords }: StagedE
         if (!isForHere) throw refuse('it was uploaded for another field');
         if (blob.OwnerRecordID) throw refuse('it is already attached to a record');
       } else if (scope && (sentRecords || table.family === 'O') && !attachedNow.has(id) && !isWaitingHere) {
-        await requireReadOfHolder(scope, blob);
+        requireReadOfField(scope, blob);
       }
       if (blob?.OwnerRecordID) continue;
       attachedNow.add(id);

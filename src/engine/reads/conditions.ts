@@ -1,11 +1,11 @@
 import type { Comparison } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
-import type { Subject } from './operators.js';
+import type { TestedField } from './operators.js';
 import { operators } from './operators.js';
 import type { Filter, Path, Test } from './request.js';
 
 /** What a path stands for. `parameter` is the one in which it was written. */
-export type Resolve = (path: Path, parameter: string) => Subject;
+export type Resolve = (path: Path, parameter: string) => TestedField;
 
 function planNearness(operand: Operand, value: number, tolerance: number, isNear: boolean): Condition {
   const bound = (operator: Comparison, limit: number): Condition => ({
@@ -20,11 +20,11 @@ function planNearness(operand: Operand, value: number, tolerance: number, isNear
 }
 
 function planTest({ path, operator, value, tolerance }: Test, resolve: Resolve): Condition {
-  const subject = resolve(path, 'where');
-  if (tolerance && subject.operand.type === 'float' && (operator === '$eq' || operator === '$ne')) {
-    return planNearness(subject.operand, subject.decode(value) as number, tolerance, operator === '$eq');
+  const field = resolve(path, 'where');
+  if (tolerance && field.operand.type === 'float' && (operator === '$eq' || operator === '$ne')) {
+    return planNearness(field.operand, field.decode(value) as number, tolerance, operator === '$eq');
   }
-  return operators[operator].plan(subject, value, `${operator} of ${path.join('.')} in where`);
+  return operators[operator].plan(field, value, `${operator} of ${path.join('.')} in where`);
 }
 
 export function planFilter(filter: Filter | undefined, resolve: Resolve): Condition {

@@ -2,39 +2,55 @@
 import type { Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
+import { ID } from '../../model/system-fields.js';
 import { compareValues } from '../../model/values.js';
 import { compareAny, comparisons } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
 import { BATCH_ROWS } from '../../storage/store.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
-import type { Plan } from './plan.js';
+import type { ReadPlan } from './plan.js';
 
 /** Sorting needs all rows at once. */
 export const MAX_SORTED_ROWS = 100_000;
 
 type Values = ReadonlyMap<Operand, Value | undefined>;
 
-export async function operandValue(scope: Scope, operand: Operand, row: Tree): Promise<Value | undefined> {
-  if (operand.kind === 'constant') return operand.value;
-  if (operand.kind === 'rank') {
-    const value = await operandValue(scope, operand.of, row);
-    return operand.values.findIndex((listed) => compareValues(listed, value) === 0);
+/** The rows of an `any` result may hold anything; what is not a plain value counts as unset. */
+function plainValue(row: Tree, name: string): Value | undefined {
+  const value = Object.hasOwn(row, name) ? row[name] : undefined;
+  return typeof value === 'object' && !(value instanceof Uint8Array) ? undefined : value;
+}
+
+/** The value of an operand for each row. A step through a ref costs one statement for each table that it may lead to. */
+export async function operandValues(
+  scope: Scope,
+  operand: Operand,
+  rows: readonly Tree[],
+): Promise<(Value | undefined)[]> {
+  switch (operand.kind) {
+    case 'constant':
+      return rows.map(() => operand.value);
+    case 'column':
+      return rows.map((row) => plainValue(row, operand.name));
+    case 'fallback':
+      return (await operandValues(scope, operand.of, rows)).map((value) => value ?? operand.value);
+    case 'rank':
+      return (await operandValues(scope, operand.of, rows)).map((value) =>
+        operand.values.findIndex((listed) => compareValues(listed, value) === 0),
+      );
+    case 'lookup': {
+      const ids = [...new Set(rows.flatMap((row) => (row[operand.ref] as number | undefined) || []))];
+      const found = new Map<unknown, Value | undefined>();
+      for (const target of operand.targets) {
+        const readable = rowsFor(scope, tableOf(scope.runtime.app, target.relation.name));
+        const records = await readable.getAll(ids.filter((id) => !found.has(id)));
+        const values = await operandValues(scope, target.operand, records);
+        for (const [index, record] of records.entries()) found.set(record[ID], values[index]);
+      }
+      return rows.map((row) => found.get(row[operand.ref]));
+    }
   }
-  if (operand.kind === 'fallback') return (await operandValue(scope, operand.of, row)) ?? operand.value;
-  if (operand.kind === 'column') {
-    // The rows of an `any` result may hold anything; what is not a plain value counts as unset.
-    const value = Object.hasOwn(row, operand.name) ? row[operand.name] : undefined;
-    return typeof value === 'object' && !(value instanceof Uint8Array) ? undefined : value;
-  }
-  if (!row[operand.ref]) return undefined;
-  for (const target of operand.targets) {
-    const record = await rowsFor(scope, tableOf(scope.runtime.app, target.relation.name)).get(
-      row[operand.ref] as number,
-    );
-    if (record) return operandValue(scope, target.operand, record);
-  }
-  return undefined;
 }
 
 function operandsOf(condition: Condition): Operand[] {
@@ -54,19 +70,22 @@ function matches(condition: Condition, values: Values): boolean {
 export async function* filterAndSort(
   scope: Scope,
   batches: AsyncIterable<Tree[]>,
-  { where, order }: Plan,
+  { where, order }: ReadPlan,
 ): AsyncIterable<Tree[]> {
   const operands = [...operandsOf(where), ...order.map((sort) => sort.operand)];
   if (operands.length === 0) return yield* batches;
-  const evaluate = async (row: Tree): Promise<{ row: Tree; values: Values }> => {
-    const values = new Map<Operand, Value | undefined>();
-    for (const operand of operands) values.set(operand, await operandValue(scope, operand, row));
-    return { row, values };
+  const evaluate = async (rows: readonly Tree[]): Promise<{ row: Tree; values: Values }[]> => {
+    const columns: (Value | undefined)[][] = [];
+    for (const operand of operands) columns.push(await operandValues(scope, operand, rows));
+    return rows.map((row, index) => ({
+      row,
+      values: new Map(operands.map((operand, at) => [operand, columns[at]?.[index]])),
+    }));
   };
 
   const held: { row: Tree; values: Values }[] = [];
   for await (const batch of batches) {
-    const kept = (await Promise.all(batch.map(evaluate))).filter(({ values }) => matches(where, values));
+    const kept = (await evaluate(batch)).filter(({ values }) => matches(where, values));
     if (order.length === 0) yield kept.map(({ row }) => row);
     else if (held.push(...kept) > MAX_SORTED_ROWS) {
       throw badRequest(`order can sort at most ${MAX_SORTED_ROWS} rows of a query; narrow it with args or where`);

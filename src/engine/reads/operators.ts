@@ -7,7 +7,7 @@ import type { Comparison } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
 
 /** The field that an operator is applied to. */
-export interface Subject {
+export interface TestedField {
   readonly operand: Operand;
   /** Reads a value that the field is compared with, or refuses it. */
   decode(input: unknown): Value;
@@ -19,7 +19,7 @@ export interface OperatorDefinition {
   /** What its input must be, whatever the field. `text` completes "… must be". */
   readonly expects?: { readonly text: string; test(input: unknown): boolean };
   /** `place` names the operator and the field, for a refusal. */
-  plan(subject: Subject, input: unknown, place: string): Condition;
+  plan(field: TestedField, input: unknown, place: string): Condition;
 }
 
 const orUnset = (operand: Operand, condition: Condition): Condition => ({

@@ -8,7 +8,7 @@ import { columnOf } from './operands.js';
 import type { ReadRequest } from './request.js';
 
 /** Which rows a read is of, and in what order. */
-export type Plan = Pick<Select, 'where' | 'order'>;
+export type ReadPlan = Pick<Select, 'where' | 'order'>;
 
 export function planOrder({ order = [] }: ReadRequest, resolve: Resolve): Sort[] {
   return order.map(({ path, descending }) => ({ operand: resolve(path, 'order').operand, descending }));

@@ -12,7 +12,7 @@ import { inBatches } from './batches.js';
 import { cursorsOf } from './cursors.js';
 import { filterAndSort } from './in-memory.js';
 import type { Page } from './page.js';
-import type { Plan } from './plan.js';
+import type { ReadPlan } from './plan.js';
 import type { ReadRequest } from './request.js';
 import type { Tally } from './window.js';
 import { windowOf } from './window.js';
@@ -44,7 +44,7 @@ function decodeRow({ runtime }: Scope, { query, structure }: QueryCall, row: unk
 export async function* runQuery(
   scope: Scope,
   call: QueryCall,
-  plan: Plan,
+  plan: ReadPlan,
   request: ReadRequest,
 ): AsyncIterable<Page<Tree>> {
   const { query, args } = call;

@@ -7,7 +7,7 @@ import type { Scope } from '../runtime/scope.js';
 import { noSuchRecord } from '../values/refusals.js';
 import { planFilter } from './conditions.js';
 import type { Listing } from './page.js';
-import type { Plan } from './plan.js';
+import type { ReadPlan } from './plan.js';
 import { defaultOrder, planOrder } from './plan.js';
 import type { QueryCall } from './query-rows.js';
 import { runQuery } from './query-rows.js';
@@ -28,7 +28,7 @@ export async function* read(scope: Scope, source: Source, request: ReadRequest):
   const form = formOf(scope, source, request);
   const where = planFilter(request.where, form.resolve);
   const lastOrder = source.kind === 'query' ? [] : defaultOrder(source, where);
-  const plan: Plan = { where, order: [...planOrder(request, form.resolve), ...lastOrder] };
+  const plan: ReadPlan = { where, order: [...planOrder(request, form.resolve), ...lastOrder] };
 
   // Fetch: stored rows come through the gate, and a query's from its code, a batch at a time.
   const pages =

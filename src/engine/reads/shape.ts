@@ -32,7 +32,7 @@ interface Node {
 }
 
 /** All readable fields; those that `keys` names; or the ID and the ordinary fields. */
-type Selection = 'whole' | 'picked' | 'own';
+type FieldChoice = 'whole' | 'picked' | 'own';
 
 interface Planning {
   readonly scope: Scope;
@@ -86,7 +86,7 @@ function checkName({ scope }: Planning, structures: readonly Structure[], name: 
   }
 }
 
-function selectFields(planning: Planning, structure: Structure, node: Node, selection: Selection): Shape['fields'] {
+function selectFields(planning: Planning, structure: Structure, node: Node, selection: FieldChoice): Shape['fields'] {
   const entry = (field: Field, as = field.name): Shape['fields'][number] => ({
     name: field.name,
     as,
@@ -111,7 +111,7 @@ function planExpansion(
   from: readonly Structure[],
   name: string,
   node: Node,
-  parent: Selection,
+  parent: FieldChoice,
 ): Map<QName, Shape> {
   const { scope } = planning;
   const reached = [...new Set(from.flatMap((structure) => stepsFrom(scope, structure, name) ?? []))];
@@ -152,7 +152,7 @@ function planLevel(
   planning: Planning,
   structures: readonly Structure[],
   node: Node,
-  selection: Selection,
+  selection: FieldChoice,
 ): Map<QName, Shape> {
   const expansions = new Map<string, Map<QName, Shape>>();
   for (const [name, child] of node.children) {

@@ -7,9 +7,9 @@ import { rowsFor } from '../access/gate/rows.js';
 import { requireRead } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import { cursorsOf, selectsAfter } from './cursors.js';
-import { operandValue } from './in-memory.js';
+import { operandValues } from './in-memory.js';
 import type { Page } from './page.js';
-import type { Plan } from './plan.js';
+import type { ReadPlan } from './plan.js';
 import type { ReadRequest } from './request.js';
 import type { Tally } from './window.js';
 import { windowOf } from './window.js';
@@ -18,7 +18,7 @@ import { windowOf } from './window.js';
 async function* pageAfter(
   scope: Scope,
   structure: Table | View,
-  plan: Plan,
+  plan: ReadPlan,
   request: ReadRequest,
 ): AsyncGenerator<Page<Row>, string | undefined> {
   // A cursor shows the values by which the rows are ordered.
@@ -36,13 +36,14 @@ async function* pageAfter(
     yield { rows };
   }
   if (!tally.hasMore) return undefined;
-  return cursors.write(await Promise.all(plan.order.map(({ operand }) => operandValue(scope, operand, last))));
+  const position = await Promise.all(plan.order.map(({ operand }) => operandValues(scope, operand, [last])));
+  return cursors.write(position.flat());
 }
 
 export async function* fetchStored(
   scope: Scope,
   structure: Table | View,
-  plan: Plan,
+  plan: ReadPlan,
   request: ReadRequest,
 ): AsyncIterable<Page<Row>> {
   const readable = rowsFor(scope, structure);

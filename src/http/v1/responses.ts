@@ -1,3 +1,4 @@
+/** How API v1 spells what the engine returns. */
 import type { VerandaError } from '../../model/error.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
 import { errorHeaders } from '../response/errors.js';

@@ -1,3 +1,4 @@
+/** How API v2 spells what the engine returns. */
 import type { CommandResponse } from '../../../generated/v2/sdk/types.gen.js';
 import type { Page } from '../../engine/reads/page.js';
 import type { Outcome } from '../../engine/runtime/command.js';

@@ -1,3 +1,4 @@
+/** The requests that Swagger UI fills in. They work as they are, unless they need an ID or a token from the user. */
 import type { Field, Structure, Table, View } from '../../model/app.js';
 import { isReference } from '../../model/field-types/fields.js';
 import type { JsonObject } from '../../model/json.js';

@@ -56,7 +56,7 @@ function readableArgument(scope: Scope, shows: Shows, event: Event): Tree | unde
   const table = argumentTable(scope.type, event);
   if (table) return readableTree(scope, shows, table, event.args as Tree);
   const isReadable = (change: Change): boolean =>
-    shows(change.table, change.record) && writtenFields(change).every((name) => mayRead(scope, change.table, name));
+    writtenFields(change).every((name) => shows(change.table, change.record) && mayRead(scope, change.table, name));
   return scope.access.allowed('EXECUTE', event.command) && event.changes.every(isReadable) ? event.args : undefined;
 }
 
