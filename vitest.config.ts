@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 const project = (dialect: string, exclude: string[]) => ({
@@ -8,6 +9,7 @@ const project = (dialect: string, exclude: string[]) => ({
     exclude,
     // Loading the server anew for each file would take longer than most files' tests.
     isolate: false,
+    alias: { '@node-rs/argon2': resolve('test/support/cheap-hashes.ts') },
     unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
@@ -18,7 +20,8 @@ const project = (dialect: string, exclude: string[]) => ({
 export default defineConfig({
   test: {
     globalSetup: 'test/support/setup.ts',
-    maxWorkers: 2,
+    // A worker often waits, for a process or for PostgreSQL.
+    maxWorkers: 3,
     projects: [
       project('sqlite', ['**/*.postgres.test.ts']),
       ...(process.env.VERANDA_TEST_DATABASE ? [project('postgres', ['test/vsql/**', '**/*.sqlite.test.ts'])] : []),

@@ -11,28 +11,34 @@ import { describeError } from './terminal.js';
 
 const { version, description } = createRequire(import.meta.url)('veranda/package.json') as Record<string, string>;
 
-const program = new Command('veranda')
-  .description(`${description}.`)
-  .version(String(version))
-  .showHelpAfterError('(add --help to see how it is used)')
-  .addHelpText('after', '\nExamples:\n  veranda init store\n  veranda dev store');
+function createProgram(): Command {
+  const program = new Command('veranda')
+    .description(`${description}.`)
+    .version(String(version))
+    .showHelpAfterError('(add --help to see how it is used)')
+    .addHelpText('after', '\nExamples:\n  veranda init store\n  veranda dev store');
 
-program.hook('preAction', (_program, command) => {
-  if (command.name() !== 'serve') releaseYoungGeneration();
-});
+  program.hook('preAction', (_program, command) => {
+    if (command.name() !== 'serve') releaseYoungGeneration();
+  });
 
-addInitCommand(program);
-addDevCommand(program);
-addServeCommand(program);
-addSchemaCommands(program);
-addAccessCommands(program);
-addDataCommands(program);
+  addInitCommand(program);
+  addDevCommand(program);
+  addServeCommand(program);
+  addSchemaCommands(program);
+  addAccessCommands(program);
+  addDataCommands(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  console.error(describeError(error));
-  process.exitCode = 1;
+  return program;
 }
-// An extension may have left a timer or a socket open. Output to a pipe is asynchronous, so wait for it first.
-process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+
+/** Runs the command with these arguments, and returns its exit code. */
+export async function runCommand(args: readonly string[]): Promise<number> {
+  try {
+    await createProgram().parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    console.error(describeError(error));
+    return 1;
+  }
+}

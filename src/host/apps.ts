@@ -54,12 +54,19 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
   };
 }
 
-/** The built-in app `sys/registry`. */
-export function loadRegistry(): LoadedApp {
+function compileRegistry(): LoadedApp {
   const { app, diagnostics } = compile({
     name: REGISTRY_APP,
     packages: [builtInPackage('sys'), builtInPackage('registry')],
   });
   if (!app) throw new Error(diagnostics.map(formatDiagnostic).join('\n'));
   return { app, code: mergeCode(engineCode, sysCode, registryCode), layout: layoutOf(app), warnings: [] };
+}
+
+let registry: LoadedApp | undefined;
+
+/** The built-in app `sys/registry`, which is the same for every server of a process. */
+export function loadRegistry(): LoadedApp {
+  registry ??= compileRegistry();
+  return registry;
 }

@@ -46,7 +46,7 @@ const mailed = (...amounts) =>
 
 async function migrate(site, next, ...flags) {
   await site.stop();
-  const { code, stderr } = await site.run('migrate', next, '--yes', ...flags);
+  const { code, stderr } = await site.runHere('migrate', next, '--yes', ...flags);
   expect(code, stderr).toBe(0);
   await site.serve(next, MAIL);
 }
@@ -121,7 +121,15 @@ test('a rebuild can read secrets, and mails only for the events that the project
   await site.stop();
   const next = version({ first: "Qty *= Number(secrets.get('factor'));" });
   const secrets = writeFiles({ factor: '10' });
-  const { code, stderr } = await site.run('migrate', next, '--yes', '--rebuild', 'shop.Totals', '--secrets', secrets);
+  const { code, stderr } = await site.runHere(
+    'migrate',
+    next,
+    '--yes',
+    '--rebuild',
+    'shop.Totals',
+    '--secrets',
+    secrets,
+  );
   expect(code, stderr).toBe(0);
   await site.serve(next, { ...MAIL, secrets });
   await eventually(() => sumOf(site.ws)).toBe(70);

@@ -77,7 +77,7 @@ test('migrate changes nothing when it is not confirmed, or is asked for what can
     ['--yes --rebuild shop.Item', 'no such view'],
   ];
   for (const [flags, text] of cases) {
-    const outcome = await site.run('migrate', from, ...flags.split(' '));
+    const outcome = await site.runHere('migrate', from, ...flags.split(' '));
     expect(outcome, flags).toMatchObject({ code: 1, stderr: expect.stringContaining(text) });
   }
   expect(await dump(site.store)).toEqual(before);

@@ -2,6 +2,7 @@ import { expect, onTestFinished } from 'vitest';
 import { withStore } from '../../src/storage/open.js';
 import { workspaceClient } from '../support/client.js';
 import { veranda } from '../support/command.js';
+import { verandaInProcess } from '../support/command-in-process.js';
 import { writeApp } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 import { storeFlags } from '../support/stores.js';
@@ -71,10 +72,13 @@ export async function deploy(first, { data = undefined, ...options } = {}) {
     },
     /** Runs `check` or `migrate` on the store. */
     run: (command, version, ...flags) => veranda([command, folderOf(version), ...storeFlags(store), ...flags]),
+    /** The same in this process. */
+    runHere: (command, version, ...flags) =>
+      verandaInProcess([command, folderOf(version), ...storeFlags(store), ...flags]),
     /** Stops the server, migrates, and serves the new version. Returns what the command printed. */
     async migrate(version, ...flags) {
       await site.stop();
-      const { code, stdout, stderr } = await site.run('migrate', version, '--yes', ...flags);
+      const { code, stdout, stderr } = await site.runHere('migrate', version, '--yes', ...flags);
       expect(code, stderr).toBe(0);
       await site.serve(version, { allowUnimplemented: flags.includes('--allow-unimplemented') });
       expect(app.logs.map(({ message }) => message)).not.toContain('The stored schema was changed');
@@ -84,7 +88,7 @@ export async function deploy(first, { data = undefined, ...options } = {}) {
     async failedMigration(version, ...flags) {
       await site.stop();
       const before = await dump(store);
-      const { code, stderr } = await site.run('migrate', version, ...flags);
+      const { code, stderr } = await site.runHere('migrate', version, ...flags);
       expect(code, stderr).toBe(1);
       expect(await dump(store)).toEqual(before);
       return stderr;
