@@ -35,7 +35,9 @@ export async function* read(scope: Scope, source: Source, request: ReadRequest):
     source.kind === 'query' ? runQuery(scope, source, plan, request) : fetchStored(scope, source, plan, request);
 
   // Present: each batch takes its shape, and `include` goes through the gate again.
-  for await (const page of pages) yield { ...page, rows: await form.present(page.rows) };
+  for await (const { rows, last, count, nextCursor } of pages) {
+    yield { rows: await form.present(rows), last, count, nextCursor };
+  }
 }
 
 /** The same steps for one record, which needs no filter and no pages. A singleton goes by the ID 0. */

@@ -52,7 +52,8 @@ export async function* fetchStored(
     const nextCursor = yield* pageAfter(scope, structure, plan, request);
     return yield { rows: [], last: true, count, nextCursor };
   }
-  for await (const rows of readable.stream({ ...plan, skip: request.skip, limit: request.limit })) {
+  const { skip, limit } = request;
+  for await (const rows of readable.stream({ where: plan.where, order: plan.order, skip, limit })) {
     yield { rows, last: rows.length < BATCH_ROWS, count };
   }
 }

@@ -25,7 +25,8 @@ export async function readInParts<R>(
 ): Promise<R[]> {
   let rows: R[] = [];
   for (let start = 0; start < ids.length && rows.length <= enough; start += IDS_PER_STATEMENT) {
-    rows = rows.concat(await read(ids.slice(start, start + IDS_PER_STATEMENT)));
+    const part = await read(ids.slice(start, start + IDS_PER_STATEMENT));
+    rows = start === 0 ? part : rows.concat(part);
   }
   return rows;
 }
@@ -51,11 +52,13 @@ class ReadableRows {
     this.#hidden = hiddenFields(scope, structure);
   }
 
-  async get(id: number | bigint): Promise<Row | undefined> {
+  get(id: number | bigint): Promise<Row | undefined> {
     const { runtime, wsid } = this.#scope;
-    if (this.#condition) return (await this.#select({ where: compare(this.#relation, ID, '=', id), order: [] }))[0];
-    const row = await runtime.store.get(this.#relation, [wsid, id]);
-    return row && this.masked(row);
+    if (this.#condition) {
+      return this.#select({ where: compare(this.#relation, ID, '=', id), order: [] }).then(([row]) => row);
+    }
+    const stored = runtime.store.get(this.#relation, [wsid, id]);
+    return this.#hidden.length === 0 ? stored : stored.then((row) => row && this.masked(row));
   }
 
   /** In no particular order. */
@@ -78,8 +81,9 @@ class ReadableRows {
     return this.#select({ where, order: [{ operand: parent }, { operand: column(this.#relation, ID) }], limit });
   }
 
-  async *stream(selection: Selection): AsyncIterable<Row[]> {
-    for await (const batch of this.#scope.runtime.store.stream(this.#narrowed(selection))) yield this.#allMasked(batch);
+  stream(selection: Selection): AsyncIterable<Row[]> {
+    const batches = this.#scope.runtime.store.stream(this.#narrowed(selection));
+    return this.#hidden.length === 0 ? batches : this.#maskedBatches(batches);
   }
 
   count(where: Condition): Promise<number> {
@@ -115,10 +119,15 @@ class ReadableRows {
     return this.#hidden.length === 0 ? rows : rows.map((row) => this.masked(row));
   }
 
-  #narrowed(selection: Selection): Select {
+  async *#maskedBatches(batches: AsyncIterable<Row[]>): AsyncIterable<Row[]> {
+    for await (const batch of batches) yield this.#allMasked(batch);
+  }
+
+  #narrowed({ where, order, skip, limit }: Selection): Select {
     const from = this.#relation;
-    const conditions = [compare(from, WSID, '=', this.#scope.wsid), selection.where].concat(this.#condition ?? []);
-    return { ...selection, from, where: allOfThese(...conditions) };
+    const conditions = [compare(from, WSID, '=', this.#scope.wsid), where];
+    if (this.#condition) conditions.push(this.#condition);
+    return { from, where: { kind: 'and', of: conditions }, order, skip, limit };
   }
 }
 
