@@ -1,6 +1,7 @@
 // A condition that the gate is given must hold on every route. Here it hides the rows whose Text starts with "hidden".
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as grants from '../../src/engine/access/grants.js';
+import * as presenting from '../../src/engine/reads/present.js';
 import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
 import { startApp } from '../support/server.js';
@@ -18,6 +19,8 @@ const workspace = `
     SYNC PROJECTOR Copy AFTER INSERT ON Person INTENTS(sys.View(Texts));
   );
   GRANT SELECT, INSERT, UPDATE ON ALL TABLES TO sys.WorkspaceOwner;
+  ROLE Viewer;
+  GRANT SELECT(Author) ON TABLE Post TO Viewer;
   GRANT SELECT ON ALL VIEWS TO sys.WorkspaceOwner;
   GRANT EXECUTE ON ALL COMMANDS TO sys.WorkspaceOwner;
   GRANT EXECUTE ON ALL QUERIES TO sys.WorkspaceOwner;`;
@@ -137,4 +140,22 @@ describe('with a condition on rows', () => {
     const open = ['open part', 'open person', 'open post'];
     expect([textsIn(await stateOf(shop)), textsIn(await journalOf(shop))]).toEqual([open, open]);
   });
+});
+
+test('a field that the caller may not read is unset in every row that the gate gives', async () => {
+  const seen = [];
+  const { present } = presenting;
+  const spy = vi.spyOn(presenting, 'present').mockImplementation((scope, shape, rows) => {
+    seen.push(...rows);
+    return present(scope, shape, rows);
+  });
+  onTestFinished(() => spy.mockRestore());
+  const viewer = await app.member(shop, 'shop.Viewer');
+  seen.length = 0;
+  await viewer.read('shop.Post', ids.post);
+  await viewer.list('shop.Post');
+  expect(seen.map(({ Text, Author }) => [Text, Author])).toEqual([
+    [undefined, ids.person],
+    [undefined, ids.person],
+  ]);
 });
