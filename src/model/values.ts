@@ -7,8 +7,8 @@ import { maxLengthOf } from './field-types/fields.js';
 import type { FieldTypeName } from './field-types/table.js';
 import { fieldTypes } from './field-types/table.js';
 
-// TypeBox refuses a string of a format that it does not know. Base64 is checked when it is decoded.
-FormatRegistry.Set('byte', () => true);
+// TypeBox refuses a string of a format that it does not know. A format is only published: `decode` does the checking.
+for (const { schema } of Object.values(fieldTypes)) if (schema.format) FormatRegistry.Set(schema.format, () => true);
 
 const schemaChecks = Object.fromEntries(
   Object.entries(fieldTypes).map(([name, type]) => [name, TypeCompiler.Compile(type.schema)]),

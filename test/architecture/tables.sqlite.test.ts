@@ -13,5 +13,5 @@ test.each(Object.keys(operators))('the spec and the manual name the operator %s'
 
 test.each(Object.keys(fieldTypes))('the manual names the type %s, which accepts its own example', (type) => {
   expect(read('docs/schema-language.md')).toMatch(new RegExp(`\`${type}[\`(]`));
-  expect(exampleValue('shop.Item', { name: 'Field', type })).toBeDefined();
+  expect(exampleValue('shop.Item', { name: 'Field', type }), 'an example that the type accepts').toBeDefined();
 });

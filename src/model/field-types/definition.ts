@@ -18,7 +18,7 @@ export interface FieldType {
   readonly inViewKey: 'anywhere' | 'last';
   /** What a value must be; completes "… must be". */
   readonly expects: string;
-  /** The JSON form. The same schema is published and checks what comes in. */
+  /** The JSON form. The same schema is published and checks what comes in, but for its `format`. */
   readonly schema: TSchema;
   /** Turns what passed `schema`, or `native`, into the value; `undefined` refuses it after all. */
   readonly decode?: (input: never) => Value | undefined;
