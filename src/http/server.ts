@@ -1,12 +1,10 @@
 /** Starts and stops a server: its host, its routes and its ports. */
 import type { AddressInfo } from 'node:net';
-import type { Administration } from '../host/administration.js';
-import { administrationOf } from '../host/administration.js';
+import { type Administration, administrationOf } from '../host/administration.js';
 import { type HostParts, openHost } from '../host/host.js';
 import { createLog } from '../host/log.js';
 import { listenOn } from './listen.js';
-import type { ServerOptions } from './options.js';
-import { DEFAULT_HOST, DEFAULT_PORT } from './options.js';
+import { DEFAULT_HOST, DEFAULT_PORT, type ServerOptions } from './options.js';
 import { serverApi } from './pages/api.js';
 import { RequestLifecycle } from './request/lifecycle.js';
 import { createRouter } from './request/routing.js';

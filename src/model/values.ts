@@ -4,8 +4,7 @@ import { RE2JS } from 're2js';
 import type { Field, QName, Value } from './app.js';
 import { badRequest, isVerandaError, quote } from './error.js';
 import { maxLengthOf } from './field-types/fields.js';
-import type { FieldTypeName } from './field-types/table.js';
-import { fieldTypes } from './field-types/table.js';
+import { type FieldTypeName, fieldTypes } from './field-types/table.js';
 
 // TypeBox refuses a string of a format that it does not know. A format is only published: `decode` does the checking.
 for (const { schema } of Object.values(fieldTypes)) if (schema.format) FormatRegistry.Set(schema.format, () => true);

@@ -2,8 +2,7 @@
 
 import { addFollowUp } from '../engine/background/tasks.js';
 import type { CommandCall, Draft, Outcome } from '../engine/runtime/command.js';
-import type { Runtime } from '../engine/runtime/runtime.js';
-import { workspaceLock } from '../engine/runtime/runtime.js';
+import { type Runtime, workspaceLock } from '../engine/runtime/runtime.js';
 import type { WorkspaceRow } from '../engine/runtime/system-relations.js';
 import { appendEvent } from '../engine/writes/commit.js';
 import type { QName } from '../model/app.js';

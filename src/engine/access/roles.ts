@@ -12,8 +12,7 @@ import {
   WORKSPACE_DEVICE,
   WORKSPACE_OWNER,
 } from '../../model/roles.js';
-import type { Caller, PrincipalClaims, Signed } from '../runtime/claims.js';
-import { DEVICE, USER } from '../runtime/claims.js';
+import { type Caller, DEVICE, type PrincipalClaims, type Signed, USER } from '../runtime/claims.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
 import { uniqueKey } from '../values/unique-keys.js';

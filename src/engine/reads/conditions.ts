@@ -1,7 +1,6 @@
 import type { Comparison } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
-import type { TestedField } from './operators.js';
-import { operators } from './operators.js';
+import { operators, type TestedField } from './operators.js';
 import type { Filter, Path, Test } from './request.js';
 
 /** What a path stands for. `parameter` is the one in which it was written. */

@@ -6,8 +6,7 @@ import { decodeArgument } from '../values/arguments.js';
 import type { Listing } from './page.js';
 import { rowStructure } from './query-rows.js';
 import { read } from './read.js';
-import type { ReadRequest } from './request.js';
-import { narrowedTo } from './request.js';
+import { narrowedTo, type ReadRequest } from './request.js';
 
 /** A query whose argument has been checked, and which has not run yet. */
 export interface QuerySource {

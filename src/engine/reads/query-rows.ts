@@ -1,6 +1,5 @@
 /** Fetches the rows of a query: runs its code, and applies the plan in memory to what it yields. */
-import type { Query, Structure, Tree } from '../../model/app.js';
-import { ANY } from '../../model/app.js';
+import { ANY, type Query, type Structure, type Tree } from '../../model/app.js';
 import { structureOf } from '../../model/names.js';
 import { CONTAINER } from '../../model/system-fields.js';
 import { ECHO } from '../access/enter.js';
@@ -14,8 +13,7 @@ import { filterAndSort } from './in-memory.js';
 import type { Page } from './page.js';
 import type { ReadPlan } from './plan.js';
 import type { ReadRequest } from './request.js';
-import type { Tally } from './window.js';
-import { windowOf } from './window.js';
+import { type Tally, windowOf } from './window.js';
 
 /** A query with its checked argument. */
 export interface QueryCall {

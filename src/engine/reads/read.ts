@@ -7,13 +7,10 @@ import type { Scope } from '../runtime/scope.js';
 import { noSuchRecord } from '../values/refusals.js';
 import { planFilter } from './conditions.js';
 import type { Listing } from './page.js';
-import type { ReadPlan } from './plan.js';
-import { defaultOrder, planOrder } from './plan.js';
-import type { QueryCall } from './query-rows.js';
-import { runQuery } from './query-rows.js';
+import { defaultOrder, planOrder, type ReadPlan } from './plan.js';
+import { type QueryCall, runQuery } from './query-rows.js';
 import type { ReadRequest } from './request.js';
-import type { RowForm } from './row-form.js';
-import { declaredForm, untypedForm } from './row-form.js';
+import { declaredForm, type RowForm, untypedForm } from './row-form.js';
 import { fetchStored } from './stored.js';
 export type Source = Table | View | QueryCall;
 

@@ -2,8 +2,7 @@
 import { badRequest, quote } from '../../model/error.js';
 import { isJsonObject, parseJson } from '../../model/json.js';
 import { ID } from '../../model/system-fields.js';
-import type { Operator } from './operators.js';
-import { operators } from './operators.js';
+import { type Operator, operators } from './operators.js';
 
 export const MAX_PATH_STEPS = 8;
 export const MAX_WHERE_DEPTH = 8;

@@ -1,7 +1,6 @@
 /** What the names in a request mean for rows with a declared type, and for rows without one. */
 
-import type { Query, Structure, Tree, Value } from '../../model/app.js';
-import { ANY } from '../../model/app.js';
+import { ANY, type Query, type Structure, type Tree, type Value } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { decodeValue } from '../../model/values.js';

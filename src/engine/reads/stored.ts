@@ -11,8 +11,7 @@ import { operandValues } from './in-memory.js';
 import type { Page } from './page.js';
 import type { ReadPlan } from './plan.js';
 import type { ReadRequest } from './request.js';
-import type { Tally } from './window.js';
-import { windowOf } from './window.js';
+import { type Tally, windowOf } from './window.js';
 
 /** Yields the rows that follow the request's cursor, and returns the cursor of the next page. */
 async function* pageAfter(

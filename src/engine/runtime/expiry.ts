@@ -1,7 +1,6 @@
 /** Makes clean-ups for the rows that hold the time at which they expire. */
 import type { Row } from '../../model/app.js';
-import type { Relation } from '../../storage/relation.js';
-import { keyOf } from '../../storage/relation.js';
+import { keyOf, type Relation } from '../../storage/relation.js';
 import { compare } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Runtime } from './runtime.js';

@@ -1,7 +1,6 @@
 /** Checks what goes into a function and what comes out of it. */
 
-import type { Tree } from '../../model/app.js';
-import { ANY, type Command, type QName, type Query, type Structure } from '../../model/app.js';
+import { ANY, type Command, type QName, type Query, type Structure, type Tree } from '../../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';

@@ -2,8 +2,7 @@
 import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isFloat } from '../../model/field-types/fields.js';
-import type { Comparison } from '../../storage/comparisons.js';
-import { comparisons } from '../../storage/comparisons.js';
+import { type Comparison, comparisons } from '../../storage/comparisons.js';
 import { type Code, codeOf } from '../runtime/code.js';
 
 /** `undefined` is SQL's NULL. */

@@ -1,5 +1,4 @@
-import type { Tree } from '../../model/app.js';
-import { ANY, type Command, type QName, type Structure } from '../../model/app.js';
+import { ANY, type Command, type QName, type Structure, type Tree } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { referencesOf } from '../../model/links.js';

@@ -6,8 +6,7 @@ import { appWorkspaceId, CLUSTER_OFFSET, FIRST_RECORD_ID, FIRST_USER_WORKSPACE_B
 import { parseJson } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Runtime } from '../runtime/runtime.js';
-import { workspaceLock } from '../runtime/runtime.js';
+import { type Runtime, workspaceLock } from '../runtime/runtime.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
 import { decodeTree, type InputRules } from '../values/trees.js';
 import { appendEvent } from './commit.js';

@@ -13,8 +13,7 @@ import { Answer, jsonAnswer } from '../response/answer.js';
 import type { Api } from './api.js';
 import type { Call } from './call.js';
 import { tokenReaders } from './credentials.js';
-import type { AppCall } from './scope.js';
-import { appOf } from './scope.js';
+import { type AppCall, appOf } from './scope.js';
 
 interface MatchedRequest extends Request {
   readonly operation: Operation;

@@ -1,7 +1,6 @@
 /** `elements` become the `include` and `keys` of a read, and its rows become nested arrays. */
 
-import type { Path, ReadRequest } from '../../engine/reads/request.js';
-import { MAX_PATH_STEPS } from '../../engine/reads/request.js';
+import { MAX_PATH_STEPS, type Path, type ReadRequest } from '../../engine/reads/request.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { unknownField } from '../../engine/values/refusals.js';
 import type { Field, Structure } from '../../model/app.js';

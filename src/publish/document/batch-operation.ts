@@ -7,8 +7,7 @@ import { create, deactivate, newRecordExample, update, withAddress } from './dat
 import { isSelfContained, updateExample } from './examples.js';
 import type { Audience } from './rights.js';
 import { type Describing, structureSchema } from './structure-schema.js';
-import type { GeneralTemplate } from './template.js';
-import { jsonBody } from './template.js';
+import { type GeneralTemplate, jsonBody } from './template.js';
 
 const TEMPLATES = { create, update, deactivate };
 

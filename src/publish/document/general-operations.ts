@@ -5,8 +5,7 @@ import { allOf, packageOf } from '../../model/names.js';
 import { sortedByName } from '../visibility.js';
 import type { BaseOperation, Schema } from './base-spec.js';
 import type { Audience } from './rights.js';
-import type { GeneralTemplate, Readership } from './template.js';
-import { type Details, jsonBody } from './template.js';
+import { type Details, type GeneralTemplate, jsonBody, type Readership } from './template.js';
 
 export const forEveryone: GeneralTemplate = { isListed: () => true };
 export const forDevelopers: GeneralTemplate = { isListed: ({ developer }) => developer };

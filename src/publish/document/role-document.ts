@@ -9,8 +9,7 @@ import { base, baseComponentsOf, baseOperation, SCHEMAS, type Schema } from './b
 import { createComponents } from './components.js';
 import { limitResponse } from './limits.js';
 import { withOperationIds } from './operation-ids.js';
-import type { Placed } from './places.js';
-import { generalTemplates, resourceTemplates } from './places.js';
+import { generalTemplates, type Placed, resourceTemplates } from './places.js';
 import { type RoleOperation, specialise } from './specialise.js';
 import type { GeneralTemplate, Readership, Resource, Template } from './template.js';
 

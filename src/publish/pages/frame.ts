@@ -1,6 +1,5 @@
 /** What every page has around its content. */
-import type { Html } from './html.js';
-import { html } from './html.js';
+import { type Html, html } from './html.js';
 
 /** The `Content-Security-Policy` to send with every page. */
 export const PAGE_POLICY: string = [

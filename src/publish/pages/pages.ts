@@ -4,8 +4,7 @@ import type { JsonObject } from '../../model/json.js';
 import { localName, packageOf } from '../../model/names.js';
 import { base } from '../document/base-spec.js';
 import { sortedByName, visibleRoles, visibleWorkspaces } from '../visibility.js';
-import type { Link } from './frame.js';
-import { framed } from './frame.js';
+import { framed, type Link } from './frame.js';
 import { embeddedJson, type Html, html } from './html.js';
 import { SPECS, type Spec } from './specs.js';
 

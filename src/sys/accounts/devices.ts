@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { spend, subjectOf } from '../../engine/access/rates.js';
-import type { Caller } from '../../engine/runtime/claims.js';
-import { DEVICE } from '../../engine/runtime/claims.js';
+import { type Caller, DEVICE } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
 import { createLogin } from './logins.js';

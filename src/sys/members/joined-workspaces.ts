@@ -5,8 +5,7 @@ import type { Code } from '../../engine/runtime/code.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { Row } from '../../model/app.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
-import type { Membership } from '../follow-ups.js';
-import { writeIn } from '../follow-ups.js';
+import { type Membership, writeIn } from '../follow-ups.js';
 import { aboutWorkspace, createRecord, updateRecord } from '../records.js';
 
 const JOINED_WORKSPACE = 'sys.JoinedWorkspace';

@@ -1,7 +1,6 @@
 /** `sys.Journal`: the events of a workspace, with as much of each as the caller may read. */
 
-import type { EventRange } from '../../engine/access/gate/events.js';
-import { eventsFor } from '../../engine/access/gate/events.js';
+import { type EventRange, eventsFor } from '../../engine/access/gate/events.js';
 import type { QueryCode } from '../../engine/runtime/code.js';
 import type { Change, Event } from '../../engine/runtime/event.js';
 import type { Scope } from '../../engine/runtime/scope.js';

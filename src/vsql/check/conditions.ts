@@ -1,7 +1,6 @@
 import type { Check, CheckFunction, Expression, Field } from '../../model/app.js';
 import type { FieldType } from '../../model/field-types/definition.js';
-import type { FieldTypeName } from '../../model/field-types/table.js';
-import { fieldTypes } from '../../model/field-types/table.js';
+import { type FieldTypeName, fieldTypes } from '../../model/field-types/table.js';
 import type { Place } from '../diagnostics.js';
 import { type CheckNode, type Expr, spell } from '../syntax/tree.js';
 import { compact } from './fields.js';

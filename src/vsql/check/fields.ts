@@ -1,8 +1,7 @@
 import { RE2JS } from 're2js';
 import type { Field, QName, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
-import type { FieldTypeName } from '../../model/field-types/table.js';
-import { fieldTypes, typesWhere } from '../../model/field-types/table.js';
+import { type FieldTypeName, fieldTypes, typesWhere } from '../../model/field-types/table.js';
 import { packageOf } from '../../model/names.js';
 import { decodeField } from '../../model/values.js';
 import type { Report } from '../diagnostics.js';

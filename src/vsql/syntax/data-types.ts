@@ -1,5 +1,4 @@
-import type { FieldTypeName } from '../../model/field-types/table.js';
-import { fieldTypes, typesWhere } from '../../model/field-types/table.js';
+import { type FieldTypeName, fieldTypes, typesWhere } from '../../model/field-types/table.js';
 import { didYouMean } from '../suggest.js';
 import type { Cursor } from './cursor.js';
 import { spell, type TypeNode } from './tree.js';

@@ -2,8 +2,7 @@
 import type { QName, Row, Table } from '../../../model/app.js';
 import { tableOf } from '../../../model/names.js';
 import { ID } from '../../../model/system-fields.js';
-import type { Condition } from '../../../storage/select.js';
-import { column, compare, underKey } from '../../../storage/select.js';
+import { type Condition, column, compare, underKey } from '../../../storage/select.js';
 import type { Scope } from '../../runtime/scope.js';
 import type { DirectoryRow } from '../../runtime/system-relations.js';
 import { mayRead } from '../grants.js';

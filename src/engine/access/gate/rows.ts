@@ -6,8 +6,15 @@
 import type { Row, Table, Tree, View } from '../../../model/app.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../../model/system-fields.js';
 import type { Relation } from '../../../storage/relation.js';
-import type { Condition, LookupTarget, Operand, Select } from '../../../storage/select.js';
-import { allOfThese, column, compare } from '../../../storage/select.js';
+import {
+  allOfThese,
+  type Condition,
+  column,
+  compare,
+  type LookupTarget,
+  type Operand,
+  type Select,
+} from '../../../storage/select.js';
 import { WSID } from '../../runtime/layout.js';
 import type { Scope } from '../../runtime/scope.js';
 import { NO_ROW, rowCondition } from '../grants.js';
