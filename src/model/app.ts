@@ -197,6 +197,9 @@ export interface Rule {
   readonly fields?: readonly string[];
 }
 
+/** What a request counts as under a `LIMIT`. */
+export type LimitedOperation = readonly [Operation, QName];
+
 export interface Rate {
   readonly count: number;
   readonly periodSeconds: number;

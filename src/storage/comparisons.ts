@@ -11,16 +11,18 @@ interface Definition {
 
 const kindOf = (value: Value | undefined): string => (typeof value === 'bigint' ? 'number' : typeof value);
 
+export const areSameKind = (left: Value, right: Value): boolean => kindOf(left) === kindOf(right);
+
 /** Values of different kinds occur only in `any` results. They never compare as equal. */
 export function compareAny(left: Value | undefined, right: Value | undefined): number {
-  const mixed = left !== undefined && right !== undefined && kindOf(left) !== kindOf(right);
+  const mixed = left !== undefined && right !== undefined && !areSameKind(left, right);
   return mixed ? compareValues(kindOf(left), kindOf(right)) : compareValues(left, right);
 }
 
 function bySign(symbol: string, isMet: (sign: number) => boolean): Definition {
   return {
     sql: (left, right) => `${left()} ${symbol} ${right()}`,
-    holds: (left, right) => (kindOf(left) === kindOf(right) ? isMet(compareValues(left, right)) : symbol === '<>'),
+    holds: (left, right) => (areSameKind(left, right) ? isMet(compareValues(left, right)) : symbol === '<>'),
   };
 }
 

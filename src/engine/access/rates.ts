@@ -1,12 +1,15 @@
 /** Rate limits. The buckets are in the store, so they hold across nodes and restarts. */
 import { createHash } from 'node:crypto';
-import type { Limit, Operation, QName } from '../../model/app.js';
+import type { Limit, LimitedOperation, QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Cleanup } from '../runtime/code.js';
 import { deleteExpiredRows } from '../runtime/expiry.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
+
+/** In seconds, as a bucket's period is. */
+export const HOUR = 3600;
 
 /** Holds `count` tokens, and is refilled evenly over the period. */
 export interface Bucket {
@@ -90,7 +93,7 @@ function bucketOf(scope: Scope, { name, each, rate }: Limit, resource: QName): B
 }
 
 /** Counts one call against every `LIMIT` of the workspace that matches any of its operations. */
-export async function spendLimits(scope: Scope, operations: Iterable<readonly [Operation, QName]>): Promise<void> {
+export async function spendLimits(scope: Scope, operations: Iterable<LimitedOperation>): Promise<void> {
   const buckets = new Map<string, Bucket>();
   for (const [operation, resource] of operations) {
     for (const limit of scope.type.limits) {

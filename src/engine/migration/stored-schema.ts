@@ -45,7 +45,7 @@ export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
   return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
 }
 
-export function tablesAndViews(app: App): (Table | View)[] {
+function tablesAndViews(app: App): (Table | View)[] {
   const all = [...concreteTables(app.declarations), ...allOf(app.declarations, 'view')];
   return all.sort((left, right) => (left.name < right.name ? -1 : 1));
 }

@@ -2,7 +2,7 @@
 import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isFloat } from '../../model/field-types/fields.js';
-import { type Comparison, comparisons } from '../../storage/comparisons.js';
+import { areSameKind, type Comparison, comparisons } from '../../storage/comparisons.js';
 import { type Code, codeOf } from '../runtime/code.js';
 
 /** `undefined` is SQL's NULL. */
@@ -25,10 +25,6 @@ function calculate(operator: Binary['operator'], left: Value, right: Value): Res
   return operator === '/' ? a / b : a % b;
 }
 
-function areComparable(left: Value, right: Value): boolean {
-  return isNumeric(left) ? isNumeric(right) : typeof left === typeof right;
-}
-
 function combine(operator: Binary['operator'], left: Result, right: Result): Result {
   if (operator === 'AND' || operator === 'OR') {
     const decisive = operator === 'OR';
@@ -37,7 +33,7 @@ function combine(operator: Binary['operator'], left: Result, right: Result): Res
   }
   if (left === undefined || right === undefined) return undefined;
   if (!(operator in comparisons)) return calculate(operator, left, right);
-  return areComparable(left, right) ? comparisons[operator as Comparison].holds(left, right) : undefined;
+  return areSameKind(left, right) ? comparisons[operator as Comparison].holds(left, right) : undefined;
 }
 
 function evaluate(expression: Expression, structure: Structure, row: Tree, functions: Code['functions']): Result {

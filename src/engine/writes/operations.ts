@@ -1,11 +1,9 @@
-import type { App, Operation, QName, Table } from '../../model/app.js';
+import type { App, LimitedOperation, Operation, Table } from '../../model/app.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import type { Scope } from '../runtime/scope.js';
 import type { DocumentChange } from './documents.js';
-
-type LimitedOperation = readonly [Operation, QName];
 
 /** The operation that an update with these fields is. */
 export function updateOperation(fields: JsonObject): Operation {

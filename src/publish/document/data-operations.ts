@@ -1,5 +1,5 @@
 /** The operations on tables and views. */
-import type { Table, View, WorkspaceType } from '../../model/app.js';
+import type { LimitedOperation, Table, View, WorkspaceType } from '../../model/app.js';
 import { isListable, isWritable } from '../../model/capabilities.js';
 import type { JsonObject } from '../../model/json.js';
 import { holdersOf } from '../../model/links.js';
@@ -7,7 +7,7 @@ import { allOf, concreteTables } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
 import type { Payload, Schema } from './base-spec.js';
 import { exampleOf, partitionExample, updateExample } from './examples.js';
-import { insertOperations, type LimitedOperation, updateOperations } from './limits.js';
+import { insertOperations, updateOperations } from './limits.js';
 import { plural } from './operation-ids.js';
 import { type Audience, mayUse } from './rights.js';
 import type { Describing } from './structure-schema.js';

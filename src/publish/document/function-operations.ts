@@ -3,6 +3,7 @@
 import { ECHO } from '../../engine/access/enter.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
+import type { LimitedOperation } from '../../model/app.js';
 import { ANY, type Command, type Field, type QName, type Query, type Structure } from '../../model/app.js';
 import { isCallable } from '../../model/capabilities.js';
 import { fieldSchema } from '../../model/field-types/fields.js';
@@ -12,7 +13,7 @@ import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';
 import { type Payload, resolved, SCHEMAS, type Schema } from './base-spec.js';
 import { creatableTablesOf, writableTablesOf } from './data-operations.js';
 import { exampleOf, isSelfContained } from './examples.js';
-import { type LimitedOperation, updateOperations } from './limits.js';
+import { updateOperations } from './limits.js';
 import { camelCase } from './operation-ids.js';
 import { type Audience, type Form, mayUse, mustBeSent } from './rights.js';
 import { type Describing, RAW_ID } from './structure-schema.js';

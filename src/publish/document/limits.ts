@@ -1,10 +1,7 @@
 /** Which `LIMIT`s an operation counts against. */
-import type { Operation, QName, Rate, Table } from '../../model/app.js';
+import type { LimitedOperation, Rate, Table } from '../../model/app.js';
 import { type Payload, resolved } from './base-spec.js';
 import { type Audience, containersIn } from './rights.js';
-
-/** What a request counts as. */
-export type LimitedOperation = readonly [Operation, QName];
 
 const SUBJECTS = { subject: ' for each caller', ip: ' for each IP address' };
 

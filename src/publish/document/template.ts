@@ -1,8 +1,7 @@
 /** A template says to whom an operation of API v2 is shown, and how it looks in their document. */
-import type { Command, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
+import type { Command, LimitedOperation, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { BaseOperation, Parameter, Payload, Schema } from './base-spec.js';
-import type { LimitedOperation } from './limits.js';
 import { type Audience, containersIn, type Form, fieldsIn, readableTargets } from './rights.js';
 import type { Describing } from './structure-schema.js';
 

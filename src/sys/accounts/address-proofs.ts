@@ -1,6 +1,6 @@
 /** Proving an address without being signed in, as sign-up and a password reset need it. */
 
-import { spend } from '../../engine/access/rates.js';
+import { HOUR, spend } from '../../engine/access/rates.js';
 import type { VerifiedClaims } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
@@ -9,8 +9,6 @@ import { readVerifiedValue } from '../../engine/values/verified-values.js';
 import { badRequest } from '../../model/error.js';
 import { REGISTRY_APP } from '../packages.js';
 import { finishVerification, readVerificationToken, startVerification } from './verification.js';
-
-const HOUR = 3600;
 
 /** The fields of the registry for which an address is proven. */
 export const SIGN_UP_FIELD = { entity: 'registry.CreateEmailLoginParams', field: 'Email' };

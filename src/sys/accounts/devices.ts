@@ -1,12 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { spend, subjectOf } from '../../engine/access/rates.js';
+import { HOUR, spend, subjectOf } from '../../engine/access/rates.js';
 import { type Caller, DEVICE } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
 import { createLogin } from './logins.js';
 import { randomPassword } from './passwords.js';
-
-const HOUR = 3600;
 
 /** A device can register further devices, each with a limit of its own, so the address has one too. */
 export async function createDevice(

@@ -1,6 +1,6 @@
 /** Proving an address: a mailed code and a verification token are exchanged for a verified-value token. */
 import { randomInt, randomUUID, timingSafeEqual } from 'node:crypto';
-import { type Bucket, refill, spend } from '../../engine/access/rates.js';
+import { type Bucket, HOUR, refill, spend } from '../../engine/access/rates.js';
 import { queueMail } from '../../engine/background/mail.js';
 import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../../engine/runtime/claims.js';
 import type { Code } from '../../engine/runtime/code.js';
@@ -12,7 +12,6 @@ import { REGISTRY_APP } from '../packages.js';
 import { verificationMail } from './verification-mail.js';
 
 const TOKEN_SECONDS = 600;
-const HOUR = 3600;
 
 export interface Challenge {
   /** Who alone can redeem the token. Anyone can read this in it. */

@@ -1,6 +1,6 @@
 /** Inviting people to a workspace, and their joining and leaving it. */
 
-import { spend } from '../../engine/access/rates.js';
+import { HOUR, spend } from '../../engine/access/rates.js';
 import { SUBJECT } from '../../engine/access/roles.js';
 import { queueMail } from '../../engine/background/mail.js';
 import type { Code, CommandCode } from '../../engine/runtime/code.js';
@@ -18,8 +18,6 @@ import { commitAndFollowUp, type FollowUp } from '../follow-ups.js';
 import { aboutWorkspace, createRecord, findByUnique, updateRecord } from '../records.js';
 import { acceptedInvites, stageLeaving } from './leaving.js';
 import { checkGivenRoles, INVITE, INVITE_STATES } from './member-roles.js';
-
-const HOUR = 3600;
 
 function templateOf(args: Tree): string {
   const match = /^(?:text|resource):(.*)$/s.exec(args.EmailTemplate as string);
