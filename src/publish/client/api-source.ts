@@ -91,6 +91,7 @@ export function apiSource({ operations, layouts }: TypedDocument, sdk: string): 
     (found) => `      ${found.id}: ['${kindOf(found)}', sdk.${generated(found).functionName}],`,
   );
   return `import { type ApiOptions, assembleApi, type Blueprint } from './runtime/api.js';
+import type { Model } from './runtime/exact.js';
 import type * as methods from './runtime/methods.js';
 import * as sdk from './sdk/sdk.gen.js';
 import type * as types from './sdk/types.gen.js';
@@ -129,7 +130,7 @@ export const INDEX_SOURCE = `/// <reference lib="es2022" />
 /// <reference lib="dom" />
 /// <reference lib="dom.iterable" />
 import { model } from './api.gen.js';
-import { makeExact, type Model } from './runtime/exact.js';
+import { makeExact } from './runtime/exact.js';
 import { type Client, type Config, createClient as createPlainClient } from './sdk/client/index.js';
 import { client as sharedClient } from './sdk/client.gen.js';
 

@@ -3,8 +3,15 @@
 import { ECHO } from '../../engine/access/enter.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
-import type { LimitedOperation } from '../../model/app.js';
-import { ANY, type Command, type Field, type QName, type Query, type Structure } from '../../model/app.js';
+import {
+  ANY,
+  type Command,
+  type Field,
+  type LimitedOperation,
+  type QName,
+  type Query,
+  type Structure,
+} from '../../model/app.js';
 import { isCallable } from '../../model/capabilities.js';
 import { fieldSchema } from '../../model/field-types/fields.js';
 import type { JsonObject } from '../../model/json.js';
