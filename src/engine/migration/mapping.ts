@@ -13,7 +13,7 @@ export interface MigrationOptions {
   readonly rebuild?: readonly string[];
 }
 
-/** Where each stored name goes. Without a wish, a name stays what it is. */
+/** Where each stored name goes. Unless it is renamed or dropped, a name stays what it is. */
 export interface Mapping {
   readonly isIdentity: boolean;
   /** Pairs of an old name and the new one. */

@@ -70,7 +70,7 @@ function singletonIds(app: App, kept: ReadonlyMap<QName, number>): Map<QName, nu
   return ids;
 }
 
-/** `earlier` is the record that the store has now, with the way from its names to the new ones. */
+/** `earlier` is the schema that the store has now, with the way from its names to the new ones. */
 export function storedSchemaOf(
   app: App,
   code: Code,

@@ -23,7 +23,7 @@ export class Registration {
       if (open.size > 0) await this.#show();
       await Promise.all([...this.#closed].map(([id, subscriber]) => this.#erase(id, subscriber)));
     };
-    this.#stopLoop = startLoop(runtime, 'registration', renew, RENEWAL_MILLISECONDS);
+    this.#stopLoop = startLoop(runtime, 'presence', renew, RENEWAL_MILLISECONDS);
   }
 
   /** Stores a new channel, if its subscriber's quotas allow. */
