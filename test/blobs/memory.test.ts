@@ -20,7 +20,7 @@ test('a BLOB of 500 MB goes up and down while the server grows by less than 100 
   const app = await startApp(writeGallery(), { clock: manualClock(Date.now()) });
   const { wsid, token } = await app.newWorkspace();
   await app.close();
-  const server = await serve([app.folder, ...storeFlags(app.store), '--max-blob-size', '500MB']);
+  const server = await serve([app.folder, ...storeFlags(app.store), '--max-blob-size', '500MB'], { asShipped: true });
   onTestFinished(() => server.stop());
   const shop = workspaceClient(() => `${server.url}/api/v2/apps/${app.name}`, wsid, token);
   await shop.get(await addPicture(shop, 'small'));

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
-const FENCE = /^ *```(\w*)\n(.*?)^ *```$/gms;
+const FENCE = /^( *)```(\w*)\n(.*?)^ *```$/gms;
 
 export const PAGES = [
   'README.md',
@@ -12,10 +12,10 @@ export const PAGES = [
 /** A page's code blocks. `source` includes the fences. */
 export function blocksOf(page) {
   const text = readFileSync(page, 'utf8');
-  return [...text.matchAll(FENCE)].map(({ 0: source, 1: language, 2: code, index }) => ({
+  return [...text.matchAll(FENCE)].map(({ 0: source, 1: indent, 2: language, 3: code, index }) => ({
     source,
     language,
-    code,
+    code: code.replaceAll(new RegExp(`^${indent}`, 'gm'), ''),
     line: text.slice(0, index).split('\n').length,
   }));
 }

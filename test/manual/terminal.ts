@@ -52,7 +52,9 @@ export function openTerminal() {
 
     /** Runs a shell block, and compares each answer that it shows. */
     async run(code) {
-      for (const [, command, shown] of code.matchAll(EXCHANGE)) {
+      const exchanges = [...code.matchAll(EXCHANGE)];
+      expect(exchanges, `the commands of ${code}`).not.toHaveLength(0);
+      for (const [, command, shown] of exchanges) {
         const answer = await terminal.type(command);
         if (shown) expectAnswer(answer, shown.replaceAll(/^#/gm, ''));
         // A list that fails halfway has the status 200.

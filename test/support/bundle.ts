@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { build } from 'rolldown';
 import { BIN } from './command.js';
@@ -15,11 +16,13 @@ const LEFT_OUT = [
 ];
 
 /** Joins the built command's modules into a few files. Finding and reading them one by one is half of a start. */
-export function bundleCommand() {
-  return build({
+export async function bundleCommand() {
+  await build({
     input: ['dist/src/cli/main.js', 'dist/src/cli/dev/version-process.js'],
     platform: 'node',
     external: LEFT_OUT,
-    output: { dir: dirname(BIN), format: 'esm', cleanDir: true },
+    // Files are replaced and never removed, since another run in this checkout may be using them.
+    output: { dir: dirname(BIN), format: 'esm', chunkFileNames: '[name].js' },
   });
+  chmodSync(BIN, 0o755);
 }

@@ -22,8 +22,8 @@ export async function veranda(args, { input = '', env = {}, cwd = undefined } = 
 }
 
 /** Starts `veranda serve` in a process of its own, on a free port, and waits until it listens. */
-export async function serve(args, { env = {} } = {}) {
-  const child = spawn(process.execPath, [...START, 'serve', '--port', '0', ...args], {
+export async function serve(args, { env = {}, asShipped = false } = {}) {
+  const child = spawn(process.execPath, [...(asShipped ? [SHIPPED_BIN] : START), 'serve', '--port', '0', ...args], {
     env: { ...process.env, ...env },
   });
   const exited = once(child, 'close');

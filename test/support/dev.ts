@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, vi } from 'vitest';
 import { BIN } from './command.js';
@@ -35,5 +35,6 @@ export function linkDependencies(folder) {
   symlinkSync(resolve('.'), join(modules, 'veranda'));
   for (const path of ['@types', '.bin/tsc', '.bin/jiti'])
     symlinkSync(resolve('node_modules', path), join(modules, path));
-  writeFileSync(join(modules, '.bin/veranda'), `#!/bin/sh\nexec node '${BIN}' "$@"\n`, { mode: 0o755 });
+  // A link, because the scratch folder may lie on a file system that runs no programs.
+  symlinkSync(BIN, join(modules, '.bin/veranda'));
 }
