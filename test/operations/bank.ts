@@ -89,6 +89,8 @@ export function fileReceipt(server, branch, Memo = undefined) {
   return noting(branch, (Tag) => clientOf(server, branch).post('docs/shop.Receipt', { Tag, Memo, Lines: LINES }));
 }
 
+const BROKEN_CONNECTION = /^(ECONNREFUSED|ECONNRESET|EPIPE|UND_ERR_SOCKET)$/;
+
 /**
  * Keeps two commands and two document writes under way in each workspace on each server, until `stop`. A writer whose
  * connection breaks ends, and is counted in `cutOff`.
@@ -100,7 +102,7 @@ export function startLoad(servers, { branches }) {
   const writer = async (server, branch, write) => {
     while (isRunning) {
       const response = await write(server, branch).catch((error) => {
-        if (!(error instanceof TypeError && error.cause)) throw error;
+        if (!BROKEN_CONNECTION.test(error.code)) throw error;
       });
       if (!response) return load.cutOff++;
       if (response.status < 300) load.successes++;

@@ -1,9 +1,27 @@
+import { Agent } from 'undici';
 import { expect } from 'vitest';
 import { stringifyJson } from '../../src/model/json.js';
 import { parseExact } from '../../src/publish/client/runtime/json.js';
 import { checkAgainstSpec } from './contract.js';
 
 const isRaw = (body) => typeof body === 'string' || body instanceof Uint8Array || body instanceof FormData;
+
+const agent = new Agent();
+
+/** Calls the library under `fetch`, with the same default types, to spare each request the cost of web streams. */
+async function exchange(url, method, given, body) {
+  const headers = new Headers(given);
+  if (body instanceof FormData) {
+    const form = new Response(body);
+    if (!headers.has('Content-Type')) headers.set('Content-Type', form.headers.get('Content-Type'));
+    body = Buffer.from(await form.arrayBuffer());
+  }
+  if (typeof body === 'string' && !headers.has('Content-Type')) headers.set('Content-Type', 'text/plain;charset=UTF-8');
+  if (!headers.has('Accept')) headers.set('Accept', '*/*');
+  const response = await agent.request({ origin: url.origin, path: url.pathname + url.search, method, headers, body });
+  const bytes = Buffer.from(await response.body.arrayBuffer());
+  return { status: response.statusCode, headers: new Headers(response.headers), bytes };
+}
 
 /**
  * Sends a request and checks the response against openapi/. Objects in `query` and `body` are sent as JSON, with
@@ -15,21 +33,17 @@ export async function request(method, url, { token, query = {}, body, headers } 
     if (value !== undefined) target.searchParams.set(name, typeof value === 'object' ? stringifyJson(value) : value);
   }
   const isJson = body !== undefined && !isRaw(body);
-  const response = await fetch(target, {
-    method,
-    headers: {
-      ...(token && { Authorization: `Bearer ${token}` }),
-      ...(isJson && { 'Content-Type': 'application/json' }),
-      ...headers,
-    },
-    body: isJson ? stringifyJson(body) : body,
-  });
-  const bytes = Buffer.from(await response.arrayBuffer());
-  const text = bytes.toString();
+  const allHeaders = {
+    ...(token && { Authorization: `Bearer ${token}` }),
+    ...(isJson && { 'Content-Type': 'application/json' }),
+    ...headers,
+  };
+  const response = await exchange(target, method, allHeaders, isJson ? stringifyJson(body) : body);
+  const text = response.bytes.toString();
   checkAgainstSpec(method, target.pathname, response, text);
   const parses =
     response.headers.get('content-type') === 'application/json' && text && !response.headers.has('content-disposition');
-  return { status: response.status, headers: response.headers, bytes, text, body: parses ? parseExact(text) : text };
+  return { ...response, text, body: parses ? parseExact(text) : text };
 }
 
 /** The body of a response that must have succeeded. */
