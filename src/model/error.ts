@@ -1,6 +1,10 @@
 const BRAND = Symbol.for('veranda.error');
 
 export interface ErrorDetails {
+  /** A stable word for the kind of refusal, for programs. */
+  readonly code?: string | undefined;
+  /** The path of the field that the refusal is about. */
+  readonly field?: string | undefined;
   /** A qualified name by which clients can tell this error from others. */
   readonly qname?: string;
   /** Text for programs, passed on to the caller as it is. */
@@ -16,6 +20,8 @@ export class VerandaError extends Error {
   override readonly name = 'VerandaError';
   readonly [BRAND] = true;
   readonly status: number;
+  readonly code: string | undefined;
+  readonly field: string | undefined;
   readonly qname: string | undefined;
   readonly data: string | undefined;
   readonly retryAfter: number | undefined;
@@ -23,6 +29,8 @@ export class VerandaError extends Error {
   constructor(status: number, message: string, details: ErrorDetails = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
     this.status = Number.isInteger(status) && status >= 400 && status <= 599 ? status : 500;
+    this.code = details.code;
+    this.field = details.field;
     this.qname = details.qname;
     this.data = details.data;
     this.retryAfter = details.retryAfter;
@@ -34,8 +42,8 @@ export function isVerandaError(error: unknown): error is VerandaError {
   return typeof error === 'object' && error !== null && BRAND in error;
 }
 
-export function badRequest(message: string): VerandaError {
-  return new VerandaError(400, message);
+export function badRequest(message: string, details?: ErrorDetails): VerandaError {
+  return new VerandaError(400, message, details);
 }
 
 /** Quotes a caller's text for a message, cut short so that an error never echoes a whole request. */
