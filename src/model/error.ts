@@ -1,7 +1,9 @@
+import { generalCode } from './error-codes.js';
+
 const BRAND = Symbol.for('veranda.error');
 
 export interface ErrorDetails {
-  /** A stable word for the kind of refusal, for programs. */
+  /** A stable word for the kind of refusal, for programs. Without it, the status gives a general one. */
   readonly code?: string | undefined;
   /** The path of the field that the refusal is about. */
   readonly field?: string | undefined;
@@ -20,7 +22,7 @@ export class VerandaError extends Error {
   override readonly name = 'VerandaError';
   readonly [BRAND] = true;
   readonly status: number;
-  readonly code: string | undefined;
+  readonly code: string;
   readonly field: string | undefined;
   readonly qname: string | undefined;
   readonly data: string | undefined;
@@ -29,7 +31,7 @@ export class VerandaError extends Error {
   constructor(status: number, message: string, details: ErrorDetails = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
     this.status = Number.isInteger(status) && status >= 400 && status <= 599 ? status : 500;
-    this.code = details.code;
+    this.code = details.code ?? generalCode(this.status);
     this.field = details.field;
     this.qname = details.qname;
     this.data = details.data;
