@@ -39,7 +39,9 @@ function applyRules(
       if (allowed?.size === 0) allowed = undefined;
     }
   }
-  return allowed;
+  if (!allowed || operation === 'SELECT' || !('fields' in member)) return allowed;
+  const unreserved = [...allowed].filter((name) => !member.fields.get(name)?.reserved);
+  return unreserved.length > 0 ? new Set(unreserved) : undefined;
 }
 
 function createAccess(workspace: WorkspaceType, held: readonly QName[]): Access {

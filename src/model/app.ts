@@ -21,6 +21,8 @@ export interface Field {
   readonly description?: string;
   readonly notNull?: boolean;
   readonly verifiable?: boolean;
+  /** Only a system token and the app's code write it, whatever is granted. */
+  readonly reserved?: boolean;
   /** In bytes; for a type that takes a length. Absent means `DEFAULT_MAX_LENGTH`. */
   readonly maxLength?: number;
   /** An RE2 pattern that a written value must contain. */
@@ -174,6 +176,8 @@ export interface CheckFunction extends Named {
 export interface Role extends Named {
   readonly kind: 'role';
   readonly published: boolean;
+  /** Only the operator gives it. */
+  readonly reserved?: boolean;
 }
 
 export interface Tag extends Named {
@@ -236,11 +240,25 @@ export interface Package {
   readonly folder?: string;
 }
 
-export interface App {
+/** The most that one tenant may have. What is absent has no bound. */
+export interface Quotas {
+  readonly workspacesPerLogin?: number;
+  readonly rowsPerWorkspace?: number;
+  readonly blobBytesPerWorkspace?: number;
+}
+
+/** What `app.json` decides. */
+export interface AppSettings {
   /** `owner/app`. */
   readonly name: string;
   /** How many app workspaces it has. */
   readonly appWorkspaces: number;
+  readonly quotas: Quotas;
+  /** Whether callers can create devices. */
+  readonly devices: boolean;
+}
+
+export interface App extends AppSettings {
   readonly packages: readonly Package[];
   readonly workspaces: ReadonlyMap<QName, WorkspaceType>;
   /** Everything declared in any package, `sys` included. */

@@ -19,6 +19,14 @@ export function expandRoles(workspace: WorkspaceType, roles: Iterable<QName>): S
   return expanded;
 }
 
+/** A `RESERVED` role that whoever is given these roles would hold in this workspace, if there is one. */
+export function reservedRoleAmong(workspace: WorkspaceType, roles: Iterable<QName>): QName | undefined {
+  return [...expandRoles(workspace, roles)].find((name) => {
+    const role = workspace.members.get(name);
+    return role?.kind === 'role' && role.reserved;
+  });
+}
+
 /** What a request holds that is made by someone with these roles, or, for `sys.Anonymous`, without a token. */
 export function rolesOfHolder(roles: readonly QName[]): QName[] {
   return roles.includes(ANONYMOUS) || (roles.length === 1 && roles[0] === EVERYONE)

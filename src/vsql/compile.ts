@@ -1,4 +1,4 @@
-import type { App } from '../model/app.js';
+import type { App, AppSettings } from '../model/app.js';
 import { checkPackages } from './check/checker.js';
 import { type ParsedPackage, SYS } from './check/packages.js';
 import { type Diagnostic, Report, startOf, toSource } from './diagnostics.js';
@@ -49,13 +49,13 @@ function checkInput(name: string, packages: readonly SourcePackage[], report: Re
 }
 
 /** Compiles the packages of an app, `sys` among them. Faults in the input become diagnostics, all at once. */
-export function compile(input: { name: string; appWorkspaces?: number; packages: SourcePackage[] }): Compilation {
-  const { name, appWorkspaces = DEFAULT_APP_WORKSPACES, packages } = input;
+export function compile(input: Partial<AppSettings> & { name: string; packages: SourcePackage[] }): Compilation {
+  const { name, appWorkspaces = DEFAULT_APP_WORKSPACES, quotas = {}, devices = true, packages } = input;
   const report = new Report();
   const unreadable = packages.flatMap(({ files }) => files.flatMap((file) => file.unreadable ?? []));
   const parsed = packages.map((found) => parsePackage(found, report));
   const complete = checkInput(name, packages, report) && unreadable.length === 0;
   const model = complete ? checkPackages(parsed, report) : undefined;
   const diagnostics = [...unreadable, ...report.list()];
-  return model ? { app: { name, appWorkspaces, ...model }, diagnostics } : { diagnostics };
+  return model ? { app: { name, appWorkspaces, quotas, devices, ...model }, diagnostics } : { diagnostics };
 }

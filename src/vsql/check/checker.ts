@@ -1,4 +1,4 @@
-import type { App, Declaration, Limit, QName, WorkspaceType } from '../../model/app.js';
+import type { App, AppSettings, Declaration, Limit, QName, WorkspaceType } from '../../model/app.js';
 import type { FieldTypeName } from '../../model/field-types/table.js';
 import type { Report } from '../diagnostics.js';
 import type { TypeNode } from '../syntax/tree.js';
@@ -22,7 +22,9 @@ function dataTypeOf(type: TypeNode): FieldTypeName | undefined {
 /** Compiles a declaration that names no other. */
 function compileLeaf({ name, node }: Entry<'role' | 'tag' | 'function'>): Declaration {
   const { description } = node;
-  if (node.kind === 'role') return { kind: 'role', name, description, published: node.published };
+  if (node.kind === 'role') {
+    return { kind: 'role', name, description, published: node.published, reserved: node.reserved || undefined };
+  }
   if (node.kind === 'tag') return { kind: 'tag', name, description, feature: node.feature };
   const params = node.params.map((param) => compact({ name: param.name, type: dataTypeOf(param.type) }));
   return { kind: 'function', name, description, params, result: dataTypeOf(node.result) };
@@ -66,7 +68,7 @@ function assembleWorkspace(
 export function checkPackages(
   parsed: readonly ParsedPackage[],
   report: Report,
-): Omit<App, 'name' | 'appWorkspaces'> | undefined {
+): Omit<App, keyof AppSettings> | undefined {
   const program = declareProgram(linkPackages(parsed, report), report);
   linkWorkspaces(program);
   for (const entry of entriesOf(program, 'role', 'tag', 'function')) {

@@ -128,7 +128,12 @@ export function compileField(
   type: Exclude<TypeNode, { kind: 'named' }>,
   targets: readonly QName[],
 ): Field {
-  const common = { name: node.id.text, description: node.description, notNull: node.notNull || undefined };
+  const common = {
+    name: node.id.text,
+    description: node.description,
+    notNull: node.notNull || undefined,
+    reserved: node.reserved && true,
+  };
   if (type.kind === 'ref') {
     if (owner.kind === 'table' && targets.join() === BLOB) return compact({ ...common, type: 'blob' });
     return compact({ ...common, type: 'ref', targets: targets.length > 0 ? targets : undefined });

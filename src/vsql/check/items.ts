@@ -81,9 +81,20 @@ function addNamedField(context: ItemContext, node: FieldNode, name: Name): void 
   for (const literal of node.defaults) report.warn(literal, 'This DEFAULT is ignored: a container cannot have one');
 }
 
+/** Grants decide on the fields of stored records only, so `RESERVED` would protect nothing elsewhere. */
+function checkReserved({ program: { report }, kinds, owner }: ItemContext, { reserved, type }: FieldNode): void {
+  if (!reserved) return;
+  if (type.kind === 'named') report.error(reserved, 'A container cannot be RESERVED', 'Mark the fields inside it.');
+  else if (owner.kind === 'type' || kinds.get(owner)?.family === 'O') {
+    const hint = 'Whoever may call a function sends all of its argument. Declare the field in a C or W table.';
+    report.error(reserved, `A field of ${owner.kind === 'type' ? 'a TYPE' : 'an ODoc'} cannot be RESERVED`, hint);
+  }
+}
+
 function addField(context: ItemContext, node: FieldNode): void {
   const { program, kinds, owner, shape } = context;
   const { type } = node;
+  checkReserved(context, node);
   if (type.kind === 'named') {
     addNamedField(context, node, type.name);
     return;

@@ -1,4 +1,5 @@
 import type { Operation, QName, Rule, Structure } from '../../model/app.js';
+import { ANONYMOUS, AUTHENTICATED_USER, EVERYONE, PROFILE_OWNER, WORKSPACE_OWNER } from '../../model/roles.js';
 import type { Action, Name, RuleNode } from '../syntax/tree.js';
 import type { Entry, Program, Scope } from './program.js';
 import { resolve, unknownField } from './resolve.js';
@@ -11,7 +12,14 @@ export interface BlockRules {
   readonly inclusions: readonly { readonly holder: QName; readonly included: QName }[];
 }
 
-function resolveFields(program: Program, entry: Entry | undefined, action: Action): string[] | undefined {
+const HELD_WITHOUT_OPERATOR = [EVERYONE, ANONYMOUS, AUTHENTICATED_USER, PROFILE_OWNER, WORKSPACE_OWNER];
+
+function resolveFields(
+  program: Program,
+  entry: Entry | undefined,
+  action: Action,
+  effect: Rule['effect'],
+): string[] | undefined {
   const { report } = program;
   const { at, operation, fields } = action;
   if (!fields) return undefined;
@@ -22,6 +30,11 @@ function resolveFields(program: Program, entry: Entry | undefined, action: Actio
   const known = fields.filter((field) => isField(program, entry, structure, field));
   if (operation === 'ACTIVATE' || operation === 'DEACTIVATE') {
     return report.warn(at, `The list of fields is ignored: ${operation} applies to a whole record`);
+  }
+  for (const field of known) {
+    if (effect === 'revoke' || operation === 'SELECT' || !structure.fields.get(field.text)?.reserved) continue;
+    const hint = "Only a system token and the app's code write it. Grant a command that does.";
+    report.warn(field, `Granting ${operation} on ${field.text} has no effect: the field is RESERVED`, hint);
   }
   return [...new Set(known.map(({ text }) => text))];
 }
@@ -47,7 +60,7 @@ function compileRule(program: Program, match: Matcher, scope: Scope, node: RuleN
   if (!matched) return [];
   const byFields = new Map<string | undefined, Rule & { operations: Set<Operation> }>();
   for (const action of actions) {
-    const fields = resolveFields(program, matched.entry, action);
+    const fields = resolveFields(program, matched.entry, action, node.kind);
     const rule = byFields.get(fields?.join()) ?? {
       effect: node.kind,
       role,
@@ -80,6 +93,10 @@ export function compileRules(program: Program, match: Matcher, scope: Scope): Bl
     } else {
       const included = resolve(program, scope, node.right, 'role');
       if (included) inclusions.push({ holder, included: included.name });
+      if (included?.node.reserved && HELD_WITHOUT_OPERATOR.includes(holder)) {
+        const hint = 'Remove this GRANT, or the word RESERVED.';
+        report.warn(node.right, `${included.name} is RESERVED, but this gives it to whoever holds ${holder}`, hint);
+      }
     }
   }
   return { rules: [...byEffect.grant, ...byEffect.revoke], inclusions };

@@ -47,9 +47,11 @@ function workspace(cursor: Cursor, description: string | undefined): Statement {
 }
 
 function role(cursor: Cursor, description: string | undefined): Statement {
+  const reservedFirst = cursor.accept('RESERVED');
   const published = cursor.accept('PUBLISHED');
+  const reserved = reservedFirst || cursor.accept('RESERVED');
   cursor.expect('ROLE');
-  return { kind: 'role', id: cursor.id("the role's name"), description, published };
+  return { kind: 'role', id: cursor.id("the role's name"), description, published, reserved };
 }
 
 function startsTable(cursor: Cursor): boolean {
@@ -61,13 +63,13 @@ function commonStatement(cursor: Cursor, inWorkspace: boolean): Statement[] {
   const { comment, text } = cursor.token;
   const startsWith = (words: readonly string[]): boolean => words.some((word) => cursor.isLike(word));
   if (startsWith(['WORKSPACE', 'ABSTRACT', 'ALTERABLE', 'POOL'])) return [workspace(cursor, comment)];
-  if (startsWith(['ROLE', 'PUBLISHED'])) return [role(cursor, comment)];
+  if (startsWith(['ROLE', 'PUBLISHED', 'RESERVED'])) return [role(cursor, comment)];
   if (cursor.accept('EXTENSION')) return parseEngine(cursor, inWorkspace);
   if (startsWith(ENGINE_ONLY)) {
     cursor.abandon(`${text} must be inside an EXTENSION ENGINE block`, 'Write EXTENSION ENGINE BUILTIN ( … );');
   }
   if (startsWith(['CREATE'])) cursor.abandon('A declaration does not start with CREATE', 'Leave the word out.');
-  const keywords = ['WORKSPACE', 'ABSTRACT', 'ALTERABLE', 'ROLE', 'PUBLISHED'];
+  const keywords = ['WORKSPACE', 'ABSTRACT', 'ALTERABLE', 'ROLE', 'PUBLISHED', 'RESERVED'];
   cursor.acceptOneOf([...keywords, ...(inWorkspace ? WORKSPACE_ONLY : ROOT_ONLY)]);
   const example = inWorkspace ? 'TABLE, TYPE, ROLE or GRANT' : 'APPLICATION or WORKSPACE';
   return cursor.fail(`a statement such as ${example}`);

@@ -11,9 +11,9 @@ export const WORKSPACE_ONLY = ['TABLE', 'TYPE', 'VIEW', 'TAG', 'RATE', 'LIMIT', 
 /** The first words of the statements that stand only in an `EXTENSION ENGINE` block. */
 export const ENGINE_ONLY = ['COMMAND', 'QUERY', 'SYNC', 'PROJECTOR', 'JOB', 'FUNCTION', 'STORAGE'];
 
-const ANYWHERE = ['WORKSPACE', 'ABSTRACT', 'ALTERABLE', 'POOL', 'EXTENSION', 'ROLE', 'PUBLISHED'];
+const ANYWHERE = ['WORKSPACE', 'ABSTRACT', 'ALTERABLE', 'POOL', 'EXTENSION', 'ROLE', 'PUBLISHED', 'RESERVED'];
 const STATEMENT_WORDS = new Set([...ROOT_ONLY, ...WORKSPACE_ONLY, ...ENGINE_ONLY, ...ANYWHERE]);
-const NEVER_AT_ROOT = [...WORKSPACE_ONLY, 'ROLE', 'PUBLISHED', 'EXTENSION', ')'];
+const NEVER_AT_ROOT = [...WORKSPACE_ONLY, 'ROLE', 'PUBLISHED', 'RESERVED', 'EXTENSION', ')'];
 
 function startsStatement(cursor: Cursor, ahead = 0): boolean {
   const { kind, text } = cursor.peek(ahead);

@@ -50,8 +50,11 @@ function field(cursor: Cursor): FieldNode {
   let verifiable = false;
   let pattern: Word | undefined;
   let check: CheckNode | undefined;
-  while (plain.type.kind !== 'ref') {
+  let reserved: Word | undefined;
+  for (;;) {
     if (!notNull && acceptNotNull(cursor)) notNull = true;
+    else if (!reserved && cursor.accept('RESERVED')) reserved = cursor.peek(-1);
+    else if (plain.type.kind === 'ref') break;
     else if (!verifiable && cursor.accept('VERIFIABLE')) verifiable = true;
     else if (cursor.accept('DEFAULT')) {
       defaults.push(acceptLiteral(cursor) ?? cursor.fail("a number, a string in '…', TRUE or FALSE"));
@@ -61,7 +64,7 @@ function field(cursor: Cursor): FieldNode {
   }
   const habit = Object.entries(SQL_HABITS).find(([word]) => !cursor.token.startsLine && cursor.isLike(word));
   if (habit) cursor.abandon(`A field cannot be marked ${habit[0]}`, habit[1](plain.id.text));
-  return { ...plain, notNull, verifiable, defaults, pattern, check };
+  return { ...plain, notNull, verifiable, reserved, defaults, pattern, check };
 }
 
 function constraint(cursor: Cursor): Item {

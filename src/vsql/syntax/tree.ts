@@ -53,6 +53,8 @@ export interface FieldNode extends Declared<'field'> {
   readonly type: TypeNode;
   readonly notNull: boolean;
   readonly verifiable?: boolean;
+  /** Where it says `RESERVED`. */
+  readonly reserved?: Place;
   readonly defaults: readonly Literal[];
   readonly pattern?: Word;
   readonly check?: CheckNode;
@@ -203,7 +205,7 @@ export type DeclarationNode =
   | LimitNode
   | Declared<'template'>
   | (Declared<'variable'> & { readonly value: Literal<bigint> })
-  | (Declared<'role'> & { readonly published: boolean })
+  | (Declared<'role'> & { readonly published: boolean; readonly reserved: boolean })
   | (Declared<'tag'> & { readonly feature?: string });
 
 export interface ImportNode {
