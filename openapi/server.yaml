@@ -24,6 +24,7 @@ paths:
             text/html:
               schema: { type: string }
         "400": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
 
   /openapi/{name}:
@@ -50,6 +51,7 @@ paths:
             text/html:
               schema: { type: string }
         "404": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
 
   /api/check:
@@ -65,6 +67,7 @@ paths:
             text/plain:
               schema: { type: string, enum: [ok] }
         "400": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
     post:
       operationId: checkByPost
@@ -88,6 +91,7 @@ paths:
             "*/*":
               schema: { type: string, format: binary }
         "404": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
 
 components:
@@ -102,3 +106,5 @@ components:
             properties:
               status: { type: integer, format: int32 }
               message: { type: string }
+              code: { type: string }
+              field: { type: string }

@@ -47,6 +47,7 @@ paths:
             application/json:
               schema: { $ref: "#/components/schemas/QueryResponse" }
         "400": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
 
   /api/{owner}/{app}/{wsid}/c.{name}:
@@ -69,6 +70,7 @@ paths:
             application/json:
               schema: { $ref: "#/components/schemas/CommandResponse" }
         "400": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/Failure" }
         default: { $ref: "#/components/responses/Failure" }
 
   /blob/{owner}/{app}/{wsid}:
@@ -107,6 +109,7 @@ paths:
             text/plain:
               schema: { type: string, pattern: '^(\d+(,\d+)*|[\w-]{43})$' }
         "400": { $ref: "#/components/responses/PlainFailure" }
+        "429": { $ref: "#/components/responses/PlainFailure" }
         default: { $ref: "#/components/responses/PlainFailure" }
 
   /blob/{owner}/{app}/{wsid}/{id}:
@@ -126,6 +129,7 @@ paths:
         "206": { $ref: "#/components/responses/Download" }
         "304": { description: The `ETag` in `If-None-Match` still holds. }
         "404": { $ref: "#/components/responses/PlainFailure" }
+        "429": { $ref: "#/components/responses/PlainFailure" }
         default: { $ref: "#/components/responses/PlainFailure" }
     post:
       operationId: downloadBlobByPost
@@ -163,6 +167,7 @@ paths:
             text/event-stream:
               schema: { type: string }
         "400": { $ref: "#/components/responses/PlainFailure" }
+        "429": { $ref: "#/components/responses/PlainFailure" }
         default: { $ref: "#/components/responses/PlainFailure" }
 
   /n10n/subscribe:
@@ -188,6 +193,7 @@ paths:
       responses: &changeResponses
         "200": { description: The channel is changed. }
         "400": { $ref: "#/components/responses/PlainFailure" }
+        "429": { $ref: "#/components/responses/PlainFailure" }
         default: { $ref: "#/components/responses/PlainFailure" }
 
   /n10n/unsubscribe:
@@ -226,6 +232,9 @@ components:
               sys.Error: { $ref: "#/components/schemas/Error" }
     PlainFailure:
       description: Why the request was refused.
+      headers:
+        X-Error-Code: { description: As `Code` in a JSON error., schema: { type: string } }
+        X-Error-Field: { description: "As `Field` in a JSON error, percent-encoded.", schema: { type: string } }
       content:
         text/plain:
           schema: { type: string }
@@ -246,6 +255,8 @@ components:
         HTTPStatus: { type: integer, format: int32 }
         QName: { type: string, description: "The name that an extension gave the error, or `sys.Error`." }
         Message: { type: string }
+        Code: { type: string, description: "A stable word for the kind of refusal, such as `unknown_field`." }
+        Field: { type: string, description: "The field or parameter that the refusal is about, such as `Lines[0].Qty`." }
         Data: { type: string }
     Arguments: { type: object, nullable: true, additionalProperties: true }
     Element:

@@ -69,6 +69,7 @@ paths:
       responses:
         "200": { $ref: "#/components/responses/SignedIn" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/users/verifications:
@@ -162,6 +163,7 @@ paths:
         "201": { $ref: "#/components/responses/Written" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "409": { $ref: "#/components/responses/Conflict" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/users/change-password:
@@ -211,6 +213,7 @@ paths:
       responses:
         "200": { description: The password is set. }
         "400": { $ref: "#/components/responses/BadRequest" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/devices:
@@ -229,6 +232,8 @@ paths:
               schema: { $ref: "#/components/schemas/CreateDeviceResult" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/docs/{table}:
@@ -255,6 +260,7 @@ paths:
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}:
@@ -287,6 +293,7 @@ paths:
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
     patch:
       operationId: updateDocument
@@ -308,6 +315,7 @@ paths:
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "412": { $ref: "#/components/responses/Changed" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
     delete:
       operationId: deactivateDocument
@@ -356,6 +364,7 @@ paths:
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "412": { $ref: "#/components/responses/Changed" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}:
@@ -382,6 +391,7 @@ paths:
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/views/{view}:
@@ -457,6 +467,7 @@ paths:
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/blobs/{field}:
@@ -493,6 +504,7 @@ paths:
         "404": { $ref: "#/components/responses/NotFound" }
         "413": { $ref: "#/components/responses/Failure" }
         "415": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/docs/{table}/{id}/blobs/{field}:
@@ -525,6 +537,7 @@ paths:
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "416": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/tblobs:
@@ -560,6 +573,7 @@ paths:
         "403": { $ref: "#/components/responses/Forbidden" }
         "413": { $ref: "#/components/responses/Failure" }
         "415": { $ref: "#/components/responses/Failure" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/workspaces/{wsid}/tblobs/{suuid}:
@@ -672,6 +686,7 @@ paths:
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/schemas:
@@ -687,6 +702,7 @@ paths:
       responses:
         "200": { $ref: "#/components/responses/Page" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/schemas/{workspace}/roles:
@@ -704,6 +720,7 @@ paths:
         "200": { $ref: "#/components/responses/Page" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
   /apps/{owner}/{app}/schemas/{workspace}/roles/{role}:
@@ -729,6 +746,7 @@ paths:
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
         default: { $ref: "#/components/responses/Failure" }
 
 components:
@@ -924,14 +942,18 @@ components:
           schema: { $ref: "#/components/schemas/Error" }
     Unauthorized:
       { description: "The token is missing, invalid or expired, or the password is wrong.", content: *error }
-    Forbidden: { description: "The caller lacks the grant, or the workspace does not exist.", content: *error }
+    Forbidden:
+      { description: "The caller lacks the grant, a quota is used up, or the workspace does not exist.", content: *error }
     NotFound: { description: "There is no such table, view, function or record.", content: *error }
     Conflict: { description: "A unique value is taken, or the singleton exists.", content: *error }
     Changed: { description: The record is no longer in the version that was named., content: *error }
     TooManyRequests:
-      { description: A rate limit or quota is used up. `Retry-After` gives the seconds to wait., content: *error }
+      description: >-
+        A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds
+        to wait.
+      content: *error
     Failure:
-      { description: "Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.", content: *error }
+      { description: "Another refusal, such as 410 for a deactivated workspace, 413 or 503.", content: *error }
 
   schemas:
     Error:
@@ -940,7 +962,9 @@ components:
       additionalProperties: false
       properties:
         status: { type: integer, format: int32 }
-        message: { type: string }
+        message: { type: string, description: For people. Its wording may change. }
+        code: { type: string, description: "A stable word for the kind of refusal, such as `unknown_field`." }
+        field: { type: string, description: "The field or parameter that the refusal is about, such as `Lines[0].Qty`." }
         qname: { type: string, description: The name that an extension gave the error. }
         data: { type: string, description: Text that an extension attached to the error. }
     PrincipalToken:

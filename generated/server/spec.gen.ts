@@ -45,6 +45,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/Failure"
      },
+     "429": {
+      "$ref": "#/components/responses/Failure"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -96,6 +99,9 @@ export const spec: Record<string, unknown> = {
      "404": {
       "$ref": "#/components/responses/Failure"
      },
+     "429": {
+      "$ref": "#/components/responses/Failure"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -127,6 +133,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/Failure"
      },
+     "429": {
+      "$ref": "#/components/responses/Failure"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -154,6 +163,9 @@ export const spec: Record<string, unknown> = {
       }
      },
      "400": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "429": {
       "$ref": "#/components/responses/Failure"
      },
      "default": {
@@ -195,6 +207,9 @@ export const spec: Record<string, unknown> = {
      "404": {
       "$ref": "#/components/responses/Failure"
      },
+     "429": {
+      "$ref": "#/components/responses/Failure"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -220,6 +235,12 @@ export const spec: Record<string, unknown> = {
          "format": "int32"
         },
         "message": {
+         "type": "string"
+        },
+        "code": {
+         "type": "string"
+        },
+        "field": {
          "type": "string"
         }
        }

@@ -106,6 +106,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/Failure"
      },
+     "429": {
+      "$ref": "#/components/responses/Failure"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -174,6 +177,9 @@ export const spec: Record<string, unknown> = {
       }
      },
      "400": {
+      "$ref": "#/components/responses/Failure"
+     },
+     "429": {
       "$ref": "#/components/responses/Failure"
      },
      "default": {
@@ -278,6 +284,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/PlainFailure"
      },
+     "429": {
+      "$ref": "#/components/responses/PlainFailure"
+     },
      "default": {
       "$ref": "#/components/responses/PlainFailure"
      }
@@ -340,6 +349,9 @@ export const spec: Record<string, unknown> = {
      "404": {
       "$ref": "#/components/responses/PlainFailure"
      },
+     "429": {
+      "$ref": "#/components/responses/PlainFailure"
+     },
      "default": {
       "$ref": "#/components/responses/PlainFailure"
      }
@@ -378,6 +390,9 @@ export const spec: Record<string, unknown> = {
       "description": "The `ETag` in `If-None-Match` still holds."
      },
      "404": {
+      "$ref": "#/components/responses/PlainFailure"
+     },
+     "429": {
       "$ref": "#/components/responses/PlainFailure"
      },
      "default": {
@@ -447,6 +462,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/PlainFailure"
      },
+     "429": {
+      "$ref": "#/components/responses/PlainFailure"
+     },
      "default": {
       "$ref": "#/components/responses/PlainFailure"
      }
@@ -510,6 +528,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/PlainFailure"
      },
+     "429": {
+      "$ref": "#/components/responses/PlainFailure"
+     },
      "default": {
       "$ref": "#/components/responses/PlainFailure"
      }
@@ -571,6 +592,9 @@ export const spec: Record<string, unknown> = {
       "description": "The channel is changed."
      },
      "400": {
+      "$ref": "#/components/responses/PlainFailure"
+     },
+     "429": {
       "$ref": "#/components/responses/PlainFailure"
      },
      "default": {
@@ -655,6 +679,20 @@ export const spec: Record<string, unknown> = {
    },
    "PlainFailure": {
     "description": "Why the request was refused.",
+    "headers": {
+     "X-Error-Code": {
+      "description": "As `Code` in a JSON error.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     "X-Error-Field": {
+      "description": "As `Field` in a JSON error, percent-encoded.",
+      "schema": {
+       "type": "string"
+      }
+     }
+    },
     "content": {
      "text/plain": {
       "schema": {
@@ -703,6 +741,14 @@ export const spec: Record<string, unknown> = {
      },
      "Message": {
       "type": "string"
+     },
+     "Code": {
+      "type": "string",
+      "description": "A stable word for the kind of refusal, such as `unknown_field`."
+     },
+     "Field": {
+      "type": "string",
+      "description": "The field or parameter that the refusal is about, such as `Lines[0].Qty`."
      },
      "Data": {
       "type": "string"

@@ -159,6 +159,9 @@ export const spec: Record<string, unknown> = {
      "401": {
       "$ref": "#/components/responses/Unauthorized"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -364,6 +367,9 @@ export const spec: Record<string, unknown> = {
      "409": {
       "$ref": "#/components/responses/Conflict"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -483,6 +489,9 @@ export const spec: Record<string, unknown> = {
      "400": {
       "$ref": "#/components/responses/BadRequest"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -532,6 +541,12 @@ export const spec: Record<string, unknown> = {
      },
      "401": {
       "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -599,6 +614,9 @@ export const spec: Record<string, unknown> = {
      },
      "409": {
       "$ref": "#/components/responses/Conflict"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -685,6 +703,9 @@ export const spec: Record<string, unknown> = {
      "404": {
       "$ref": "#/components/responses/NotFound"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -742,6 +763,9 @@ export const spec: Record<string, unknown> = {
      "412": {
       "$ref": "#/components/responses/Changed"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -795,6 +819,9 @@ export const spec: Record<string, unknown> = {
      },
      "412": {
       "$ref": "#/components/responses/Changed"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -884,6 +911,9 @@ export const spec: Record<string, unknown> = {
      "412": {
       "$ref": "#/components/responses/Changed"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -966,6 +996,9 @@ export const spec: Record<string, unknown> = {
      },
      "404": {
       "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1055,6 +1088,9 @@ export const spec: Record<string, unknown> = {
      },
      "404": {
       "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1148,6 +1184,9 @@ export const spec: Record<string, unknown> = {
      "404": {
       "$ref": "#/components/responses/NotFound"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -1227,6 +1266,9 @@ export const spec: Record<string, unknown> = {
      },
      "409": {
       "$ref": "#/components/responses/Conflict"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1313,6 +1355,9 @@ export const spec: Record<string, unknown> = {
      },
      "415": {
       "$ref": "#/components/responses/Failure"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1408,6 +1453,9 @@ export const spec: Record<string, unknown> = {
      },
      "416": {
       "$ref": "#/components/responses/Failure"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1506,6 +1554,9 @@ export const spec: Record<string, unknown> = {
      "415": {
       "$ref": "#/components/responses/Failure"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -1600,6 +1651,9 @@ export const spec: Record<string, unknown> = {
      },
      "416": {
       "$ref": "#/components/responses/Failure"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1819,6 +1873,9 @@ export const spec: Record<string, unknown> = {
      "404": {
       "$ref": "#/components/responses/NotFound"
      },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
      "default": {
       "$ref": "#/components/responses/Failure"
      }
@@ -1859,6 +1916,9 @@ export const spec: Record<string, unknown> = {
      },
      "401": {
       "$ref": "#/components/responses/Unauthorized"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1906,6 +1966,9 @@ export const spec: Record<string, unknown> = {
      },
      "404": {
       "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -1978,6 +2041,9 @@ export const spec: Record<string, unknown> = {
      },
      "404": {
       "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
      },
      "default": {
       "$ref": "#/components/responses/Failure"
@@ -2335,7 +2401,7 @@ export const spec: Record<string, unknown> = {
     }
    },
    "Forbidden": {
-    "description": "The caller lacks the grant, or the workspace does not exist.",
+    "description": "The caller lacks the grant, a quota is used up, or the workspace does not exist.",
     "content": {
      "application/json": {
       "schema": {
@@ -2375,7 +2441,7 @@ export const spec: Record<string, unknown> = {
     }
    },
    "TooManyRequests": {
-    "description": "A rate limit or quota is used up. `Retry-After` gives the seconds to wait.",
+    "description": "A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.",
     "content": {
      "application/json": {
       "schema": {
@@ -2385,7 +2451,7 @@ export const spec: Record<string, unknown> = {
     }
    },
    "Failure": {
-    "description": "Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.",
+    "description": "Another refusal, such as 410 for a deactivated workspace, 413 or 503.",
     "content": {
      "application/json": {
       "schema": {
@@ -2409,7 +2475,16 @@ export const spec: Record<string, unknown> = {
       "format": "int32"
      },
      "message": {
-      "type": "string"
+      "type": "string",
+      "description": "For people. Its wording may change."
+     },
+     "code": {
+      "type": "string",
+      "description": "A stable word for the kind of refusal, such as `unknown_field`."
+     },
+     "field": {
+      "type": "string",
+      "description": "The field or parameter that the refusal is about, such as `Lines[0].Qty`."
      },
      "qname": {
       "type": "string",

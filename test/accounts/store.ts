@@ -80,7 +80,7 @@ export function tally(responses) {
 
 export async function expectError(pending, status, message = /./) {
   const response = await pending;
-  expect(response.body).toEqual({ status, message: expect.stringMatching(message) });
+  expect(response.body).toMatchObject({ status, code: expect.any(String), message: expect.stringMatching(message) });
   return response;
 }
 

@@ -44,6 +44,7 @@ describe('signing in', () => {
   ])('%s gets the same 401', async (_, login, password) => {
     expect((await signIn(login, password)).body).toEqual({
       status: 401,
+      code: expect.any(String),
       message: 'The login or the password is wrong',
     });
   });
@@ -55,7 +56,11 @@ describe('signing in', () => {
     [undefined, /body/],
   ])('the body %j is a 400', async (body, message) => {
     const response = await app.api().post('auth/login', body);
-    expect(response.body).toEqual({ status: 400, message: expect.stringMatching(message) });
+    expect(response.body).toMatchObject({
+      status: 400,
+      code: expect.any(String),
+      message: expect.stringMatching(message),
+    });
   });
 
   test('a stale token in the request is no obstacle', async () => {
@@ -125,7 +130,11 @@ describe('presenting a token', () => {
     ['a bad Bearer beside a good AccessToken', () => ({ ...bearer('bad'), AccessToken: ada.token }), /malformed/],
     ["another app's token", () => bearer(app.server.systemToken('acme/other')), /acme\/other/],
   ])('%s is a 401', async (_, headers, message) => {
-    expect((await readProfile(headers())).body).toEqual({ status: 401, message: expect.stringMatching(message) });
+    expect((await readProfile(headers())).body).toEqual({
+      status: 401,
+      code: expect.any(String),
+      message: expect.stringMatching(message),
+    });
   });
 
   test("another server's token is a 401", async () => {
@@ -154,8 +163,9 @@ test('a request with many faults is told of them in the order app, WSID, token, 
   for (const [mend, status, message] of steps) {
     const { name, wsid, token, table, body } = Object.assign(parts, mend);
     const url = `${app.url}/api/v2/apps/${name}/workspaces/${wsid}/docs/${table}`;
-    expect((await request('POST', url, { token, body })).body).toEqual({
+    expect((await request('POST', url, { token, body })).body).toMatchObject({
       status,
+      code: expect.any(String),
       message: expect.stringMatching(message),
     });
   }
@@ -193,7 +203,11 @@ describe('lifetimes', () => {
     const renewed = await ok(refresh(first));
     expect(renewed).toMatchObject({ expiresInSeconds: 3600, profileWSID: ada.profileWSID });
     app.clock.advance(1000);
-    expect((await readProfile(bearer(first))).body).toEqual({ status: 401, message: 'The token has expired' });
+    expect((await readProfile(bearer(first))).body).toEqual({
+      status: 401,
+      code: expect.any(String),
+      message: 'The token has expired',
+    });
     expect((await refresh(first)).status).toBe(401);
     app.clock.advance(3_598_000);
     expect(await statusWith(renewed.principalToken)).toBe(200);

@@ -243,13 +243,19 @@ describe('a command that fails stores nothing', () => {
 
   test('its own refusal reaches the caller whole', async () => {
     const { body } = await refuses(() => fail('refusal'), 422, /stock/);
-    expect(body).toEqual({ status: 422, message: 'Out of stock', qname: 'shop.NoStock', data: '7' });
+    expect(body).toEqual({
+      status: 422,
+      code: 'unprocessable',
+      message: 'Out of stock',
+      qname: 'shop.NoStock',
+      data: '7',
+    });
   });
 
   test.each(['crash', 'thrown text', 'lookalike error'])('a %s is a 500 whose cause is only logged', async (name) => {
     app.logs.length = 0;
     const { body } = await refuses(() => fail(name), 500, /failed/);
-    expect(body).toEqual({ status: 500, message: "shop.Fail failed; see the server's log" });
+    expect(body).toEqual({ status: 500, code: 'internal_error', message: "shop.Fail failed; see the server's log" });
     expect(logText()).toContain('inner detail');
   });
 

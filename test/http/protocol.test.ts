@@ -93,7 +93,11 @@ test.each([
   ['GET /api/v2/apps/%zz/store/schemas HTTP/1.1\r\nHost: x\r\nConnection: close\r\n\r\n', 400],
 ])('%j is answered with an error body', async (bytes, status) => {
   const answer = await exchange(bytes);
-  expect(JSON.parse(answer.slice(answer.indexOf('{')))).toEqual({ status, message: expect.any(String) });
+  expect(JSON.parse(answer.slice(answer.indexOf('{')))).toEqual({
+    status,
+    code: 'bad_request',
+    message: expect.any(String),
+  });
 });
 
 test('a missing grant is reported before a bad parameter', async () => {

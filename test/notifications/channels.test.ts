@@ -185,7 +185,11 @@ describe('refusals', () => {
       [one({ entity: TOTALS, wsid: 2n ** 63n - 1n }), 403, /does not exist/],
       [one(totalsOf(await app.newWorkspace())), 403, /SELECT/],
     ]) {
-      expect((await api.post('notifications', body)).body).toEqual({ status, message: expect.stringMatching(message) });
+      expect((await api.post('notifications', body)).body).toMatchObject({
+        status,
+        code: expect.any(String),
+        message: expect.stringMatching(message),
+      });
     }
   });
 
@@ -262,7 +266,7 @@ describe('quotas', () => {
   test('a login has 50 channels, and a disconnect frees one', async () => {
     const channels = await useUpChannels(app, shop);
     const { body, headers } = await api.post('notifications', { subscriptions: [HEARTBEAT] });
-    expect(body).toEqual({ status: 429, message: expect.stringContaining('50 channels') });
+    expect(body).toEqual({ status: 429, code: expect.any(String), message: expect.stringContaining('50 channels') });
     expect(headers.get('retry-after')).toBe('30');
     expect(await tryChannel(app, await app.user())).toBe(200);
     channels[0].close();

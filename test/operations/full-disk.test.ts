@@ -19,7 +19,8 @@ async function expectRefusalAndRecovery(server, bank, makeRoom) {
     refused.push(...responses.filter(({ status }) => status >= 300));
   }
   expect(refused.length).toBeGreaterThanOrEqual(6);
-  for (const { body } of refused) expect(body).toEqual({ status: 507, message: expect.stringMatching(/disk.*full/) });
+  for (const { body } of refused)
+    expect(body).toEqual({ status: 507, code: 'disk_full', message: expect.stringMatching(/disk.*full/) });
   const stored = await audit(server, bank);
   expect(refused.filter(({ Tag }) => stored.has(Tag))).toEqual([]);
 

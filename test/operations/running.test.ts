@@ -110,7 +110,11 @@ test('a statement that runs out of time answers 503, and the next one works', as
 
   await app.restart({ statementTimeout: 20 });
   const refusal = async () => (await shop.get('cdocs/shop.Item', { where })).body;
-  expect(await refusal()).toEqual({ status: 503, message: expect.stringMatching(/more than 20 ms.*INDEX/) });
+  expect(await refusal()).toEqual({
+    status: 503,
+    code: expect.any(String),
+    message: expect.stringMatching(/more than 20 ms.*INDEX/),
+  });
   await expect.poll(() => shop.read('shop.Item', Next)).toMatchObject({ Name: 'first' });
 });
 

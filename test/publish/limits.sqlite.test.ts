@@ -23,7 +23,7 @@ const app = await startApp(
 );
 afterAll(() => app.close());
 
-test('an operation lists 429 exactly if a LIMIT can refuse it', async () => {
+test('the 429 of an operation names a rate exactly if a LIMIT can refuse it', async () => {
   const store = await app.newWorkspace();
   const system = store.as(app.systemToken());
   const clerk = await app.member(store, 'shop.Clerk');
@@ -52,7 +52,7 @@ test('an operation lists 429 exactly if a LIMIT can refuse it', async () => {
     expect(await send(), operationId).toBeLessThan(300);
     if ((await send()) === 429) refused.push(operationId);
   }
-  const listed = operations.filter(({ responses }) => responses[429]);
+  const listed = operations.filter(({ responses }) => responses[429].description?.includes('Calls are limited'));
   expect(listed.map(({ operationId }) => operationId)).toEqual(refused);
   expect(refused).toEqual(expect.arrayContaining(['count', 'createBox', 'downloadShelfPhoto', 'createTemporaryBlob']));
   expect(listed[0].responses[429].description).toContain('1 in 60 s for each caller in each workspace');

@@ -152,7 +152,10 @@ describe('queries', () => {
 
   test('a failure before the first row has its own status and no results', async () => {
     const { status, body } = await store.get('queries/shop.Count', { args: { Count: 3, FailAt: 1 } });
-    expect([status, body]).toEqual([422, { status: 422, message: 'Out of numbers', qname: 'shop.Empty', data: 'x' }]);
+    expect([status, body]).toEqual([
+      422,
+      { status: 422, code: 'unprocessable', message: 'Out of numbers', qname: 'shop.Empty', data: 'x' },
+    ]);
   });
 
   test.each([2, 1300])('a failure at row %i keeps the 200, the rows so far and valid JSON', async (FailAt) => {
@@ -187,7 +190,7 @@ describe('queries', () => {
     app.clock.advance(10_000);
     expect(await response.json()).toEqual({
       results: [{ No: 1 }],
-      error: { status: 503, message: expect.stringContaining('time limit') },
+      error: { status: 503, code: expect.any(String), message: expect.stringContaining('time limit') },
     });
   });
 

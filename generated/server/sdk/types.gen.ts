@@ -18,6 +18,17 @@ export type ReadHomePageErrors = {
     400: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
+    };
+    /**
+     * The request was refused.
+     */
+    429: {
+        status: number;
+        message: string;
+        code?: string;
+        field?: string;
     };
     /**
      * The request was refused.
@@ -25,6 +36,8 @@ export type ReadHomePageErrors = {
     default: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
     };
 };
 
@@ -58,6 +71,17 @@ export type ReadSpecErrors = {
     404: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
+    };
+    /**
+     * The request was refused.
+     */
+    429: {
+        status: number;
+        message: string;
+        code?: string;
+        field?: string;
     };
     /**
      * The request was refused.
@@ -65,6 +89,8 @@ export type ReadSpecErrors = {
     default: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
     };
 };
 
@@ -95,6 +121,17 @@ export type CheckErrors = {
     400: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
+    };
+    /**
+     * The request was refused.
+     */
+    429: {
+        status: number;
+        message: string;
+        code?: string;
+        field?: string;
     };
     /**
      * The request was refused.
@@ -102,6 +139,8 @@ export type CheckErrors = {
     default: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
     };
 };
 
@@ -130,6 +169,17 @@ export type CheckByPostErrors = {
     400: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
+    };
+    /**
+     * The request was refused.
+     */
+    429: {
+        status: number;
+        message: string;
+        code?: string;
+        field?: string;
     };
     /**
      * The request was refused.
@@ -137,6 +187,8 @@ export type CheckByPostErrors = {
     default: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
     };
 };
 
@@ -167,6 +219,17 @@ export type ReadAssetErrors = {
     404: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
+    };
+    /**
+     * The request was refused.
+     */
+    429: {
+        status: number;
+        message: string;
+        code?: string;
+        field?: string;
     };
     /**
      * The request was refused.
@@ -174,6 +237,8 @@ export type ReadAssetErrors = {
     default: {
         status: number;
         message: string;
+        code?: string;
+        field?: string;
     };
 };
 

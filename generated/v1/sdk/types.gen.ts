@@ -11,6 +11,14 @@ export type Error = {
      */
     QName: string;
     Message: string;
+    /**
+     * A stable word for the kind of refusal, such as `unknown_field`.
+     */
+    Code?: string;
+    /**
+     * The field or parameter that the refusal is about, such as `Lines[0].Qty`.
+     */
+    Field?: string;
     Data?: string;
 };
 
@@ -136,6 +144,12 @@ export type QueryErrors = {
     /**
      * The request was refused.
      */
+    429: {
+        'sys.Error': Error;
+    };
+    /**
+     * The request was refused.
+     */
     default: {
         'sys.Error': Error;
     };
@@ -175,6 +189,12 @@ export type CommandErrors = {
      * The request was refused.
      */
     400: {
+        'sys.Error': Error;
+    };
+    /**
+     * The request was refused.
+     */
+    429: {
         'sys.Error': Error;
     };
     /**
@@ -222,6 +242,10 @@ export type UploadBlobsErrors = {
     /**
      * Why the request was refused.
      */
+    429: string;
+    /**
+     * Why the request was refused.
+     */
     default: string;
 };
 
@@ -256,6 +280,10 @@ export type DownloadBlobErrors = {
      * Why the request was refused.
      */
     404: string;
+    /**
+     * Why the request was refused.
+     */
+    429: string;
     /**
      * Why the request was refused.
      */
@@ -297,6 +325,10 @@ export type DownloadBlobByPostErrors = {
      * Why the request was refused.
      */
     404: string;
+    /**
+     * Why the request was refused.
+     */
+    429: string;
     /**
      * Why the request was refused.
      */
@@ -344,6 +376,10 @@ export type OpenChannelErrors = {
     /**
      * Why the request was refused.
      */
+    429: string;
+    /**
+     * Why the request was refused.
+     */
     default: string;
 };
 
@@ -381,6 +417,10 @@ export type SubscribeErrors = {
     /**
      * Why the request was refused.
      */
+    429: string;
+    /**
+     * Why the request was refused.
+     */
     default: string;
 };
 
@@ -413,6 +453,10 @@ export type UnsubscribeErrors = {
      * Why the request was refused.
      */
     400: string;
+    /**
+     * Why the request was refused.
+     */
+    429: string;
     /**
      * Why the request was refused.
      */

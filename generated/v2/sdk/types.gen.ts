@@ -6,7 +6,18 @@ export type ClientOptions = {
 
 export type Error = {
     status: number;
+    /**
+     * For people. Its wording may change.
+     */
     message: string;
+    /**
+     * A stable word for the kind of refusal, such as `unknown_field`.
+     */
+    code?: string;
+    /**
+     * The field or parameter that the refusal is about, such as `Lines[0].Qty`.
+     */
+    field?: string;
     /**
      * The name that an extension gave the error.
      */
@@ -235,11 +246,11 @@ export type LoginErrors = {
      */
     401: Error;
     /**
-     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
      */
     429: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -277,7 +288,11 @@ export type RefreshTokenErrors = {
      */
     401: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -321,11 +336,11 @@ export type StartEmailVerificationErrors = {
      */
     400: Error;
     /**
-     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
      */
     429: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -371,11 +386,11 @@ export type ConfirmEmailVerificationErrors = {
      */
     400: Error;
     /**
-     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
      */
     429: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -423,7 +438,11 @@ export type CreateUserErrors = {
      */
     409: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -469,11 +488,11 @@ export type ChangePasswordErrors = {
      */
     401: Error;
     /**
-     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
      */
     429: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -512,7 +531,11 @@ export type ResetPasswordErrors = {
      */
     400: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -552,7 +575,15 @@ export type CreateDeviceErrors = {
      */
     401: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -608,7 +639,7 @@ export type CreateDocumentErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -620,7 +651,11 @@ export type CreateDocumentErrors = {
      */
     409: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -684,7 +719,7 @@ export type DeactivateDocumentErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -700,7 +735,11 @@ export type DeactivateDocumentErrors = {
      */
     412: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -769,7 +808,7 @@ export type ReadDocumentErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -777,7 +816,11 @@ export type ReadDocumentErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -841,7 +884,7 @@ export type UpdateDocumentErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -857,7 +900,11 @@ export type UpdateDocumentErrors = {
      */
     412: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -911,7 +958,7 @@ export type WriteBatchErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -927,7 +974,11 @@ export type WriteBatchErrors = {
      */
     412: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1010,7 +1061,7 @@ export type ListDocumentsErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1018,7 +1069,11 @@ export type ListDocumentsErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1101,7 +1156,7 @@ export type ReadViewErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1109,7 +1164,11 @@ export type ReadViewErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1196,7 +1255,7 @@ export type RunQueryErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1204,7 +1263,11 @@ export type RunQueryErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1263,7 +1326,7 @@ export type ExecuteCommandErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1275,7 +1338,11 @@ export type ExecuteCommandErrors = {
      */
     409: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1342,7 +1409,7 @@ export type CreateBlobErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1350,15 +1417,19 @@ export type CreateBlobErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     413: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     415: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1430,7 +1501,7 @@ export type ReadBlobErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1438,11 +1509,15 @@ export type ReadBlobErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     416: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1509,19 +1584,23 @@ export type CreateTemporaryBlobErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     413: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     415: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1587,7 +1666,7 @@ export type ReadTemporaryBlobErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1595,11 +1674,15 @@ export type ReadTemporaryBlobErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     416: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1657,15 +1740,15 @@ export type CreateChannelErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
-     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
      */
     429: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1723,7 +1806,11 @@ export type UnsubscribeErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1777,7 +1864,7 @@ export type SubscribeErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1785,11 +1872,11 @@ export type SubscribeErrors = {
      */
     404: Error;
     /**
-     * A rate limit or quota is used up. `Retry-After` gives the seconds to wait.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
      */
     429: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1829,7 +1916,11 @@ export type ListWorkspaceSchemasErrors = {
      */
     401: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1875,7 +1966,11 @@ export type ListRoleSchemasErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };
@@ -1921,7 +2016,7 @@ export type ReadRoleSchemaErrors = {
      */
     401: Error;
     /**
-     * The caller lacks the grant, or the workspace does not exist.
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
      */
     403: Error;
     /**
@@ -1929,7 +2024,11 @@ export type ReadRoleSchemaErrors = {
      */
     404: Error;
     /**
-     * Another refusal, such as 410 for a deactivated workspace, 413, 429 or 503.
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
      */
     default: Error;
 };

@@ -86,7 +86,7 @@ export class Call<R extends Route = Route> {
       typeof payload === 'string'
         ? payload
         : url.includes('?') && unescapeQuery(url.slice(url.indexOf('?') + 1).replaceAll('+', ' '));
-    if (!text) throw badRequest('The parameter "payload" is missing');
+    if (!text) throw badRequest('The parameter "payload" is missing', { code: 'missing_parameter', field: 'payload' });
     return validate(this.route.payload, parseJson(text, 'The payload'), 'payload field');
   }
 
@@ -94,7 +94,11 @@ export class Call<R extends Route = Route> {
   parameters(form?: Record<string, unknown>): Omit<Input<R>, 'body'> {
     const query = this.incoming.query as Record<string, unknown>;
     const twice = form && Object.keys(form).find((name) => query[name] !== undefined);
-    if (twice) throw badRequest(`The parameter ${quote(twice)} is given both in the URL and in the body`);
+    if (twice)
+      throw badRequest(`The parameter ${quote(twice)} is given both in the URL and in the body`, {
+        code: 'invalid_parameter',
+        field: twice,
+      });
     return {
       query: validateParameters(this.route.query, form ? { ...query, ...form } : query, 'parameter'),
       headers: validate(this.route.headers, this.request.headers, 'header'),

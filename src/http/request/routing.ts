@@ -83,7 +83,8 @@ export async function createRouter(
   fastify.setNotFoundHandler((request, reply) => {
     const [path = ''] = request.url.split('?', 1);
     const reason = apiFor(path).explainUnrouted?.(path);
-    fail(reason ?? new VerandaError(404, `There is no route ${request.method} ${quote(path)}`), request, reply);
+    const message = `There is no route ${request.method} ${quote(path)}`;
+    fail(reason ?? new VerandaError(404, message, { code: 'unknown_route' }), request, reply);
   });
   for (const api of apis) await addRoutes(fastify, host, lifecycle, api);
   return fastify;

@@ -1,9 +1,11 @@
 import type { TObject, TSchema } from '@sinclair/typebox';
 import { type TypeCheck, TypeCompiler, type ValueError, ValueErrorType } from '@sinclair/typebox/compiler';
-import { badRequest, quote } from '../../model/error.js';
+import { badRequest, quote, type VerandaError } from '../../model/error.js';
 
 /** What a member of the checked object is called in a message. */
 export type Noun = 'path parameter' | 'parameter' | 'header' | 'body field' | 'payload field';
+
+const MAX_NAME_LENGTH = 255;
 
 const compiled = new WeakMap<TSchema, TypeCheck<TSchema>>();
 
@@ -24,10 +26,8 @@ function expectationOf(schema: TSchema): string {
     .join(' ');
 }
 
-function explain(error: ValueError, noun: Noun): string {
-  const deeper = error.errors.map((errors) => errors.First()).find((inner) => inner && inner.path !== error.path);
-  if (deeper) return explain(deeper, noun);
-  const name = quote(error.path.slice(1).replaceAll('/', '.'));
+function explain(error: ValueError, noun: Noun, field = ''): string {
+  const name = quote(field);
   const subject = error.path === '' ? `The ${noun.split(' ')[0]}` : `The ${noun} ${name}`;
   switch (error.type) {
     case ValueErrorType.ObjectAdditionalProperties: {
@@ -46,6 +46,33 @@ function explain(error: ValueError, noun: Noun): string {
   }
 }
 
+/** A JSON pointer as `changes[0].op`. A name that a caller made up is cut short. */
+function fieldAt(pointer: string, root: unknown): string | undefined {
+  let field = '';
+  let parent = root;
+  for (const escaped of pointer.split('/').slice(1)) {
+    const step = escaped.replaceAll('~1', '/').replaceAll('~0', '~');
+    field += Array.isArray(parent) ? `[${step}]` : `${field && '.'}${step.slice(0, MAX_NAME_LENGTH)}`;
+    parent = (parent as Record<string, unknown> | undefined)?.[step];
+  }
+  return field || undefined;
+}
+
+function codeOf({ type }: ValueError, noun: Noun): string {
+  const isField = noun.endsWith('field');
+  if (type === ValueErrorType.ObjectAdditionalProperties) return isField ? 'unknown_field' : 'unknown_parameter';
+  if (type === ValueErrorType.ObjectRequiredProperty) return isField ? 'required' : 'missing_parameter';
+  if (type === ValueErrorType.ArrayMaxItems) return 'limit_exceeded';
+  return isField ? 'invalid_value' : 'invalid_parameter';
+}
+
+function refusalOf(error: ValueError, noun: Noun, root: unknown): VerandaError {
+  const deeper = error.errors.map((errors) => errors.First()).find((inner) => inner && inner.path !== error.path);
+  if (deeper) return refusalOf(deeper, noun, root);
+  const field = fieldAt(error.path, root);
+  return badRequest(explain(error, noun, field), { code: codeOf(error, noun), field });
+}
+
 /** Checks a value with one of the generated validators. */
 export function validate<T>(schema: TSchema, value: unknown, noun: Noun): T {
   let check = compiled.get(schema);
@@ -53,7 +80,7 @@ export function validate<T>(schema: TSchema, value: unknown, noun: Noun): T {
     check = TypeCompiler.Compile(schema);
     compiled.set(schema, check);
   }
-  if (!check.Check(value)) throw badRequest(explain(check.Errors(value).First() as ValueError, noun));
+  if (!check.Check(value)) throw refusalOf(check.Errors(value).First() as ValueError, noun, value);
   return value as T;
 }
 

@@ -1,10 +1,12 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { isVerandaError, VerandaError } from '../../model/error.js';
+import { generalCode } from '../../model/error-codes.js';
 import { type Answer, jsonAnswer } from './answer.js';
 
 /** What the caller may know of a failure. Only a `VerandaError`, or Fastify's word on a malformed request, says why. */
 export function publicError(error: unknown): VerandaError {
-  if (isVerandaError(error)) return error;
+  // One made by an app's own, older copy of the package has no code.
+  if (isVerandaError(error)) return error.code ? error : Object.assign(error, { code: generalCode(error.status) });
   const {
     code,
     statusCode = 500,
@@ -26,8 +28,8 @@ export function errorHeaders({
   };
 }
 
-export function errorJson({ status, message, qname, data }: VerandaError): object {
-  return { status, message, qname, data };
+export function errorJson({ status, message, code, field, qname, data }: VerandaError): object {
+  return { status, message, code, field, qname, data };
 }
 
 /** An error as API v2 and the server's own routes spell it. */

@@ -21,7 +21,12 @@ export function refuseConnection(error: Error & { code?: string }, socket: Socke
             'The request is not valid HTTP; a space or other special character in a URL must be escaped',
           );
   const body = JSON.stringify(errorJson(refusal));
-  const headers = { ...CORS_HEADERS, 'Content-Type': JSON_TYPE, 'Content-Length': body.length, Connection: 'close' };
+  const headers = {
+    ...CORS_HEADERS,
+    'Content-Type': JSON_TYPE,
+    'Content-Length': Buffer.byteLength(body),
+    Connection: 'close',
+  };
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
   socket.write(`HTTP/1.1 ${refusal.status} ${STATUS_CODES[refusal.status]}\r\n${lines.join('')}\r\n${body}`);
   socket.destroySoon();

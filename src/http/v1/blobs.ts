@@ -30,11 +30,18 @@ export const blobHandlers = {
     await admit(scope, call.hasParameter('ttl') ? UPLOAD_TEMPORARY_BLOB : UPLOAD_BLOB, 'EXECUTE');
     const { name, mimeType, ttl } = call.parameters().query;
     if (/^multipart\/form-data\b/i.test(call.request.headers['content-type'] ?? '')) {
-      if (name || mimeType || ttl) throw badRequest('A multipart upload takes none of name, mimeType and ttl');
+      if (name || mimeType || ttl)
+        throw badRequest('A multipart upload takes none of name, mimeType and ttl', {
+          code: 'invalid_parameter',
+          field: name ? 'name' : mimeType ? 'mimeType' : 'ttl',
+        });
       return uploadAnswer(await uploadBlobs(scope, multipartBlobs(call.request)));
     }
     if (!name || !mimeType)
-      throw badRequest('An upload needs both name and mimeType, or else a multipart/form-data body');
+      throw badRequest('An upload needs both name and mimeType, or else a multipart/form-data body', {
+        code: 'missing_parameter',
+        field: name ? 'mimeType' : 'name',
+      });
     const blob = {
       name: Buffer.from(name).toString('latin1'),
       // Clients often leave the plus of a type such as image/svg+xml unescaped, which makes it a space.

@@ -4,7 +4,7 @@ import { MAX_PATH_STEPS, type Path, type ReadRequest } from '../../engine/reads/
 import type { Scope } from '../../engine/runtime/scope.js';
 import { unknownField } from '../../engine/values/refusals.js';
 import type { Field, Structure } from '../../model/app.js';
-import { badRequest, quote } from '../../model/error.js';
+import { badRequest, quote, type VerandaError } from '../../model/error.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
@@ -23,12 +23,15 @@ interface SentElement {
   readonly refs?: string[][] | null;
 }
 
+const badElements = (message: string): VerandaError =>
+  badRequest(message, { code: 'invalid_value', field: 'elements' });
+
 /** A ref may have several targets, and a field need exist in only one of them. */
 function fieldIn(structures: readonly Structure[], name: string): Field {
   const field = structures.find(({ fields }) => fields.has(name))?.fields.get(name);
   if (field) return field;
   const holder = structures.find(({ containers }) => containers.has(name));
-  if (holder) throw badRequest(`${name} of ${holder.name} is a container, so it needs its own path in elements`);
+  if (holder) throw badElements(`${name} of ${holder.name} is a container, so it needs its own path in elements`);
   throw unknownField(structures[0] as Structure, name, 'elements');
 }
 
@@ -36,13 +39,13 @@ function fieldIn(structures: readonly Structure[], name: string): Field {
 function checkKinds(scope: Scope, root: Structure, { path, fields, refs }: Element): void {
   const structure = path.reduce((parent, name) => {
     const container = parent.containers.get(name);
-    if (!container) throw badRequest(`${parent.name} has no container ${quote(name)} (in elements)`);
+    if (!container) throw badElements(`${parent.name} has no container ${quote(name)} (in elements)`);
     return structureOf(scope.runtime.app, container.of);
   }, root);
   for (const name of fields) fieldIn([structure], name);
   for (const [ref = '', name = ''] of refs) {
     const targets = targetsOf(scope.type, structure, fieldIn([structure], ref));
-    if (targets.length === 0) throw badRequest(`${ref} of ${structure.name} is not a ref to a table (in elements)`);
+    if (targets.length === 0) throw badElements(`${ref} of ${structure.name} is not a ref to a table (in elements)`);
     fieldIn(targets, name);
   }
 }
@@ -51,12 +54,13 @@ function checkKinds(scope: Scope, root: Structure, { path, fields, refs }: Eleme
 export function parseElements(scope: Scope, structure: Structure | undefined, sent: readonly SentElement[]): Element[] {
   const paths = new Set<string>();
   return sent.map(({ path, fields, refs }) => {
-    if (paths.size === paths.add(path ?? '').size) throw badRequest(`elements has the path ${quote(path ?? '')} twice`);
+    if (paths.size === paths.add(path ?? '').size)
+      throw badElements(`elements has the path ${quote(path ?? '')} twice`);
     const element = { path: path ? path.split('/') : [], fields: fields ?? [], refs: refs ?? [] };
     if (element.path.length >= MAX_PATH_STEPS)
-      throw badRequest(`A path in elements has more than ${MAX_PATH_STEPS - 1} steps`);
+      throw badElements(`A path in elements has more than ${MAX_PATH_STEPS - 1} steps`);
     if (structure) checkKinds(scope, structure, element);
-    else if (element.refs.length > 0) throw badRequest('elements cannot have refs: the query declares no result type');
+    else if (element.refs.length > 0) throw badElements('elements cannot have refs: the query declares no result type');
     return element;
   });
 }

@@ -4,8 +4,19 @@ import { Answer, jsonAnswer } from '../response/answer.js';
 import { errorHeaders } from '../response/errors.js';
 import type { ListFormat } from '../response/lists.js';
 
-function errorJson({ status, qname = 'sys.Error', message, data }: VerandaError): object {
-  return { HTTPStatus: status, QName: qname, Message: message, Data: data };
+function errorJson({ status, qname = 'sys.Error', message, code, field, data }: VerandaError): object {
+  return { HTTPStatus: status, QName: qname, Message: message, Code: code, Field: field, Data: data };
+}
+
+/** Any text fits into a header this way, and a long one does not overflow a proxy's buffer. */
+const headerText = (text: string): string => encodeURI(Buffer.from(text).toString('utf8', 0, 200));
+
+/** What a plain-text body has no place for. */
+function detailHeaders({ code, field }: VerandaError): Record<string, string> {
+  return {
+    ...(code && { 'X-Error-Code': headerText(String(code)) }),
+    ...(field && { 'X-Error-Field': headerText(String(field)) }),
+  };
 }
 
 /** Functions answer an error in JSON; the BLOB and notification routes in plain text. */
@@ -14,7 +25,7 @@ export function renderError(error: VerandaError, url: string): Answer {
   const type = url.startsWith('/blob/') ? 'text/plain' : 'text/plain; charset=utf-8';
   return new Answer(
     error.status,
-    { ...errorHeaders(error), 'Content-Type': type, 'X-Content-Type-Options': 'nosniff' },
+    { ...errorHeaders(error), ...detailHeaders(error), 'Content-Type': type, 'X-Content-Type-Options': 'nosniff' },
     error.message,
   );
 }

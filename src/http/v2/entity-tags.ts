@@ -19,7 +19,11 @@ export function allowedVersions(header: string | undefined): number[] | undefine
   if (header === undefined || header.trim() === '*') return undefined;
   return header.split(',').flatMap((listed) => {
     const [, tag] = TAG.exec(listed.trim()) ?? [];
-    if (tag === undefined) throw badRequest('If-Match must be an ETag as it was given, with its quotes, or *');
+    if (tag === undefined)
+      throw badRequest('If-Match must be an ETag as it was given, with its quotes, or *', {
+        code: 'invalid_parameter',
+        field: 'if-match',
+      });
     const [, version] = /^(\d{1,15})(?:-[\da-f]+)?$/.exec(tag) ?? [];
     return version === undefined ? [] : [Number(version)];
   });

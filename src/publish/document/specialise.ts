@@ -9,7 +9,7 @@ const publishedSchemes = (method: string): string[] =>
 
 export interface Specialisation extends Details {
   readonly fixed: Readonly<Record<string, string>>;
-  /** The 429, if a `LIMIT` applies. */
+  /** The 429 with its rates, if a `LIMIT` applies. */
   readonly limited?: Payload | undefined;
   /** Members of the operation that replace the spec's, or are added. */
   readonly heading?: JsonObject & { readonly tags?: readonly string[] };

@@ -11,7 +11,13 @@ beforeAll(async () => {
 afterAll(() => app.close());
 
 const HELLO = '{"sections":[{"type":"","elements":[[[["hello, world"]]]]}]}';
-const NO_STOCK = { HTTPStatus: 422, QName: 'shop.NoStock', Message: 'Out of stock', Data: 'none left' };
+const NO_STOCK = {
+  HTTPStatus: 422,
+  QName: 'shop.NoStock',
+  Message: 'Out of stock',
+  Code: 'unprocessable',
+  Data: 'none left',
+};
 const text = { elements: [{ fields: ['Text'] }] };
 const count = (args, more) => shop.post('q.shop.Count', { args, elements: [{ fields: ['No'] }], ...more });
 

@@ -116,8 +116,15 @@ export async function expectAnswer(pending, status) {
 
 export async function expectError(pending, HTTPStatus, message = /./) {
   const response = await expectAnswer(pending, HTTPStatus);
+  const { Field } = response.body['sys.Error'];
   expect(response.body).toEqual({
-    'sys.Error': { HTTPStatus, QName: 'sys.Error', Message: expect.stringMatching(message) },
+    'sys.Error': {
+      HTTPStatus,
+      QName: 'sys.Error',
+      Message: expect.stringMatching(message),
+      Code: expect.any(String),
+      Field,
+    },
   });
   return response;
 }

@@ -2,6 +2,10 @@
 export class ApiError extends Error {
   override readonly name = 'ApiError';
   readonly status: number;
+  /** A stable word for the kind of refusal, such as `unknown_field`. A proxy's error page has none. */
+  readonly code: string | undefined;
+  /** The path of the field or the name of the parameter that the refusal is about. */
+  readonly field: string | undefined;
   /** The name that an extension gave the error. */
   readonly qname: string | undefined;
   /** Text that an extension attached to the error. */
@@ -11,9 +15,11 @@ export class ApiError extends Error {
 
   /** `body` is the answer's JSON, which a proxy's error page does not have. */
   constructor(response: Response, body: unknown) {
-    const { message, qname, data } = Object(body) as { message?: string; qname?: string; data?: string };
+    const { message, code, field, qname, data } = Object(body) as Record<string, string | undefined>;
     super(message ?? `${response.status} ${response.statusText}`.trim());
     this.status = response.status;
+    this.code = code;
+    this.field = field;
     this.qname = qname;
     this.data = data;
     this.retryAfter = Number(response.headers.get('Retry-After')) || undefined;
