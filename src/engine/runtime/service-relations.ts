@@ -53,6 +53,8 @@ export type BlobRow = {
   readonly name?: string | undefined;
   /** Whether it was uploaded for no particular field, so that any may take it. */
   readonly unbound: boolean;
+  /** Who uploaded it, so that a command can refuse the file of another caller. */
+  readonly uploader?: string | undefined;
   readonly expires?: number | undefined;
 };
 
@@ -150,6 +152,7 @@ export function serviceRelations(app: string): ServiceRelations {
         name: 'text',
         unbound: 'bool',
         expires: 'int',
+        uploader: 'text',
       },
       { key: ['wsid', 'handle'] },
     ),
