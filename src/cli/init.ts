@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
 import { compileApp } from '../host/apps.js';
+import type { Quotas } from '../model/app.js';
 import { badRequest } from '../model/error.js';
 import { subcommand } from './options.js';
 import { writeExtensionTypes } from './schema-commands.js';
@@ -17,6 +18,8 @@ const ROOT = dirname(createRequire(import.meta.url).resolve('veranda/package.jso
 const SCRIPTS = { dev: 'veranda dev .', test: 'node --test' };
 /** To check the app's types, and to run a script of its own. */
 const TOOLS = ['@types/node', 'jiti', 'typescript'];
+/** Anyone can sign up to an app, so a new one starts with bounds. */
+const QUOTAS: Quotas = { workspacesPerLogin: 10, rowsPerWorkspace: 1_000_000, blobBytesPerWorkspace: 1_000_000_000 };
 /** A project may have these already. Any other file that is in the way stops the command. */
 const MAY_EXIST = ['package.json', 'tsconfig.json', '.gitignore'];
 
@@ -63,7 +66,7 @@ function filesFor(folder: string): Map<string, string> {
     devDependencies: Object.fromEntries(TOOLS.map((tool) => [tool, ours?.[tool]])),
   };
   return new Map([
-    ['app.json', json({ name: `acme/${name}` })],
+    ['app.json', json({ name: `acme/${name}`, quotas: QUOTAS })],
     ...copies,
     ['package.json', json(manifest)],
     ['.gitignore', 'node_modules/\ndata/\n'],

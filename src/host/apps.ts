@@ -54,6 +54,21 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
   };
 }
 
+const NO_QUOTAS =
+  'Anyone can sign up, and the app has no quotas, so one user can fill the disk. ' +
+  'Set "quotas" in app.json: workspacesPerLogin, rowsPerWorkspace and blobBytesPerWorkspace';
+
+/** Loads apps that strangers will use, which adds to their warnings. */
+export async function loadAppsToServe(folders: readonly string[], allowUnimplemented: boolean): Promise<LoadedApp[]> {
+  const apps: LoadedApp[] = [];
+  for (const folder of folders) {
+    const loaded = await loadApp(folder, allowUnimplemented);
+    const hasQuotas = Object.keys(loaded.app.quotas).length > 0;
+    apps.push(hasQuotas ? loaded : { ...loaded, warnings: [...loaded.warnings, NO_QUOTAS] });
+  }
+  return apps;
+}
+
 function compileRegistry(): LoadedApp {
   const { app, diagnostics } = compile({
     name: REGISTRY_APP,
