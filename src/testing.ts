@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { USER } from './engine/runtime/claims.js';
 import type { Mail, Mailer } from './engine/runtime/mail.js';
+import { normalAddress } from './engine/values/mail-address.js';
 import { loadApp } from './host/apps.js';
 import type { ServerOptions } from './http/options.js';
 import { type Server, startServer } from './http/server.js';
@@ -60,7 +61,7 @@ function createOutbox(): Mailer & Pick<TestApp, 'mail'> {
     async mail(address) {
       const signal = AbortSignal.timeout(MAIL_MILLISECONDS);
       for (;;) {
-        const found = waiting.find((entry) => entry.address === address.toLowerCase());
+        const found = waiting.find((entry) => entry.address === normalAddress(address));
         if (found) {
           waiting.splice(waiting.indexOf(found), 1);
           return found.mail;

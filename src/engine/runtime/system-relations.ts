@@ -103,7 +103,7 @@ export function systemRelations(app: string): SystemRelations {
       app,
       'events',
       { wsid: 'int', offset: 'int', time: 'int', command: 'text', body: 'text' },
-      { key: ['wsid', 'offset'] },
+      { key: ['wsid', 'offset'], indexes: [['wsid', 'time', 'offset']] },
     ),
     directory: defineRelation<DirectoryRow>(
       app,

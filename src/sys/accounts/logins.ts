@@ -3,6 +3,7 @@ import { announce } from '../../engine/notifications/announcements.js';
 import { DEVICE, USER } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { LoginRow } from '../../engine/runtime/system-relations.js';
+import { normalAddress } from '../../engine/values/mail-address.js';
 import { createWorkspace, drawWsid } from '../../engine/writes/workspaces.js';
 import type { QName } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
@@ -23,12 +24,13 @@ export interface NewLogin {
   readonly profileData?: string | undefined;
 }
 
-/** Logins and addresses are the same whatever their case and surrounding space. */
+/** A login is the same whatever its case and surrounding space, and an address in any of its spellings. */
 export function normalizeLogin(login: string): string {
-  return login.trim().toLowerCase();
+  return normalAddress(login) ?? login.trim().toLowerCase();
 }
 
 function isWellFormed(login: string): boolean {
+  if (normalAddress(login) === login) return true;
   return login.length <= MAX_LOGIN_LENGTH && LOGIN_CHARACTERS.test(login) && !FORBIDDEN_IN_LOGIN.test(login);
 }
 
@@ -37,8 +39,8 @@ export function checkLogin(given: string): string {
   const login = normalizeLogin(given);
   if (isWellFormed(login)) return login;
   throw badRequest(
-    `${quote(given)} is not a valid login: use up to ${MAX_LOGIN_LENGTH} of a-z, 0-9 and !#$%&'*+-/=.?^_{|}~@, ` +
-      'with no "-" or "." at either end, no "..", and no "sys." at the start',
+    `${quote(given)} is not a valid login: use an e-mail address, or up to ${MAX_LOGIN_LENGTH} of a-z, 0-9 and ` +
+      `!#$%&'*+-/=.?^_{|}~@, with no "-" or "." at either end, no "..", and no "sys." at the start`,
   );
 }
 

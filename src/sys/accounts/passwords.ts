@@ -3,13 +3,26 @@ import { badRequest } from '../../model/error.js';
 
 export const MAX_PASSWORD_BYTES = 1024;
 
+/** Normalising takes quadratic time on a run of accents, so text that cannot shrink enough is not tried. */
+const MAX_TYPED_LENGTH = 4 * MAX_PASSWORD_BYTES;
+
+/**
+ * Keyboards differ in whether "é" is one character or two. A new hash is of the first of these forms; a stored one may
+ * be of any.
+ */
+function formsOf(password: string): string[] {
+  if (password.length > MAX_TYPED_LENGTH) return [password];
+  return [...new Set([password.normalize('NFC'), password, password.normalize('NFD')])];
+}
+
 /** Hashes with argon2id, on the thread pool. */
 export async function hashPassword(password: string): Promise<string> {
-  if (password === '' || Buffer.byteLength(password) > MAX_PASSWORD_BYTES) {
+  const forms = formsOf(password);
+  if (password === '' || forms.every((form) => Buffer.byteLength(form) > MAX_PASSWORD_BYTES)) {
     throw badRequest(`A password must have from 1 to ${MAX_PASSWORD_BYTES} bytes`);
   }
   const { hash } = await import('@node-rs/argon2');
-  return hash(password);
+  return hash(forms[0] as string);
 }
 
 export function randomPassword(): string {
@@ -22,5 +35,8 @@ let decoy: Promise<string> | undefined;
 export async function isPassword(password: string, stored: string | undefined): Promise<boolean> {
   const { verify } = await import('@node-rs/argon2');
   decoy ??= hashPassword(randomPassword());
-  return (await verify(stored ?? (await decoy), password)) && stored !== undefined;
+  for (const form of formsOf(password)) {
+    if (await verify(stored ?? (await decoy), form)) return stored !== undefined;
+  }
+  return false;
 }
