@@ -9,6 +9,7 @@ import { workspaceLock } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
 import { unknownField } from '../values/refusals.js';
 import { decodeTree } from '../values/trees.js';
+import { meterUpload, requireBlobRoom } from '../writes/blob-quota.js';
 import { commit } from '../writes/commit.js';
 import { earlierOutcome, rememberOutcome } from '../writes/idempotency.js';
 import { type Content, discardUpload, requireUnswept, storeContent } from './contents.js';
@@ -34,12 +35,21 @@ export function blobField(table: Table, name: string): Field {
   return field;
 }
 
+async function* metered(pieces: AsyncIterable<Uint8Array>, meter: (bytes: number) => void): AsyncIterable<Uint8Array> {
+  for await (const piece of pieces) {
+    meter(piece.length);
+    yield piece;
+  }
+}
+
 /** Stores the bytes of all the BLOBs, then lets `register` make them visible. If anything fails, nothing remains. */
 async function receive(
-  { runtime, wsid }: Scope,
+  scope: Scope,
   blobs: Iterable<IncomingBlob> | AsyncIterable<IncomingBlob>,
   register: (received: readonly Received[]) => Promise<Outcome>,
 ): Promise<Outcome> {
+  const { runtime, wsid } = scope;
+  const meter = await meterUpload(scope);
   const started: string[] = [];
   const discard = (): Promise<unknown> =>
     Promise.allSettled(started.map((content) => discardUpload(runtime, wsid, content, 'now')));
@@ -52,7 +62,7 @@ async function receive(
         throw badRequest(`A BLOB's name has at most ${MAX_BLOB_NAME_BYTES} bytes`);
       if (name && /[^ -~\x80-\xff]/.test(name)) throw badRequest("A BLOB's name cannot have control characters");
       received.push({
-        ...(await storeContent(runtime, wsid, bytes, (content) => started.push(content))),
+        ...(await storeContent(runtime, wsid, metered(bytes, meter), (content) => started.push(content))),
         contentType,
         name,
       });
@@ -84,6 +94,7 @@ export function uploadBlobs(
       command: UPLOAD_BLOB,
       storeOnly: true,
       async work(draft) {
+        await requireBlobRoom(scope, draft.transaction, received, 'persistent');
         for (const { chunks, ...blob } of received) {
           await requireUnswept(runtime, draft.transaction, wsid, { content: blob.content, chunks });
           const handle = String(draft.create(table, decodeTree(app, table, fields, '', {})));
@@ -108,6 +119,7 @@ export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promi
       const earlier = await earlierOutcome(scope, transaction);
       if (earlier) return earlier;
       await requireUnswept(runtime, transaction, wsid, { content: blob.content, chunks });
+      await requireBlobRoom(scope, transaction, [blob], 'temporary');
       transaction.insert(layout.blobs, { ...blob, wsid, handle, unbound: true, expires });
       transaction.put(layout.uploads, { wsid, content: blob.content, chunks, handle, expires });
       const outcome = { offset: 0, newIds: {}, result: { blobSUUID: handle } };
