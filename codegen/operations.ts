@@ -18,6 +18,7 @@ interface Operation {
   readonly requestBody?: { readonly required?: boolean; readonly content: Content };
   readonly responses: Readonly<Record<string, { readonly content?: Content }>>;
   readonly 'x-form-parameters'?: boolean;
+  /** Undeclared query parameters, and an undeclared body, are ignored instead of refused. */
   readonly 'x-any-parameters'?: boolean;
 }
 
@@ -56,7 +57,13 @@ function parametersSource(parameters: readonly Parameter[], location: string, op
   });
 }
 
-function bodySource({ requestBody }: Operation): string {
+function payloadSource(parameters: readonly Parameter[]): string {
+  const schema = parameters.find(({ content }) => content)?.content?.['application/json']?.schema;
+  return schema ? typeBoxSource(schema) : 'undefined';
+}
+
+function bodySource({ requestBody, 'x-any-parameters': takesAnything }: Operation): string {
+  if (!requestBody && takesAnything) return `bodyKind: 'ignored',\n    body: Type.Unknown()`;
   if (!requestBody) return `bodyKind: 'none',\n    body: Type.Object({}, { additionalProperties: false })`;
   const json = requestBody.content['application/json'];
   if (!json) return `bodyKind: 'stream',\n    body: Type.Unknown()`;
@@ -82,7 +89,7 @@ function headerNames(parameters: readonly Partial<Parameter>[]): string[] {
   return parameters.filter((parameter) => parameter.in === 'header').map(({ name }) => `'${name}'`);
 }
 
-/** The source of a spec's route table, with its validators, and of the type that its handler map must have. */
+/** The source of a spec's route table, with its validators, and the types of its results. */
 export function operationsSource(spec: Spec): string {
   const prefix = (spec.servers[0]?.url ?? '').replace(/\/$/, '');
   const routes: string[] = [];
@@ -105,7 +112,7 @@ export function operationsSource(spec: Spec): string {
     path: ${parametersSource(parameters, 'path')},
     query: ${parametersSource(parameters, 'query', operation['x-any-parameters'])},
     headers: ${parametersSource(parameters, 'header', true)},
-    payload: ${typeBoxSource(parameters.find(({ content }) => content)?.content?.['application/json']?.schema ?? {})},
+    payload: ${payloadSource(parameters)},
     ${bodySource(operation)},
   },`);
       const responses = `types.${operationId.charAt(0).toUpperCase()}${operationId.slice(1)}Responses`;
@@ -128,10 +135,5 @@ export type RequestHeader = ${[...new Set(headers)].join(' | ') || 'never'};
 export interface Results {
 ${results.join('\n')}
 }
-
-/** One handler for each operation. It returns the JSON body of the success, or a \`Raw\` answer of its own making. */
-export type HandlerMap<Calls extends Record<keyof Routes, unknown>, Raw> = {
-  readonly [Id in keyof Routes]: (call: Calls[Id]) => Promise<Results[Id] | Raw>;
-};
 `;
 }

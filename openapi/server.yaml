@@ -17,6 +17,7 @@ paths:
       tags: [Server]
       summary: Read the page that leads to the apps and the specs
       security: []
+      x-any-parameters: true
       responses:
         "200":
           description: A page of links.
@@ -33,6 +34,7 @@ paths:
       tags: [Server]
       summary: Read one of the server's OpenAPI specs
       security: []
+      x-any-parameters: true
       parameters:
         - name: name
           in: path
@@ -60,6 +62,7 @@ paths:
       tags: [Server]
       summary: Check that the server is ready
       security: []
+      x-any-parameters: true
       responses: &checkResponses
         "200":
           description: The text `ok`.
@@ -74,6 +77,7 @@ paths:
       tags: [Server]
       summary: Check that the server is ready, by POST
       security: []
+      x-any-parameters: true
       responses: *checkResponses
 
   /assets/{file}:
@@ -82,6 +86,7 @@ paths:
       tags: [Server]
       summary: Read a script or style sheet of the server's pages
       security: []
+      x-any-parameters: true
       parameters:
         - { name: file, in: path, required: true, schema: { type: string } }
       responses:

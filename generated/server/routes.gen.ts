@@ -10,11 +10,11 @@ export const routes = {
     token: 'none',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    payload: undefined,
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   readSpec: {
     method: 'GET',
@@ -23,11 +23,11 @@ export const routes = {
     token: 'none',
     formParameters: false,
     path: Type.Object({ "name": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    payload: undefined,
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   check: {
     method: 'GET',
@@ -36,11 +36,11 @@ export const routes = {
     token: 'none',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    payload: undefined,
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   checkByPost: {
     method: 'POST',
@@ -49,11 +49,11 @@ export const routes = {
     token: 'none',
     formParameters: false,
     path: Type.Object({  }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    payload: undefined,
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   readAsset: {
     method: 'GET',
@@ -62,11 +62,11 @@ export const routes = {
     token: 'none',
     formParameters: false,
     path: Type.Object({ "file": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    payload: undefined,
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
 } as const;
 
@@ -83,8 +83,3 @@ export interface Results {
   checkByPost: never;
   readAsset: never;
 }
-
-/** One handler for each operation. It returns the JSON body of the success, or a `Raw` answer of its own making. */
-export type HandlerMap<Calls extends Record<keyof Routes, unknown>, Raw> = {
-  readonly [Id in keyof Routes]: (call: Calls[Id]) => Promise<Results[Id] | Raw>;
-};

@@ -31,6 +31,7 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Read the page that leads to the apps and the specs",
     "security": [],
+    "x-any-parameters": true,
     "responses": {
      "200": {
       "description": "A page of links.",
@@ -62,6 +63,7 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Read one of the server's OpenAPI specs",
     "security": [],
+    "x-any-parameters": true,
     "parameters": [
      {
       "name": "name",
@@ -116,6 +118,7 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Check that the server is ready",
     "security": [],
+    "x-any-parameters": true,
     "responses": {
      "200": {
       "description": "The text `ok`.",
@@ -148,6 +151,7 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Check that the server is ready, by POST",
     "security": [],
+    "x-any-parameters": true,
     "responses": {
      "200": {
       "description": "The text `ok`.",
@@ -182,6 +186,7 @@ export const spec: Record<string, unknown> = {
     ],
     "summary": "Read a script or style sheet of the server's pages",
     "security": [],
+    "x-any-parameters": true,
     "parameters": [
      {
       "name": "file",

@@ -12,7 +12,7 @@ export const routes = {
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "name": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
+    payload: undefined,
     bodyKind: 'optional',
     body: Type.Object({ "args": Type.Optional(Type.Union([Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() })), Type.Null()])), "elements": Type.Optional(Type.Union([Type.Array(Type.Object({ "path": Type.Optional(Type.Union([Type.String(), Type.Null()])), "fields": Type.Optional(Type.Union([Type.Array(Type.String(), {"maxItems":2000}), Type.Null()])), "refs": Type.Optional(Type.Union([Type.Array(Type.Array(Type.String(), {"minItems":2,"maxItems":2}), {"maxItems":100}), Type.Null()])) }, { additionalProperties: false }), {"maxItems":32}), Type.Null()])), "filters": Type.Optional(Type.Union([Type.Array(Type.Object({ "expr": Type.Union([Type.Literal("eq"),Type.Literal("notEq"),Type.Literal("gt"),Type.Literal("lt"),Type.Literal("and"),Type.Literal("or")]), "args": Type.Unknown() }, { additionalProperties: false })), Type.Null()])), "orderBy": Type.Optional(Type.Union([Type.Array(Type.Object({ "field": Type.String(), "desc": Type.Optional(Type.Union([Type.Boolean(), Type.Null()])) }, { additionalProperties: false }), {"maxItems":8}), Type.Null()])), "startFrom": Type.Optional(Type.Union([Type.Integer({"minimum":0,"maximum":9007199254740991}), Type.Null()])), "count": Type.Optional(Type.Union([Type.Integer({"minimum":0,"maximum":9007199254740991}), Type.Null()])) }, { additionalProperties: false }),
   },
@@ -25,7 +25,7 @@ export const routes = {
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "name": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
+    payload: undefined,
     bodyKind: 'optional',
     body: Type.Object({ "args": Type.Optional(Type.Union([Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() })), Type.Null()])), "unloggedArgs": Type.Optional(Type.Union([Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() })), Type.Null()])), "cuds": Type.Optional(Type.Union([Type.Array(Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() }))), Type.Null()])) }),
   },
@@ -38,7 +38,7 @@ export const routes = {
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) }, { additionalProperties: false }),
     query: Type.Object({ "name": Type.Optional(Type.String()), "mimeType": Type.Optional(Type.String()), "ttl": Type.Optional(Type.Union([Type.Literal("1d")])) }, { additionalProperties: false }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
+    payload: undefined,
     bodyKind: 'stream',
     body: Type.Unknown(),
   },
@@ -51,7 +51,7 @@ export const routes = {
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "id": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
+    payload: undefined,
     bodyKind: 'none',
     body: Type.Object({}, { additionalProperties: false }),
   },
@@ -64,7 +64,7 @@ export const routes = {
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "id": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
     headers: Type.Object({  }),
-    payload: Type.Unknown(),
+    payload: undefined,
     bodyKind: 'none',
     body: Type.Object({}, { additionalProperties: false }),
   },
@@ -78,8 +78,8 @@ export const routes = {
     query: Type.Object({  }),
     headers: Type.Object({  }),
     payload: Type.Object({ "SubjectLogin": Type.Optional(Type.String()), "ProjectionKey": Type.Optional(Type.Union([Type.Array(Type.Object({ "App": Type.String(), "Projection": Type.String(), "WS": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) })), Type.Null()])) }),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   subscribe: {
     method: 'GET',
@@ -91,8 +91,8 @@ export const routes = {
     query: Type.Object({  }),
     headers: Type.Object({  }),
     payload: Type.Object({ "Channel": Type.String(), "ProjectionKey": Type.Union([Type.Array(Type.Object({ "App": Type.String(), "Projection": Type.String(), "WS": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) })), Type.Null()]) }),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   unsubscribe: {
     method: 'GET',
@@ -104,8 +104,8 @@ export const routes = {
     query: Type.Object({  }),
     headers: Type.Object({  }),
     payload: Type.Object({ "Channel": Type.String(), "ProjectionKey": Type.Union([Type.Array(Type.Object({ "App": Type.String(), "Projection": Type.String(), "WS": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) })), Type.Null()]) }),
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
 } as const;
 
@@ -125,8 +125,3 @@ export interface Results {
   subscribe: never;
   unsubscribe: never;
 }
-
-/** One handler for each operation. It returns the JSON body of the success, or a `Raw` answer of its own making. */
-export type HandlerMap<Calls extends Record<keyof Routes, unknown>, Raw> = {
-  readonly [Id in keyof Routes]: (call: Calls[Id]) => Promise<Results[Id] | Raw>;
-};

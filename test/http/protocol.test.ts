@@ -27,7 +27,9 @@ function exchange(bytes) {
 }
 
 test.each(['GET', 'POST'])('%s /api/check says ok without a token', async (method) => {
-  const { status, body } = await request(method, `${app.url}/api/check`);
+  const { status, body } = await request(method, `${app.url}/api/check?from=monitor`, {
+    body: method === 'POST' ? 'ping' : undefined,
+  });
   expect([status, body]).toEqual([200, 'ok']);
 });
 

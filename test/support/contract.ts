@@ -1,28 +1,17 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect } from 'vitest';
-import { parse } from 'yaml';
+import { specOperations } from './operations.js';
 
 const ajv = new Ajv({ strict: false, validateFormats: false });
 
-const operations = readdirSync('openapi').flatMap((file) => {
-  const spec = parse(readFileSync(`openapi/${file}`, 'utf8'), { maxAliasCount: -1 });
-  ajv.addSchema(spec, file);
-  const prefix = spec.servers[0].url.replace(/\/$/, '');
-  return Object.entries(spec.paths).flatMap(([path, item]) =>
-    Object.entries(item)
-      .filter(([, operation]) => operation.responses)
-      .map(([method, operation]) => ({
-        file,
-        spec,
-        operation,
-        method: method.toUpperCase(),
-        pointer: `#/paths/${encodeURIComponent(path.replaceAll('/', '~1'))}/${method}`,
-        pattern: new RegExp(`^${(prefix + path).replaceAll('.', '\\.').replaceAll(/\{\w+\}/g, '[^/]+')}$`),
-        literalLength: (prefix + path).replaceAll(/\{\w+\}/g, '').length,
-      })),
-  );
-});
+for (const [file, spec] of new Map(specOperations.map(({ file, spec }) => [file, spec]))) ajv.addSchema(spec, file);
+
+const operations = specOperations.map((found) => ({
+  ...found,
+  pointer: `#/paths/${encodeURIComponent(found.path.replaceAll('/', '~1'))}/${found.method.toLowerCase()}`,
+  pattern: new RegExp(`^${found.url.replaceAll('.', '\\.').replaceAll(/\{\w+\}/g, '[^/]+')}$`),
+  literalLength: found.url.replaceAll(/\{\w+\}/g, '').length,
+}));
 operations.sort((a, b) => b.literalLength - a.literalLength);
 
 /** Fails unless openapi/ allows this response. A request for which it has no operation must not succeed. */

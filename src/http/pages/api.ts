@@ -1,4 +1,4 @@
-import { type HandlerMap, type RequestHeader, type Routes, routes } from '../../../generated/server/routes.gen.js';
+import { type RequestHeader, type Results, type Routes, routes } from '../../../generated/server/routes.gen.js';
 import { spec } from '../../../generated/server/spec.gen.js';
 import { quote, VerandaError } from '../../model/error.js';
 import { readAsset } from '../../publish/pages/assets.js';
@@ -6,7 +6,8 @@ import { homePage, specPage } from '../../publish/pages/pages.js';
 import { readSpecYaml, SPECS } from '../../publish/pages/specs.js';
 import { REGISTRY_APP } from '../../sys/packages.js';
 import type { Api } from '../request/api.js';
-import type { Call, CallsOf } from '../request/call.js';
+import type { Call } from '../request/call.js';
+import type { HandlerMap } from '../request/handler.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
 import { renderError } from '../response/errors.js';
 import { pageAnswer, VARY } from './page-answer.js';
@@ -16,7 +17,7 @@ async function check({ host }: Call): Promise<Answer> {
   return new Answer(200, { 'Content-Type': 'text/plain' }, 'ok');
 }
 
-const handlers: HandlerMap<CallsOf<Routes>, Answer> = {
+const handlers: HandlerMap<Routes, Results, Answer> = {
   check,
   checkByPost: check,
   async readHomePage({ host }) {

@@ -5,7 +5,7 @@ import type { Route } from './call.js';
 export interface Api<Header extends string = string> {
   readonly spec: Record<string, unknown>;
   readonly routes: Readonly<Record<string, Route>>;
-  readonly handlers: Readonly<Record<string, (call: never) => Promise<unknown>>>;
+  readonly handlers: Readonly<Record<string, object>>;
   renderError(error: VerandaError, url: string): Answer;
   /** Whether a URL that has no route is still this API's to refuse. */
   owns?(url: string): boolean;

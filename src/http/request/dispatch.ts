@@ -1,4 +1,4 @@
-/** Takes a matched request through openapi-backend's security handlers to its own. */
+/** Takes a matched request through openapi-backend's security handlers, and the check of its input, to its own handler. */
 import {
   type Context,
   type Document,
@@ -9,10 +9,13 @@ import {
   type Request,
 } from 'openapi-backend';
 import { authenticate } from '../../engine/access/callers.js';
+import { VerandaError } from '../../model/error.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
 import type { Api } from './api.js';
-import type { Call } from './call.js';
+import type { Call, Route } from './call.js';
 import { tokenReaders } from './credentials.js';
+import type { Handler } from './handler.js';
+import { checkedInput, type Query } from './input.js';
 import { type AppCall, appOf } from './scope.js';
 
 interface MatchedRequest extends Request {
@@ -30,8 +33,25 @@ class MatchedRouter extends OpenAPIRouter {
   }
 }
 
+export type Dispatcher = (call: Call, query: Query) => Promise<Answer>;
+
+/** An unknown app is reported before anything about the token or the input. */
+function requireApp(call: Call): void {
+  if ('app' in call.path) appOf(call as Call & AppCall);
+}
+
+/** Only an `admitting` handler sees a call before its input is checked, and it cannot answer until then. */
+async function runHandler(handler: Handler<Route, unknown>, call: Call, query: Query): Promise<unknown> {
+  if (typeof handler !== 'function') {
+    const act = await handler.admit(call);
+    return act(await checkedInput(call, query));
+  }
+  requireApp(call);
+  return handler(call, await checkedInput(call, query));
+}
+
 /** Returns, for each `operationId`, the function that takes a call through openapi-backend to its handler. */
-export async function createDispatchers(api: Api): Promise<Map<string, (call: Call) => Promise<Answer>>> {
+export async function createDispatchers(api: Api): Promise<Map<string, Dispatcher>> {
   // The generated validators check the requests, and the spec is linted before it gets here.
   const backend = new OpenAPIBackend({
     definition: structuredClone(api.spec) as unknown as Document,
@@ -56,14 +76,18 @@ export async function createDispatchers(api: Api): Promise<Map<string, (call: Ca
     });
   }
 
-  const handle = async (context: Context, call: Call): Promise<Answer> => {
+  const handle = async (context: Context, call: Call, query: Query): Promise<Answer> => {
     if (refusals.has(call)) throw refusals.get(call);
     if (call.route.token === 'required') call.caller = await authenticate(appOf(call as Call & AppCall), call.token);
-    const result = await api.handlers[context.operation.operationId as string]?.(call as never);
+    const handler = api.handlers[context.operation.operationId as string] as Handler<Route, unknown>;
+    const result = await runHandler(handler, call, query);
     return result instanceof Answer ? result : jsonAnswer(call.route.status, result);
   };
-  // A missing token is refused above, after the app has been looked for.
-  backend.register('unauthorizedHandler', handle);
+  backend.register('unauthorizedHandler', async (_context: Context, call: Call): Promise<never> => {
+    if (refusals.has(call)) throw refusals.get(call);
+    requireApp(call);
+    throw new VerandaError(401, 'This needs a token: send "Authorization: Bearer <token>"');
+  });
 
   return new Map(
     backend.router.getOperations().map((operation) => {
@@ -74,7 +98,7 @@ export async function createDispatchers(api: Api): Promise<Map<string, (call: Ca
       const bearer = operation.security?.filter((requirement) => 'BearerAuth' in requirement);
       const withBearer: MatchedRequest = { ...matched, operation: { ...operation, security: bearer } };
       const hasBearer = ({ request }: Call): boolean => request.headers.authorization?.startsWith('Bearer ') === true;
-      return [id, (call) => backend.handleRequest(hasBearer(call) ? withBearer : matched, call)];
+      return [id, (call, query) => backend.handleRequest(hasBearer(call) ? withBearer : matched, call, query)];
     }),
   );
 }

@@ -6,7 +6,8 @@ import { preflightHeaders } from '../response/cors.js';
 import { MAX_HEADER_BYTES, refuseConnection } from '../response/malformed.js';
 import type { Api } from './api.js';
 import { Call } from './call.js';
-import { createDispatchers } from './dispatch.js';
+import { createDispatchers, type Dispatcher } from './dispatch.js';
+import type { Query } from './input.js';
 import type { RequestLifecycle } from './lifecycle.js';
 import { checkProxy } from './proxies.js';
 
@@ -22,7 +23,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, lifecycle: Reques
   const dispatchers = await createDispatchers(api);
   const methodsByUrl = new Map<string, string[]>();
   for (const [id, route] of Object.entries(api.routes)) {
-    const dispatch = dispatchers.get(id) as (call: Call) => Promise<Answer>;
+    const dispatch = dispatchers.get(id) as Dispatcher;
     const target = { operation: id, api };
     methodsByUrl.set(route.url, [...(methodsByUrl.get(route.url) ?? []), route.method]);
     fastify.route({
@@ -30,7 +31,7 @@ async function addRoutes(fastify: FastifyInstance, host: Host, lifecycle: Reques
       url: route.url,
       handler(request, reply) {
         void lifecycle.run(request, reply, target, (report) =>
-          dispatch(new Call(host, route, request, reply.raw, report)),
+          dispatch(new Call(host, route, request, reply.raw, report), request.query as Query),
         );
       },
     });

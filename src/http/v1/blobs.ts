@@ -7,6 +7,7 @@ import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/c
 import { badRequest } from '../../model/error.js';
 import { blobBytes, checkContentType } from '../request/blob.js';
 import type { Call } from '../request/call.js';
+import { admitting } from '../request/handler.js';
 import { scopeOf } from '../request/scope.js';
 import { Answer } from '../response/answer.js';
 import { blobAnswer } from '../response/blob.js';
@@ -17,39 +18,41 @@ function uploadAnswer({ newIds, result }: Outcome): Answer {
   return new Answer(200, { 'Content-Type': 'text/plain' }, String(result?.blobSUUID ?? Object.values(newIds)));
 }
 
-async function download(call: Call<Routes['downloadBlob']> | Call<Routes['downloadBlobByPost']>): Promise<Answer> {
+async function admitDownload(
+  call: Call<Routes['downloadBlob']> | Call<Routes['downloadBlobByPost']>,
+): Promise<() => Promise<Answer>> {
   const scope = await scopeOf(call);
   await admit(scope, DOWNLOAD_BLOB, 'EXECUTE');
-  await call.input();
-  return blobAnswer(scope.runtime, call.request, await blobByHandle(scope, call.path.id), 'attachment');
+  return async () => blobAnswer(scope.runtime, call.request, await blobByHandle(scope, call.path.id), 'attachment');
 }
 
 export const blobHandlers = {
-  async uploadBlobs(call) {
+  uploadBlobs: admitting(async (call) => {
     const scope = await scopeOf(call);
     await admit(scope, call.hasParameter('ttl') ? UPLOAD_TEMPORARY_BLOB : UPLOAD_BLOB, 'EXECUTE');
-    const { name, mimeType, ttl } = call.parameters().query;
-    if (/^multipart\/form-data\b/i.test(call.request.headers['content-type'] ?? '')) {
-      if (name || mimeType || ttl)
-        throw badRequest('A multipart upload takes none of name, mimeType and ttl', {
-          code: 'invalid_parameter',
-          field: name ? 'name' : mimeType ? 'mimeType' : 'ttl',
+    return async ({ query: { name, mimeType, ttl } }) => {
+      if (/^multipart\/form-data\b/i.test(call.request.headers['content-type'] ?? '')) {
+        if (name || mimeType || ttl)
+          throw badRequest('A multipart upload takes none of name, mimeType and ttl', {
+            code: 'invalid_parameter',
+            field: name ? 'name' : mimeType ? 'mimeType' : 'ttl',
+          });
+        return uploadAnswer(await uploadBlobs(scope, multipartBlobs(call.request)));
+      }
+      if (!name || !mimeType)
+        throw badRequest('An upload needs both name and mimeType, or else a multipart/form-data body', {
+          code: 'missing_parameter',
+          field: name ? 'mimeType' : 'name',
         });
-      return uploadAnswer(await uploadBlobs(scope, multipartBlobs(call.request)));
-    }
-    if (!name || !mimeType)
-      throw badRequest('An upload needs both name and mimeType, or else a multipart/form-data body', {
-        code: 'missing_parameter',
-        field: name ? 'mimeType' : 'name',
-      });
-    const blob = {
-      name: Buffer.from(name).toString('latin1'),
-      // Clients often leave the plus of a type such as image/svg+xml unescaped, which makes it a space.
-      contentType: checkContentType(mimeType.replace(/^([^;\s]+) (?=\w)/, '$1+')),
-      bytes: blobBytes(scope.runtime, call.request),
+      const blob = {
+        name: Buffer.from(name).toString('latin1'),
+        // Clients often leave the plus of a type such as image/svg+xml unescaped, which makes it a space.
+        contentType: checkContentType(mimeType.replace(/^([^;\s]+) (?=\w)/, '$1+')),
+        bytes: blobBytes(scope.runtime, call.request),
+      };
+      return uploadAnswer(await (ttl ? uploadTemporaryBlob(scope, blob) : uploadBlobs(scope, [blob])));
     };
-    return uploadAnswer(await (ttl ? uploadTemporaryBlob(scope, blob) : uploadBlobs(scope, [blob])));
-  },
-  downloadBlob: download,
-  downloadBlobByPost: download,
+  }),
+  downloadBlob: admitting((call) => admitDownload(call)),
+  downloadBlobByPost: admitting((call) => admitDownload(call)),
 } satisfies Partial<Handlers>;

@@ -7,7 +7,8 @@ import type { Scope } from '../../engine/runtime/scope.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { executeCommand } from '../../engine/writes/commands.js';
 import { badRequest } from '../../model/error.js';
-import type { Input } from '../request/call.js';
+import { admitting } from '../request/handler.js';
+import type { Input } from '../request/input.js';
 import { appOf, scopeOf, type WorkspaceCall } from '../request/scope.js';
 import { listAnswer } from '../response/lists.js';
 import { parseElements, rowAsElements, selectionOf } from './elements.js';
@@ -24,31 +25,35 @@ async function scopeAndName(call: FunctionCall, kind: 'command' | 'query'): Prom
 }
 
 export const functionHandlers = {
-  async command(call) {
+  command: admitting(async (call) => {
     const [scope, name] = await scopeAndName(call, 'command');
     const kind = scope.type.members.get(name)?.kind ?? 'command';
     if (kind !== 'command') throw badRequest(`${name} is a ${kind}, so it cannot be called with "c."`);
     const command = await admitFunction(scope, 'command', name);
-    const body = command.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
-    const { offset, newIds, result } = await executeCommand(scope, command, body);
-    return { currentWLogOffset: offset, newIDs: Object.keys(newIds).length > 0 ? newIds : undefined, Result: result };
-  },
+    call.isBodyRaw = command.param === RAW;
+    return async ({ body }) => {
+      const { offset, newIds, result } = await executeCommand(scope, command, body);
+      return { currentWLogOffset: offset, newIDs: Object.keys(newIds).length > 0 ? newIds : undefined, Result: result };
+    };
+  }),
 
-  async query(call) {
+  query: admitting(async (call) => {
     const [scope, name] = await scopeAndName(call, 'query');
     const query = await admitFunction(scope, 'query', name, 400);
-    const sent: QueryBody = query.param === RAW ? { args: await call.rawArgument() } : (await call.input()).body;
-    const source = await openQuery(scope, query, sent.args);
-    const body: QueryBody = query.result === RAW ? { elements: [{ fields: ['Body'] }] } : sent;
-    const elements = parseElements(scope, source.structure, body.elements ?? []);
-    const request: ReadRequest = {
-      ...selectionOf(source.structure, elements),
-      where: parseFilters(scope, source.structure, elements, body.filters ?? []),
-      order: parseOrderBy(elements, body.orderBy ?? []),
-      skip: body.startFrom ?? undefined,
-      limit: body.count || undefined,
-      unsetIsZero: true,
+    call.isBodyRaw = query.param === RAW;
+    return async ({ body: sent }) => {
+      const source = await openQuery(scope, query, sent.args);
+      const body: QueryBody = query.result === RAW ? { elements: [{ fields: ['Body'] }] } : sent;
+      const elements = parseElements(scope, source.structure, body.elements ?? []);
+      const request: ReadRequest = {
+        ...selectionOf(source.structure, elements),
+        where: parseFilters(scope, source.structure, elements, body.filters ?? []),
+        order: parseOrderBy(elements, body.orderBy ?? []),
+        skip: body.startFrom ?? undefined,
+        limit: body.count || undefined,
+        unsetIsZero: true,
+      };
+      return listAnswer(call, source.list(request), { ...SECTIONS, row: (row) => rowAsElements(elements, row) });
     };
-    return listAnswer(call, source.list(request), { ...SECTIONS, row: (row) => rowAsElements(elements, row) });
-  },
+  }),
 } satisfies Partial<Handlers>;

@@ -13,6 +13,7 @@ import type { Caller } from '../../engine/runtime/claims.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
 import { badRequest, quote } from '../../model/error.js';
 import type { Call } from '../request/call.js';
+import type { Input } from '../request/input.js';
 import { Answer } from '../response/answer.js';
 import { brokerOf, type EventFormat, eventStream } from '../response/event-stream.js';
 import type { Handlers } from './handlers.js';
@@ -20,8 +21,8 @@ import type { Handlers } from './handlers.js';
 /** Whether anyone may listen, and so learn the offsets of views, or only those whom API v2 would let. */
 export type NotificationPolicy = 'open' | 'token';
 
-type ChangeCall = Call<Routes['subscribe']> | Call<Routes['unsubscribe']>;
-type Keys = ReturnType<ChangeCall['payload']>['ProjectionKey'];
+type Change = Input<Routes['subscribe']>['payload'];
+type Keys = Change['ProjectionKey'];
 
 const HEARTBEAT_KEY = JSON.stringify({ App: '/', Projection: HEARTBEAT, WS: 0 });
 
@@ -59,8 +60,11 @@ export function notificationHandlers(
   const callerOf = (runtime: Runtime, call: Call): Promise<Caller> | undefined =>
     policy === 'token' ? authenticate(runtime, call.token) : undefined;
 
-  async function change(call: ChangeCall, how: 'add' | 'remove'): Promise<Answer> {
-    const { Channel: id, ProjectionKey: keys } = call.payload();
+  async function change(
+    call: Call,
+    how: 'add' | 'remove',
+    { Channel: id, ProjectionKey: keys }: Change,
+  ): Promise<Answer> {
     const { runtime, subscriber: holder } = await findOpenChannel(call.host, id);
     const caller = await callerOf(runtime, call);
     const named = appNameOf(keys) ?? runtime.app.name;
@@ -74,8 +78,7 @@ export function notificationHandlers(
   }
 
   return {
-    async openChannel(call) {
-      const { ProjectionKey: keys } = call.payload();
+    async openChannel(call, { payload: { ProjectionKey: keys } }) {
       const named = appNameOf(keys) ?? keys?.find(({ App }) => call.host.runtimes.has(App))?.App;
       const runtime = runtimeOf(call.host, named ?? ([...call.host.runtimes.keys()][0] as string));
       const caller = await callerOf(runtime, call);
@@ -87,7 +90,7 @@ export function notificationHandlers(
       });
       return eventStream(runtime, channel, EVENTS);
     },
-    subscribe: (call) => change(call, 'add'),
-    unsubscribe: (call) => change(call, 'remove'),
+    subscribe: (call, { payload }) => change(call, 'add', payload),
+    unsubscribe: (call, { payload }) => change(call, 'remove', payload),
   };
 }

@@ -3,9 +3,8 @@ import { appOf } from '../request/scope.js';
 import type { Handlers } from './handlers.js';
 
 export const authHandlers = {
-  async login(call) {
+  async login(call, { body: { login, password } }) {
     const runtime = appOf(call);
-    const { login, password } = (await call.input()).body;
     return issuePrincipalToken(
       runtime,
       await checkPassword(runtime, { login, password, address: call.credentials.address }),
@@ -13,7 +12,6 @@ export const authHandlers = {
   },
 
   async refreshToken(call) {
-    await call.input();
     return refreshToken(appOf(call), call.caller);
   },
 } satisfies Partial<Handlers>;

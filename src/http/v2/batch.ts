@@ -4,7 +4,8 @@ import type { Scope } from '../../engine/runtime/scope.js';
 import { type DocumentChange, located, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { badRequest } from '../../model/error.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
-import type { Input } from '../request/call.js';
+import { admitting } from '../request/handler.js';
+import type { Input } from '../request/input.js';
 import { scopeOf } from '../request/scope.js';
 import { allowedVersions } from './entity-tags.js';
 import type { Handlers } from './handlers.js';
@@ -26,17 +27,18 @@ function changeOf(scope: Scope, { op, table: name, id, fields, ifMatch }: Entry)
 }
 
 export const batchHandlers = {
-  async writeBatch(call) {
+  writeBatch: admitting(async (call) => {
     const scope = await scopeOf(call);
-    const { body } = await call.input();
-    const changes = body.changes.map((entry, index) => {
-      const label = `changes[${index}]`;
-      try {
-        return { ...changeOf(scope, entry), label };
-      } catch (error) {
-        throw located(label, error);
-      }
-    });
-    return writeOnce(call, scope, (keyed) => writeDocuments(keyed, changes, { numberAroundGivenIds: true }));
-  },
+    return async ({ body }) => {
+      const changes = body.changes.map((entry, index) => {
+        const label = `changes[${index}]`;
+        try {
+          return { ...changeOf(scope, entry), label };
+        } catch (error) {
+          throw located(label, error);
+        }
+      });
+      return writeOnce(call, scope, (keyed) => writeDocuments(keyed, changes, { numberAroundGivenIds: true }));
+    };
+  }),
 } satisfies Partial<Handlers>;

@@ -7,6 +7,8 @@ import type { Scope } from '../../engine/runtime/scope.js';
 import { DOWNLOAD_BLOB, UPLOAD_BLOB, UPLOAD_TEMPORARY_BLOB } from '../../model/capabilities.js';
 import { blobBytes, checkContentType } from '../request/blob.js';
 import type { Call } from '../request/call.js';
+import { admitting } from '../request/handler.js';
+import type { Input } from '../request/input.js';
 import { scopeOf } from '../request/scope.js';
 import { jsonAnswer } from '../response/answer.js';
 import { blobAnswer } from '../response/blob.js';
@@ -16,9 +18,9 @@ import { keyedScope, replayHeaders } from './idempotency.js';
 /** The body as a BLOB, and the scope in which to store it. A retry is known by its bytes, so it is read to its end too. */
 function incomingBlob(
   scope: Scope,
-  call: Call<Routes['createBlob']> | Call<Routes['createTemporaryBlob']>,
+  call: Call,
+  { 'blob-name': name, 'idempotency-key': key }: Input<Routes['createBlob']>['headers'],
 ): [Scope, IncomingBlob] {
-  const { 'blob-name': name, 'idempotency-key': key } = call.parameters().headers;
   const contentType = checkContentType(call.request.headers['content-type']);
   const blob = { name: name || undefined, contentType, bytes: blobBytes(scope.runtime, call.request) };
   if (key === undefined) return [scope, blob];
@@ -33,40 +35,38 @@ function incomingBlob(
 }
 
 export const blobHandlers = {
-  async createBlob(call) {
+  createBlob: admitting(async (call) => {
     const scope = await scopeOf(call);
     const table = memberOf(scope, 'table', call.path.table);
     await admit(scope, UPLOAD_BLOB, 'EXECUTE');
     const field = blobField(table, call.path.field);
-    const [keyed, blob] = incomingBlob(scope, call);
-    const outcome = await uploadBlobs(keyed, [blob], { table, field });
-    return jsonAnswer(201, { BlobID: outcome.newIds[1] }, replayHeaders(outcome));
-  },
+    return async ({ headers }) => {
+      const [keyed, blob] = incomingBlob(scope, call, headers);
+      const outcome = await uploadBlobs(keyed, [blob], { table, field });
+      return jsonAnswer(201, { BlobID: outcome.newIds[1] }, replayHeaders(outcome));
+    };
+  }),
 
-  async readBlob(call) {
+  readBlob: admitting(async (call) => {
     const scope = await scopeOf(call);
     const table = memberOf(scope, 'table', call.path.table);
     await admit(scope, table.name, 'SELECT');
-    await call.input();
-    return blobAnswer(
-      scope.runtime,
-      call.request,
-      await blobInField(scope, table, call.path.id, call.path.field),
-      'inline',
-    );
-  },
+    return async () =>
+      blobAnswer(scope.runtime, call.request, await blobInField(scope, table, call.path.id, call.path.field), 'inline');
+  }),
 
-  async createTemporaryBlob(call) {
+  createTemporaryBlob: admitting(async (call) => {
     const scope = await scopeOf(call);
     await admit(scope, UPLOAD_TEMPORARY_BLOB, 'EXECUTE');
-    const outcome = await uploadTemporaryBlob(...incomingBlob(scope, call));
-    return jsonAnswer(201, outcome.result, replayHeaders(outcome));
-  },
+    return async ({ headers }) => {
+      const outcome = await uploadTemporaryBlob(...incomingBlob(scope, call, headers));
+      return jsonAnswer(201, outcome.result, replayHeaders(outcome));
+    };
+  }),
 
-  async readTemporaryBlob(call) {
+  readTemporaryBlob: admitting(async (call) => {
     const scope = await scopeOf(call);
     await admit(scope, DOWNLOAD_BLOB, 'EXECUTE');
-    await call.input();
-    return blobAnswer(scope.runtime, call.request, await temporaryBlob(scope, call.path.suuid), 'inline');
-  },
+    return async () => blobAnswer(scope.runtime, call.request, await temporaryBlob(scope, call.path.suuid), 'inline');
+  }),
 } satisfies Partial<Handlers>;

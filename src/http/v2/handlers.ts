@@ -1,6 +1,6 @@
-import type { HandlerMap, Routes } from '../../../generated/v2/routes.gen.js';
-import type { CallsOf } from '../request/call.js';
+import type { Results, Routes } from '../../../generated/v2/routes.gen.js';
+import type { HandlerMap } from '../request/handler.js';
 import type { Answer } from '../response/answer.js';
 
 /** One handler for each operation of the spec. */
-export type Handlers = HandlerMap<CallsOf<Routes>, Answer>;
+export type Handlers = HandlerMap<Routes, Results, Answer>;

@@ -8,14 +8,14 @@ import {
 } from '../../engine/notifications/subscriptions.js';
 import { badRequest } from '../../model/error.js';
 import type { Call } from '../request/call.js';
+import { admitting } from '../request/handler.js';
 import { appOf } from '../request/scope.js';
 import { Answer } from '../response/answer.js';
 import { brokerOf, type EventFormat, eventStream } from '../response/event-stream.js';
 import type { Handlers } from './handlers.js';
 
-async function requireNoInput(call: Pick<Call, 'text' | 'parameters'>): Promise<void> {
+async function requireNoBody(call: Call): Promise<void> {
   if (await call.text()) throw badRequest('This request takes no body: its URL names the subscription');
-  call.parameters();
 }
 
 const EVENTS: EventFormat = {
@@ -27,10 +27,9 @@ const EVENTS: EventFormat = {
 };
 
 export const notificationHandlers = {
-  async createChannel(call) {
+  async createChannel(call, { body }) {
     const runtime = appOf(call);
     const { caller } = call;
-    const { body } = await call.input();
     const channel = await brokerOf(call.host, runtime).open({
       subscriber: subscriberOf(caller, call.credentials),
       caller,
@@ -40,28 +39,32 @@ export const notificationHandlers = {
     return eventStream(runtime, channel, EVENTS);
   },
 
-  async subscribe(call) {
+  subscribe: admitting(async (call) => {
     const runtime = appOf(call);
     const { caller } = call;
-    await requireNoInput(call);
-    const requireRoom = (count: number): void => brokerOf(call.host, runtime).requireRoom(count);
-    const add = await grantedSubscriptions(runtime, caller, call.credentials, [call.path], 404);
-    await changeSubscriptions(
-      runtime,
-      subscriberOf(caller, call.credentials),
-      call.path.channel,
-      { add, requireRoom },
-      404,
-    );
-    return {};
-  },
+    await requireNoBody(call);
+    return async () => {
+      const requireRoom = (count: number): void => brokerOf(call.host, runtime).requireRoom(count);
+      const add = await grantedSubscriptions(runtime, caller, call.credentials, [call.path], 404);
+      await changeSubscriptions(
+        runtime,
+        subscriberOf(caller, call.credentials),
+        call.path.channel,
+        { add, requireRoom },
+        404,
+      );
+      return {};
+    };
+  }),
 
-  async unsubscribe(call) {
+  unsubscribe: admitting(async (call) => {
     const runtime = appOf(call);
     const { caller } = call;
-    await requireNoInput(call);
-    const remove = [subscriptionOf(runtime, call.path)];
-    await changeSubscriptions(runtime, subscriberOf(caller, call.credentials), call.path.channel, { remove }, 404);
-    return new Answer(204);
-  },
+    await requireNoBody(call);
+    return async () => {
+      const remove = [subscriptionOf(runtime, call.path)];
+      await changeSubscriptions(runtime, subscriberOf(caller, call.credentials), call.path.channel, { remove }, 404);
+      return new Answer(204);
+    };
+  }),
 } satisfies Partial<Handlers>;

@@ -9,6 +9,7 @@ import { roleDocument } from '../../publish/document/role-document.js';
 import { rolePage, rolesPage, workspacesPage } from '../../publish/pages/pages.js';
 import { visibleRoles, visibleWorkspaces } from '../../publish/visibility.js';
 import { pageAnswer, VARY } from '../pages/page-answer.js';
+import { admitting } from '../request/handler.js';
 import { appOf } from '../request/scope.js';
 import { type Answer, jsonAnswer } from '../response/answer.js';
 import type { Handlers } from './handlers.js';
@@ -35,22 +36,20 @@ function remember(workspace: WorkspaceType, key: string, build: () => Answer): A
 }
 
 export const schemaHandlers = {
-  async listWorkspaceSchemas(call) {
+  listWorkspaceSchemas: admitting(async (call) => {
     const runtime = appOf(call);
     const isDeveloper = await developerTest(runtime, call.token);
-    await call.input();
-    return pageAnswer(workspacesPage(runtime.app, workspacesFor(runtime.app, isDeveloper)));
-  },
+    return async () => pageAnswer(workspacesPage(runtime.app, workspacesFor(runtime.app, isDeveloper)));
+  }),
 
-  async listRoleSchemas(call) {
+  listRoleSchemas: admitting(async (call) => {
     const runtime = appOf(call);
     const isDeveloper = await developerTest(runtime, call.token);
     const workspace = findWorkspace(runtime.app, call.path.workspace);
-    await call.input();
-    return pageAnswer(rolesPage(runtime.app, workspace, visibleRoles(workspace, isDeveloper(workspace))));
-  },
+    return async () => pageAnswer(rolesPage(runtime.app, workspace, visibleRoles(workspace, isDeveloper(workspace))));
+  }),
 
-  async readRoleSchema(call) {
+  readRoleSchema: admitting(async (call) => {
     const runtime = appOf(call);
     const isDeveloper = await developerTest(runtime, call.token);
     const workspace = findWorkspace(runtime.app, call.path.workspace);
@@ -59,11 +58,14 @@ export const schemaHandlers = {
     if (!role.published && !developer) {
       throw new VerandaError(403, `${role.name} is not a PUBLISHED role; its document needs a token with ${DEVELOPER}`);
     }
-    await call.input();
-    const wantsPage = call.request.headers.accept?.includes('text/html');
-    return remember(workspace, `${role.name} ${developer} ${wantsPage}`, () => {
-      const document = roleDocument(runtime.app, workspace, role, { developer });
-      return wantsPage ? pageAnswer(rolePage(runtime.app, workspace, role, document)) : jsonAnswer(200, document, VARY);
-    });
-  },
+    return async () => {
+      const wantsPage = call.request.headers.accept?.includes('text/html');
+      return remember(workspace, `${role.name} ${developer} ${wantsPage}`, () => {
+        const document = roleDocument(runtime.app, workspace, role, { developer });
+        return wantsPage
+          ? pageAnswer(rolePage(runtime.app, workspace, role, document))
+          : jsonAnswer(200, document, VARY);
+      });
+    };
+  }),
 } satisfies Partial<Handlers>;

@@ -13,34 +13,29 @@ import { Answer } from '../response/answer.js';
 import type { Handlers } from './handlers.js';
 
 export const userHandlers = {
-  async startEmailVerification(call) {
+  async startEmailVerification(call, { body: { email, language } }) {
     const runtime = appOf(call);
-    const { email, language } = (await call.input()).body;
     return { verificationToken: await startAddressProof(runtime, call.credentials, email, language) };
   },
 
-  async confirmEmailVerification(call) {
+  async confirmEmailVerification(call, { body: { verificationToken, code } }) {
     const runtime = appOf(call);
-    const { verificationToken, code } = (await call.input()).body;
     return { verifiedEmailToken: await finishAddressProof(runtime, verificationToken, code) };
   },
 
-  async createUser(call) {
+  async createUser(call, { body: { verifiedEmailToken, password, displayName } }) {
     const runtime = appOf(call);
-    const { verifiedEmailToken, password, displayName } = (await call.input()).body;
     return { currentWLogOffset: await signUp(runtime, verifiedEmailToken, password, displayName) };
   },
 
-  async changePassword(call) {
+  async changePassword(call, { body: { login, oldPassword, newPassword } }) {
     const runtime = appOf(call);
-    const { login, oldPassword, newPassword } = (await call.input()).body;
     await changePassword(runtime, { login, password: oldPassword, address: call.credentials.address }, newPassword);
     return new Answer(200);
   },
 
-  async resetPassword(call) {
+  async resetPassword(call, { body: { verifiedEmailToken, newPassword } }) {
     const runtime = appOf(call);
-    const { verifiedEmailToken, newPassword } = (await call.input()).body;
     await resetPassword(
       runtime,
       provenAddress(runtime, verifiedEmailToken, SIGN_UP_FIELD, ['sign-up'], 'verifiedEmailToken'),
@@ -50,7 +45,6 @@ export const userHandlers = {
   },
 
   async createDevice(call) {
-    await call.input();
     return createDevice(appOf(call), call.caller, call.credentials);
   },
 } satisfies Partial<Handlers>;
