@@ -3,6 +3,7 @@ import { LOG_LEVELS } from '../host/log.js';
 import type { ServerOptions } from '../http/options.js';
 import { releaseYoungGeneration } from './heap.js';
 import { integerOption, listOption, option, sizeOption, subcommand, withStoreOptions } from './options.js';
+import { logStrayErrors } from './stray-errors.js';
 
 const DAY = 86_400_000;
 
@@ -31,12 +32,16 @@ export function withServerOptions(command: Command): Command {
 }
 
 async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Promise<void> {
-  const [{ createServer }, { createLog }] = await Promise.all([import('../http/server.js'), import('../host/log.js')]);
+  const [{ startServer }, { loadAppsToServe }, { createLog }] = await Promise.all([
+    import('../http/server.js'),
+    import('../host/apps.js'),
+    import('../host/log.js'),
+  ]);
   const log = createLog(options.logLevel);
-  const server = await createServer({ ...options, apps, log });
+  logStrayErrors(log);
+  const loaded = await loadAppsToServe(apps, options.allowUnimplemented === true);
+  const server = await startServer({ ...options, apps: loaded, log });
   releaseYoungGeneration();
-  // An extension that forgets to await a promise must not take the server down.
-  process.on('unhandledRejection', (err) => log.error({ err }, 'A promise failed, and nothing was waiting for it'));
   // The same signal a second time ends the process at once.
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
   log.info({ url: server.url, metricsUrl: server.metricsUrl, apps: server.apps }, `Listening on ${server.url}`);

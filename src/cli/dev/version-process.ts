@@ -5,6 +5,7 @@ import { compileApp, type LoadedApp, loadApp } from '../../host/apps.js';
 import { type Server, startServer } from '../../http/server.js';
 import { DEFAULT_DATA_FOLDER, withStore } from '../../storage/open.js';
 import { writeExtensionTypes } from '../schema-commands.js';
+import { logStrayErrors } from '../stray-errors.js';
 import { describeError } from '../terminal.js';
 import { prepareAccount } from './account.js';
 import { readableLog } from './readable-log.js';
@@ -42,9 +43,7 @@ process.on('message', async (order: Order) => {
   const reply = await obey(order).catch((error: unknown): Reply => ({ error: describeError(error) }));
   if (process.connected) process.send?.(reply);
 });
-process.on('unhandledRejection', (err) =>
-  readableLog().error({ err }, 'A promise failed, and nothing was waiting for it'),
-);
+logStrayErrors(readableLog());
 process.on('disconnect', () => void Promise.resolve(server?.close()).finally(() => process.exit()));
 // Ctrl+C reaches every process of the terminal, and `veranda dev` decides when this one ends.
 process.on('SIGINT', () => {});
