@@ -34,11 +34,12 @@ export class Catalog {
     const stored = this.apps.get(relation.app)?.tables.find((table) => table.relation.name === relation.name);
     if (!stored) throw new Error(`The store has no table for ${relation.name} of ${relation.app}`);
     const columns = new Map(stored.columns);
-    const table = sqlTable(relation, stored.sql, (name) => {
+    const sqlNameOf = (name: string): string => {
       const sql = columns.get(name);
       if (!sql) throw new Error(`The store has no column for ${relation.name}.${name} of ${relation.app}`);
       return sql;
-    });
+    };
+    const table = sqlTable(relation, stored.sql, sqlNameOf, stored.indexes);
     this.#bound.set(relation, table);
     return table;
   }

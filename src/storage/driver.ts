@@ -16,6 +16,10 @@ export interface Dialect {
   unsetLowest(descending: boolean): string;
   /** A condition that is true for every row, and by which the driver counts the rows that a statement visits. */
   visit?(weight: number): string;
+  /** What follows a table's alias to hold a statement to an index; `undefined` is the key. Not every database can. */
+  indexedBy?(table: string, index: string | undefined): string;
+  /** A list parameter as a table of one column. For a database that cannot follow `IN` through an index in order. */
+  listTable?(position: number, type: ColumnType): string;
   readonly noLimit: string;
   tableOptions(bulky: boolean): string;
   /** The most bytes that the columns of one index entry may take. */

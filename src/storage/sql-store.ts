@@ -3,9 +3,9 @@ import { Catalog } from './catalog.js';
 import type { Driver } from './driver.js';
 import { readFormat, upgradeFormat } from './format.js';
 import { LockQueue } from './lock-queue.js';
+import { planCount, planSelect } from './planner.js';
 import type { Key, Relation } from './relation.js';
 import { type Condition, column, type Select, underKey } from './select.js';
-import { countStatement, selectStatement } from './select-sql.js';
 import { readSettings } from './settings.js';
 import { SqlAlteration } from './sql-alteration.js';
 import type { Staging } from './staging.js';
@@ -47,12 +47,12 @@ export class SqlStore implements Store {
 
   async select<R extends Row>(select: Select<R>): Promise<R[]> {
     const { tableOf } = this.#catalog;
-    const raw = await this.driver.query(selectStatement(select, this.driver.dialect, tableOf));
+    const raw = await this.driver.query(await planSelect(select, this.driver, tableOf));
     return raw.map(tableOf(select.from).decode) as R[];
   }
 
   async count(select: Select): Promise<number> {
-    const [row] = await this.driver.query(countStatement(select, this.driver.dialect, this.#catalog.tableOf));
+    const [row] = await this.driver.query(await planCount(select, this.driver, this.#catalog.tableOf));
     return Number(row?.[0]);
   }
 
@@ -65,7 +65,7 @@ export class SqlStore implements Store {
       return;
     }
     const { tableOf } = this.#catalog;
-    for await (const raw of this.driver.cursor(selectStatement(select, this.driver.dialect, tableOf))) {
+    for await (const raw of this.driver.cursor(await planSelect(select, this.driver, tableOf))) {
       yield raw.map(tableOf(select.from).decode) as R[];
     }
   }

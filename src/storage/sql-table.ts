@@ -7,6 +7,12 @@ export interface SqlColumn extends Column {
   readonly sql: string;
 }
 
+export interface SqlIndex {
+  /** Absent for the key. */
+  readonly sql?: string;
+  readonly columns: readonly SqlColumn[];
+}
+
 /** A relation together with its names in the database. Those are made of `a-z`, digits and `_` only. */
 export interface SqlTable {
   readonly sql: string;
@@ -15,6 +21,8 @@ export interface SqlTable {
   readonly columns: readonly SqlColumn[];
   readonly byName: ReadonlyMap<string, SqlColumn>;
   readonly key: readonly SqlColumn[];
+  /** Those that the database has besides the key. It may hold only the start of a declared one. */
+  readonly indexes: readonly SqlIndex[];
   /** The SQL names of all columns, separated by commas. */
   readonly columnList: string;
   readonly bigints: boolean;
@@ -31,7 +39,20 @@ const decoders: Readonly<Record<ColumnType, (raw: never) => Value>> = {
   bytes: (raw: Uint8Array) => raw,
 };
 
-export function sqlTable(relation: Relation, sql: string, sqlNameOf: (column: string) => string): SqlTable {
+/** Reads the columns from an index's definition, up to the first that the relation does not know. */
+function sqlIndex(definition: string, sql: string, columns: readonly SqlColumn[]): SqlIndex {
+  const found = definition.split(', ').map((part) => columns.find((column) => column.sql === part.split(' ')[0]));
+  const unknown = found.indexOf(undefined);
+  return { sql, columns: found.slice(0, unknown < 0 ? undefined : unknown) as SqlColumn[] };
+}
+
+/** `indexes` are pairs of an SQL definition and an SQL name. */
+export function sqlTable(
+  relation: Relation,
+  sql: string,
+  sqlNameOf: (column: string) => string,
+  indexes: readonly (readonly [string, string])[],
+): SqlTable {
   const columns = relation.columns.map((column) => ({ ...column, sql: sqlNameOf(column.name) }));
   const byName = new Map(columns.map((column) => [column.name, column]));
   const names = columns.map((column) => column.name);
@@ -43,6 +64,7 @@ export function sqlTable(relation: Relation, sql: string, sqlNameOf: (column: st
     columns,
     byName,
     key: relation.key.map((name) => byName.get(name) as SqlColumn),
+    indexes: indexes.map(([definition, name]) => sqlIndex(definition, name, columns)),
     columnList: columns.map((column) => column.sql).join(', '),
     bigints: columns.some((column) => column.type === 'bigint'),
     decode(raw) {

@@ -77,6 +77,8 @@ export class Connections {
       `SET idle_in_transaction_session_timeout = ${Math.max(statementTimeout, MIN_IDLE_TRANSACTION_MILLISECONDS)}`,
       // Every statement has an index for its workspace. A plan that was cached while a table was small must use it too.
       'SET enable_seqscan = off',
+      // A statement names the index that it wants by asking for its order.
+      'SET enable_sort = off',
       'SET jit = off',
       `SET plan_cache_mode = ${use === 'by key' ? 'force_generic_plan' : 'auto'}`,
       'SET extra_float_digits = 1',

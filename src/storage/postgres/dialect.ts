@@ -15,6 +15,7 @@ export const postgresDialect: Dialect = {
   columnTypes: { ...PARAMETER_TYPES, text: 'text COLLATE "C"' },
   parameter: (position, type) => `$${position}::${PARAMETER_TYPES[type]}${type === 'text' ? ' COLLATE "C"' : ''}`,
   inList: (values, type, bind) => `= ANY ($${bind(values)}::${PARAMETER_TYPES[type]}[])`,
+  listTable: (position, type) => `unnest($${position}::${PARAMETER_TYPES[type]}[])`,
   unsetLowest: (descending) => (descending ? ' NULLS LAST' : ' NULLS FIRST'),
   noLimit: 'ALL',
   tableOptions: () => '',

@@ -1,7 +1,7 @@
 import type { Row } from '../../model/app.js';
+import { byKey } from '../condition-sql.js';
 import type { GetRow, RawRow, Statement } from '../driver.js';
 import { type Key, keyText } from '../relation.js';
-import { keyCondition } from '../select-sql.js';
 import type { SqlTable } from '../sql-table.js';
 import { PARAMETER_TYPES, postgresDialect } from './dialect.js';
 
@@ -20,12 +20,16 @@ function textsOf(table: SqlTable): { readonly one: string; readonly many: string
   if (!known) {
     const arrays = table.key.map((column, index) => `$${index + 1}::${PARAMETER_TYPES[column.type]}[]`);
     const names = table.key.map((_, index) => `k${index}`);
-    const matches = table.key.map((column, index) => `${column.sql} = k${index}`).join(' AND ');
+    const parameters = table.key.map((column, index) => postgresDialect.parameter(index + 1, column.type));
+    const source = (values: readonly string[]): string => {
+      const { where, order } = byKey(table, values, postgresDialect);
+      return `FROM ${table.sql} WHERE ${where}${order}`;
+    };
     known = {
-      one: `SELECT ${table.columnList}, 1 FROM ${table.sql} WHERE ${keyCondition(table, '=', postgresDialect)}`,
+      one: `SELECT ${table.columnList}, 1 ${source(parameters)}`,
       many:
         `SELECT found.*, n::int FROM unnest(${arrays.join(', ')}) WITH ORDINALITY wanted(${names.join(', ')}, n), ` +
-        `LATERAL (SELECT ${table.columnList} FROM ${table.sql} WHERE ${matches} LIMIT 1) found`,
+        `LATERAL (SELECT ${table.columnList} ${source(names)} LIMIT 1) found`,
     };
     texts.set(table, known);
   }

@@ -13,6 +13,7 @@ export const sqliteDialect: Dialect = {
   },
   unsetLowest: () => '',
   visit: (weight) => `${VISIT}(${weight})`,
+  indexedBy: (table, index = `sqlite_autoindex_${table}_1`) => ` INDEXED BY ${index}`,
   noLimit: '-1',
   tableOptions: (bulky) => (bulky ? ' STRICT' : ' STRICT, WITHOUT ROWID'),
   maxIndexBytes: Number.POSITIVE_INFINITY,

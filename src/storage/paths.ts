@@ -1,0 +1,202 @@
+/** Lists the paths that may be the best for a selection. That takes only its form, and no knowledge of the data. */
+import { lookupsIn, lookupsOf, type TableOf } from './condition-sql.js';
+import { isPlural, type Path, type Pin, pathThrough, type RefPin, type Seek, testsOf, valuesOf } from './seek.js';
+import type { Condition, LookupTarget, Operand, Select, Sort } from './select.js';
+import { partsOf, simplified, sizeOf, type Test } from './simplify.js';
+import type { SqlTable } from './sql-table.js';
+
+const MAX_PATHS = 4;
+/** Each seek of a path repeats the conditions that it does not answer, so these bound the size of a statement. */
+const MAX_SEEKS = 128;
+const MAX_PATH_SIZE = 2500;
+const MAX_SPLIT_VALUES = 32;
+
+interface Goal {
+  readonly table: SqlTable;
+  readonly tableOf: TableOf;
+  readonly order: readonly Sort[];
+  readonly isLimited: boolean;
+}
+
+type Lookup = Extract<Operand, { readonly kind: 'lookup' }>;
+
+export const targetPathsOf = ({ seeks }: Path): Path[] =>
+  seeks.flatMap(({ pins }) => pins.flatMap((pin) => (pin.kind === 'targets' ? pin.paths : [])));
+
+export const isOneRange = ({ seeks }: Path): boolean => seeks.length === 1 && !seeks[0]?.pins.some(isPlural);
+
+/** How many sorts a path gives as it reads. Several ranges do so only under a limit, which cuts each of them short. */
+export function sortsGivenBy(path: Path, isLimited: boolean): number {
+  return isLimited || isOneRange(path) || path.seeks.length === 0
+    ? Math.min(...path.seeks.map(({ sorted }) => sorted))
+    : 0;
+}
+
+function seeksIn(path: Path): Seek[] {
+  return [...path.seeks, ...targetPathsOf(path).flatMap(seeksIn)];
+}
+
+function sizeOfSeek({ pins, filter, order }: Seek): number {
+  const lists = [...pins, ...order.map(({ operand }) => operand)];
+  const listed = lists.reduce((sum, part) => sum + ('values' in part ? part.values.length : 1), 0);
+  const lookups = order.reduce((sum, { operand }) => sum + lookupsOf(operand), lookupsIn({ kind: 'and', of: filter }));
+  return listed + lookups + sizeOf(filter);
+}
+
+function isWritable(path: Path): boolean {
+  const seeks = seeksIn(path);
+  if (seeks.length <= 1) return true;
+  return seeks.length <= MAX_SEEKS && seeks.reduce((sum, seek) => sum + sizeOfSeek(seek), 0) <= MAX_PATH_SIZE;
+}
+
+/** Whether one path is at least as good as another on any data. How many targets a ref has depends on the data. */
+function beats(goal: Goal, one: Path, other: Path): boolean {
+  if (!targetPathsOf(one).every((target) => targetPathsOf(other).includes(target))) return false;
+  for (const condition of other.used) if (!one.used.has(condition)) return false;
+  return goal.order.length === 0 || sortsGivenBy(one, goal.isLimited) >= sortsGivenBy(other, goal.isLimited);
+}
+
+/** A guess, which only decides what is tried first: pins narrow more than bounds. */
+function narrowness({ seeks }: Path): number {
+  const ofSeek = ({ pins, bounds }: Seek): number =>
+    pins.reduce((sum, pin) => sum + (pin.kind === 'targets' ? 1 : 3), bounds.length);
+  return Math.min(...seeks.map(ofSeek));
+}
+
+function best(goal: Goal, paths: readonly Path[]): Path[] {
+  let kept: Path[] = [];
+  for (const path of paths) {
+    if (kept.some((other) => beats(goal, other, path)) || !isWritable(path)) continue;
+    kept = [...kept.filter((other) => !beats(goal, path, other)), path];
+  }
+  if (kept.length === 1) return kept;
+  kept.sort((a, b) => narrowness(b) - narrowness(a));
+  const sorts = kept.map((path) => sortsGivenBy(path, goal.isLimited));
+  const mostSorted = sorts.indexOf(Math.max(...sorts));
+  return kept.filter((_, rank) => rank < MAX_PATHS - 1 || rank === Math.max(mostSorted, MAX_PATHS - 1));
+}
+
+/** The tests that only a record at the end of a ref can meet, grouped by the ref and the tables that it leads to. */
+function testsThroughRefs(conditions: readonly Condition[]): Test[][] {
+  const groups = new Map<string, Test[]>();
+  for (const test of conditions) {
+    if ('of' in test || test.operand.kind !== 'lookup' || test.kind === 'unset') continue;
+    const name = [test.operand.ref, ...test.operand.targets.map(({ relation }) => relation.name)].join();
+    groups.set(name, [...(groups.get(name) ?? []), test]);
+  }
+  return [...groups.values()];
+}
+
+/** The ways to find the records that meet some tests through one ref, within the workspace that `all` names. */
+function refPins({ table, tableOf }: Goal, tests: readonly Test[], all: readonly Condition[]): RefPin[] {
+  const { ref, targets } = (tests[0] as Test).operand as Lookup;
+  const [workspace] = table.key;
+  const [wsid, ...others] = (workspace && valuesOf(testsOf(workspace.name, all))) ?? [];
+  if (wsid === undefined || others.length > 0) return [];
+  const choices = targets.map(({ relation, where }, at) => {
+    const operand: Operand = { kind: 'column', name: relation.key[0] as string, type: 'int' };
+    const of: Condition[] = [
+      { kind: 'compare', operand, operator: '=', value: wsid },
+      ...tests.map((test) => ({ ...test, operand: ((test.operand as Lookup).targets[at] as LookupTarget).operand })),
+      ...(where ? [where] : []),
+    ];
+    return pathsFor({ from: relation, where: { kind: 'and', of }, order: [] }, tableOf);
+  });
+  const ways = choices.length === 1 ? choices.flat().map((path) => [path]) : [choices.map(([path]) => path as Path)];
+  return ways.map((paths) => ({ ref, paths, conditions: tests }));
+}
+
+/** The conditions of which a row meets one, if it meets this one. */
+function alternativesOf(condition: Condition): readonly Condition[] {
+  if (condition.kind === 'or') return condition.of.flatMap(alternativesOf);
+  if (condition.kind !== 'compare' || condition.operator !== '<>' || condition.operand.kind !== 'column')
+    return [condition];
+  return [
+    { ...condition, operator: '<' },
+    { ...condition, operator: '>' },
+  ];
+}
+
+/** A seek for each alternative of a condition, if an index serves every one of them. */
+function unionFor(goal: Goal, condition: Condition, all: readonly Condition[]): Path[] {
+  const alternatives = alternativesOf(condition);
+  if (alternatives.length === 1) return [];
+  const context = all.filter((other) => other !== condition);
+  const branches: Path[] = [];
+  for (const alternative of alternatives) {
+    const own = partsOf('and', alternative);
+    const serving = candidates(goal, own, context).filter(({ used }) => own.some((part) => used.has(part)));
+    const [branch] = best(goal, serving);
+    if (!branch) return [];
+    branches.push(branch);
+  }
+  const shared = context.filter((other) => branches.every(({ used }) => used.has(other)));
+  return [{ table: goal.table, seeks: branches.flatMap(({ seeks }) => seeks), used: new Set([condition, ...shared]) }];
+}
+
+/** Only the `own` conditions are taken apart, so that the work does not multiply with the number of `or`s. */
+function candidates(goal: Goal, own: readonly Condition[], context: readonly Condition[]): Path[] {
+  const { table, order } = goal;
+  const all = [...own, ...context];
+  const byKey = pathThrough(table, { columns: table.key }, all, order);
+  if (byKey.seeks.every(({ pins }) => pins.length === table.key.length) && own.some((part) => byKey.used.has(part)))
+    return [byKey];
+  const paths = [byKey, ...table.indexes.map((index) => pathThrough(table, index, all, order))];
+  for (const tests of testsThroughRefs(own)) {
+    const { ref } = (tests[0] as Test).operand as Lookup;
+    const indexes = [{ columns: table.key }, ...table.indexes].filter(({ columns }) =>
+      columns.some(({ name }) => name === ref),
+    );
+    for (const pin of indexes.length > 0 ? refPins(goal, tests, all) : []) {
+      const through = indexes.map((index) => pathThrough(table, index, all, order, pin));
+      paths.push(...through.filter(({ used }) => used.has(tests[0] as Test)));
+    }
+  }
+  for (const condition of own) paths.push(...unionFor(goal, condition, all));
+  return paths;
+}
+
+/** Under a limit, SQLite leaves a range of a list early only if the index gives the whole order. Else each gets a seek. */
+function withListsSplit(path: Path): Path {
+  const seeks = path.seeks.flatMap((seek): Seek[] => {
+    const isWhole = seek.sorted === Number.POSITIVE_INFINITY && seek.order[0]?.operand.kind !== 'rank';
+    const count = seek.pins.reduce((product, pin) => product * (pin.kind === 'list' ? pin.values.length : 1), 1);
+    if (isWhole || seek.sorted === 0 || count === 1 || count > MAX_SPLIT_VALUES) return [seek];
+    const combinations = seek.pins.reduce<Pin[][]>(
+      (starts, pin) => {
+        const { column } = pin;
+        const choices =
+          pin.kind === 'list' ? pin.values.map((value): Pin => ({ column, kind: 'value', value })) : [pin];
+        return starts.flatMap((start) => choices.map((choice) => [...start, choice]));
+      },
+      [[]],
+    );
+    return combinations.map((pins) => ({ ...seek, pins, order: seek.rangeOrder }));
+  });
+  const split = { ...path, seeks };
+  return seeks.length > path.seeks.length && isWritable(split) ? split : path;
+}
+
+/** Without the sorts that can decide nothing: constants and repetitions. */
+export function effectiveOrder({ order }: Select): Sort[] {
+  const seen = new Set<string>();
+  return order.filter(({ operand }) => {
+    if (operand.kind !== 'column') return operand.kind !== 'constant';
+    return !seen.has(operand.name) && seen.add(operand.name);
+  });
+}
+
+/** At least one path, and the most promising first. */
+export function pathsFor(select: Select, tableOf: TableOf): Path[] {
+  const table = tableOf(select.from);
+  const goal: Goal = { table, tableOf, order: effectiveOrder(select), isLimited: select.limit !== undefined };
+  const conditions = [...partsOf('and', simplified(select.where))];
+  const first = goal.order[0]?.operand;
+  if (goal.isLimited && first?.kind === 'fallback' && first.of.kind === 'column') {
+    // An index gives this order among the rows that have a value, and among those that have none.
+    const of = (['set', 'unset'] as const).map((kind): Condition => ({ kind, operand: first.of }));
+    if (testsOf(first.of.name, conditions).length === 0) conditions.push({ kind: 'or', of });
+  }
+  const paths = best(goal, candidates(goal, conditions, []));
+  return goal.isLimited ? paths.map(withListsSplit) : paths;
+}

@@ -1,0 +1,63 @@
+/** Rewrites a condition, with the same meaning, into tests of bare columns, which are all that an index can answer. */
+import type { Value } from '../model/app.js';
+import { comparisons } from './comparisons.js';
+import { keyText } from './relation.js';
+import type { Condition } from './select.js';
+
+/** A condition on one operand. */
+export type Test = Extract<Condition, { readonly operand: unknown }>;
+
+const ALWAYS: Condition = { kind: 'and', of: [] };
+const NEVER: Condition = { kind: 'or', of: [] };
+
+const listTexts = new WeakMap<readonly Value[], ReadonlySet<string>>();
+
+function isListed(values: readonly Value[], value: Value): boolean {
+  const texts = listTexts.get(values) ?? new Set(values.map((listed) => keyText([listed])));
+  listTexts.set(values, texts);
+  return texts.has(keyText([value]));
+}
+
+/** Whether an operand with this value meets the test. */
+export function admits(test: Test, value: Value | undefined): boolean {
+  if (value === undefined) return test.kind === 'unset';
+  if (test.kind === 'compare') return comparisons[test.operator].holds(value, test.value);
+  if (!('values' in test)) return test.kind === 'set';
+  return isListed(test.values, value) === (test.kind === 'in');
+}
+
+/** The conditions that must all hold, or of which one must. */
+export function partsOf(kind: 'and' | 'or', condition: Condition): readonly Condition[] {
+  return condition.kind === kind && 'of' in condition ? condition.of : [condition];
+}
+
+function joined(kind: 'and' | 'or', conditions: readonly Condition[]): Condition {
+  const of: Condition[] = [];
+  for (const condition of conditions) {
+    if (condition.kind !== kind && 'of' in condition && condition.of.length === 0) return condition;
+    of.push(...partsOf(kind, condition));
+  }
+  return of.length === 1 ? (of[0] as Condition) : { kind, of };
+}
+
+/** The result has no `and` directly in an `and`, no `or` in an `or`, and no test of a constant or a fallback. */
+export function simplified(condition: Condition): Condition {
+  if ('of' in condition) return joined(condition.kind, condition.of.map(simplified));
+  const { operand } = condition;
+  if (condition.kind === 'in' && condition.values.length === 0) return NEVER;
+  if (operand.kind === 'constant') return admits(condition, operand.value) ? ALWAYS : NEVER;
+  if (operand.kind !== 'fallback') return condition;
+  if (condition.kind === 'unset') return NEVER;
+  if (condition.kind === 'set') return ALWAYS;
+  const bare: Condition = { ...condition, operand: operand.of };
+  const unset: Condition = { kind: 'unset', operand: operand.of };
+  return simplified(admits(condition, operand.value) ? { kind: 'or', of: [bare, unset] } : bare);
+}
+
+/** How many values and tests a condition has, which is what its SQL grows with. */
+export function sizeOf(conditions: readonly Condition[]): number {
+  let size = 0;
+  for (const part of conditions)
+    size += 'of' in part ? sizeOf(part.of) : 1 + ('values' in part ? part.values.length : 0);
+  return size;
+}
