@@ -94,7 +94,8 @@ export function gatheringGets(
 export function remembering(get: GetRow): GetRow {
   const known = new Map<string, Promise<Row | undefined>>();
   return (table, key) => {
-    const text = `${table.sql}\0${keyText(key)}`;
+    // A node with an older schema reads one table in two widths.
+    const text = `${table.sql} ${table.columns.length}\0${keyText(key)}`;
     const row = known.get(text) ?? get(table, key);
     known.set(text, row);
     return row;
