@@ -1,12 +1,10 @@
 /** Fetches the rows of a table or view. The database applies the plan. */
 
 import type { Row, Table, View } from '../../model/app.js';
-import { ID } from '../../model/system-fields.js';
 import { BATCH_ROWS } from '../../storage/store.js';
 import { rowsFor } from '../access/gate/rows.js';
-import { requireRead } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
-import { cursorsOf, selectsAfter } from './cursors.js';
+import { cursorsOf, hiddenIn, selectsAfter } from './cursors.js';
 import { operandValues } from './in-memory.js';
 import type { Page } from './page.js';
 import type { ReadPlan } from './plan.js';
@@ -20,23 +18,22 @@ async function* pageAfter(
   plan: ReadPlan,
   request: ReadRequest,
 ): AsyncGenerator<Page<Row>, string | undefined> {
-  // A cursor shows the values by which the rows are ordered.
-  requireRead(scope, structure, ...(structure.kind === 'view' ? structure.clusteringColumns : [ID]));
   const cursors = cursorsOf(scope, structure.name, request);
   const oneMore = { ...plan, limit: request.limit && request.limit + 1 };
   async function* batches(): AsyncIterable<Row[]> {
     for (const part of cursors.given ? selectsAfter(oneMore, cursors.given) : [oneMore])
-      yield* rowsFor(scope, structure).stream(part);
+      yield* rowsFor(scope, structure, { keepsKey: true }).stream(part);
   }
+  const readable = rowsFor(scope, structure);
   const tally: Tally = { seen: 0, hasMore: false };
   let last: Row = {};
   for await (const rows of windowOf(batches(), { limit: request.limit, cursor: request.cursor }, tally)) {
     last = rows.at(-1) as Row;
-    yield { rows };
+    yield { rows: rows.map((row) => readable.masked(row)) };
   }
   if (!tally.hasMore) return undefined;
   const position = await Promise.all(plan.order.map(({ operand }) => operandValues(scope, operand, [last])));
-  return cursors.write(position.flat());
+  return cursors.write(position.flat(), hiddenIn(scope, structure, plan.order));
 }
 
 export async function* fetchStored(

@@ -52,11 +52,11 @@ class ReadableRows {
   readonly #condition: Condition | undefined;
   readonly #hidden: readonly string[];
 
-  constructor(scope: Scope, structure: Table | View) {
+  constructor(scope: Scope, structure: Table | View, keepsKey: boolean) {
     this.#scope = scope;
     this.#relation = scope.runtime.layout.of(structure.name);
     this.#condition = rowCondition(scope, structure);
-    this.#hidden = hiddenFields(scope, structure);
+    this.#hidden = hiddenFields(scope, structure).filter((name) => !keepsKey || !this.#relation.key.includes(name));
   }
 
   get(id: number | bigint): Promise<Row | undefined> {
@@ -140,6 +140,7 @@ class ReadableRows {
 
 export type { ReadableRows };
 
-export function rowsFor(scope: Scope, structure: Table | View): ReadableRows {
-  return new ReadableRows(scope, structure);
+/** `keepsKey` is for a cursor, which encrypts the key. The rows must be `masked` before they are shown. */
+export function rowsFor(scope: Scope, structure: Table | View, { keepsKey = false } = {}): ReadableRows {
+  return new ReadableRows(scope, structure, keepsKey);
 }
