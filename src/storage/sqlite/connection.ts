@@ -30,6 +30,9 @@ export class SqliteConnection {
   constructor(file: string, options: { readonly readonly?: boolean } = {}) {
     this.database = new Database(file, { ...options, timeout: 5000 });
     this.database.pragma('synchronous = FULL');
+    // On macOS a plain fsync leaves the data in the drive's cache. Other systems ignore these.
+    this.database.pragma('fullfsync = ON');
+    this.database.pragma('checkpoint_fullfsync = ON');
     this.database.function(VISIT, { deterministic: false }, (weight) => {
       this.onVisit(weight as number);
       return 1;
