@@ -3,9 +3,11 @@
  * asked for the index's order, and gets the values of a list one at a time. What the index does not answer is wrapped in
  * `IS TRUE`, which neither looks into.
  */
+
+import { compareValues } from '../model/values.js';
 import { ConditionWriter, lookupsIn, lookupsOf, orderedEquality } from './condition-sql.js';
 import { isOneRange } from './paths.js';
-import type { Path, Pin, Seek } from './seek.js';
+import { isPlural, type Path, type Pin, type Seek } from './seek.js';
 import type { Select, Sort } from './select.js';
 import type { SqlColumn, SqlTable } from './sql-table.js';
 
@@ -17,6 +19,13 @@ const sortBy = ({ name, type }: SqlColumn, descending: boolean | undefined): Sor
   operand: { kind: 'column', name, type },
   descending,
 });
+
+/** Whether a seek has one list, and its order starts with that list's column. */
+function isOrderedByList({ pins, order }: Seek): boolean {
+  const [pin, ...others] = pins.filter(isPlural);
+  const first = order[0]?.operand;
+  return pin?.kind === 'list' && others.length === 0 && first?.kind === 'column' && first.name === pin.column.name;
+}
 
 /** How many rows must be found before a window is full. */
 export function rowsWanted({ skip = 0, limit }: Window): number | undefined {
@@ -32,6 +41,8 @@ export class PathWriter extends ConditionWriter {
     if (first && (this.dialect.indexedBy ? seeks.length === 1 : isOneRange(path))) {
       return this.#sorted(table, first) + this.#window(window);
     }
+    if (first && seeks.length === 1 && isOrderedByList(first))
+      return this.#inListOrder(table, first, window) + this.#window(window);
     const limit = rowsWanted(window);
     const found = this.#union(path, table.columnList, 'UNION', (seek) =>
       limit === undefined || seek.sorted === 0
@@ -74,6 +85,18 @@ export class PathWriter extends ConditionWriter {
       return `SELECT t0.* FROM ${lists.join('')}${lists.length > 0 ? 'LATERAL ' : ''}(${range(seek)}) t0`;
     });
     return parts.join(` ${operator} `);
+  }
+
+  /** PostgreSQL knows that a list's positions ascend, so it sorts value by value, and a limit ends the scan. */
+  #inListOrder(table: SqlTable, seek: Seek, window: Window): string {
+    const position = seek.pins.findIndex(isPlural);
+    const { column, values } = seek.pins[position] as Extract<Pin, { kind: 'list' }>;
+    const sign = seek.order[0]?.descending ? -1 : 1;
+    const sorted = values.toSorted((left, right) => sign * compareValues(left, right));
+    const list = `${this.dialect.listTable?.(this.parameters.push(sorted), column.type)} WITH ORDINALITY`;
+    const range = this.#sorted(table, seek) + this.#window({ limit: rowsWanted(window) });
+    const order = ['place', ...seek.rangeOrder.map((sort) => this.sort(sort, table))].join(', ');
+    return `SELECT t0.* FROM ${list} list${position}(item, place), LATERAL (${range}) t0 ORDER BY ${order}`;
   }
 
   #listTable(pin: Pin, position: number): string[] {
