@@ -25,6 +25,9 @@ export const GENERAL_CODES: Readonly<Record<number, string>> = {
 
 /** The exact codes, each with the status that it comes with. */
 export const EXACT_CODES: Readonly<Record<string, number>> = {
+  unknown_parameter: 400,
+  missing_parameter: 400,
+  invalid_parameter: 400,
   invalid_json: 400,
   unknown_field: 400,
   invalid_value: 400,
@@ -39,9 +42,12 @@ export const EXACT_CODES: Readonly<Record<string, number>> = {
   invalid_filter: 400,
   limit_exceeded: 400,
   not_granted: 403,
+  reserved: 403,
+  origin_not_allowed: 403,
   invalid_activation: 403,
   unique_too_long: 403,
   quota_exceeded: 403,
+  unknown_route: 404,
   record_not_found: 404,
   unique_violation: 409,
   singleton_exists: 409,

@@ -1,4 +1,5 @@
-import { parse, stringify } from 'lossless-json';
+import { randomUUID } from 'node:crypto';
+import { stringify } from 'lossless-json';
 import { badRequest } from './error.js';
 
 /** How deep objects and arrays may nest in a body or a parameter. */
@@ -28,35 +29,58 @@ function nestsDeeperThan(text: string, limit: number): boolean {
 
 const MAYBE_BEYOND_DOUBLE = /\d{16}/;
 const PLAIN_INTEGER = /^-?\d{16,20}$/;
+const STRING_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 
-function parseNumber(digits: string): number | bigint {
-  const rounded = Number(digits);
-  return Number.isSafeInteger(rounded) || !PLAIN_INTEGER.test(digits) ? rounded : BigInt(digits);
+/** Starts a string that stands for a large integer. It is never shown, so no input can imitate it. */
+const MARK = randomUUID();
+
+/** The position after the string that opens at `start`. */
+function endOfString(text: string, start: number): number {
+  let index = start + 1;
+  while (text[index] !== '"') index += text[index] === '\\' ? 2 : 1;
+  return index + 1;
 }
 
-function refusePrototypeKey(key: string, value: unknown): unknown {
-  if (key === '__proto__') throw new SyntaxError('the key "__proto__" is not allowed');
-  return value;
+/** Turns each integer of valid JSON that a `number` would round into a marked string. */
+function markLargeIntegers(text: string): string {
+  let marked = '';
+  let copied = 0;
+  STRING_OR_NUMBER.lastIndex = 0;
+  for (let match = STRING_OR_NUMBER.exec(text); match; match = STRING_OR_NUMBER.exec(text)) {
+    const [token] = match;
+    if (token === '"') STRING_OR_NUMBER.lastIndex = endOfString(text, match.index);
+    else if (PLAIN_INTEGER.test(token) && !Number.isSafeInteger(Number(token))) {
+      marked += `${text.slice(copied, match.index)}"${MARK}${token}"`;
+      copied = match.index + token.length;
+    }
+  }
+  return marked + text.slice(copied);
 }
 
-/** Parses JSON that the server wrote itself. An integer that a `number` would round becomes a `bigint`. */
+const unmark = (_key: string, value: unknown): unknown =>
+  typeof value === 'string' && value.startsWith(MARK) ? BigInt(value.slice(MARK.length)) : value;
+
+/**
+ * As `JSON.parse`, but an integer that a `number` would round becomes a `bigint`. It reads whatever `stringifyJson`
+ * writes, and a key such as `__proto__` is an ordinary one.
+ */
 export function parseExact(text: string): unknown {
-  if (!MAYBE_BEYOND_DOUBLE.test(text)) return JSON.parse(text);
-  // lossless-json assigns keys, so this one would replace an object's prototype.
-  JSON.parse(text, refusePrototypeKey);
-  return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue });
+  const rounded: unknown = JSON.parse(text);
+  const marked = MAYBE_BEYOND_DOUBLE.test(text) ? markLargeIntegers(text) : text;
+  return marked.length === text.length ? rounded : JSON.parse(marked, unmark);
 }
 
 /** Parses a caller's JSON as `parseExact` does, and answers a fault with a 400 that names `place`. */
 export function parseJson(input: string, place: string): unknown {
   const text = input.startsWith('\uFEFF') ? input.slice(1) : input;
-  if (nestsDeeperThan(text, MAX_JSON_DEPTH)) throw badRequest(`${place} nests deeper than ${MAX_JSON_DEPTH} levels`);
+  if (nestsDeeperThan(text, MAX_JSON_DEPTH))
+    throw badRequest(`${place} nests deeper than ${MAX_JSON_DEPTH} levels`, { code: 'limit_exceeded' });
   try {
     return parseExact(text);
   } catch (error) {
     // Some of the parser's messages quote the input, which may hold a password.
     const reason = (error as Error).message.replace(/, (\.\.\.)?".* is not valid JSON$/s, '');
-    throw badRequest(`${place} is not valid JSON: ${reason.slice(0, 120)}`);
+    throw badRequest(`${place} is not valid JSON: ${reason.slice(0, 120)}`, { code: 'invalid_json' });
   }
 }
 
@@ -67,4 +91,17 @@ export function stringifyJson(value: unknown, indent?: number): string {
   } catch {
     return stringify(value, null, indent) as string;
   }
+}
+
+const AMBIGUOUS_NUMBERS = [
+  { test: (value: unknown) => Object.is(value, -0), stringify: () => '-0' },
+  {
+    test: (value: unknown) => Number.isInteger(value) && !Number.isSafeInteger(value),
+    stringify: (value: unknown) => (value as number).toExponential(),
+  },
+];
+
+/** Writes JSON from which `parseExact` gets the very same values: a large `number` does not come back as a `bigint`. */
+export function stringifyExact(value: unknown): string {
+  return stringify(value, null, undefined, AMBIGUOUS_NUMBERS) as string;
 }

@@ -19,6 +19,7 @@ const patterns = new WeakMap<Field, RE2JS>();
 function describe(input: unknown): string {
   if (typeof input === 'string') return 'the string given';
   if (typeof input === 'object' && input !== null) return Array.isArray(input) ? 'an array' : 'an object';
+  if (input === Number.POSITIVE_INFINITY || input === Number.NEGATIVE_INFINITY) return 'a number beyond float64';
   return String(input).slice(0, 40);
 }
 
@@ -29,11 +30,14 @@ export function valueOfType(typeName: FieldTypeName, input: unknown): Value | un
   return decode ? decode(input as never) : (input as Value);
 }
 
-/** As `valueOfType`, but input that does not fit is a 400. Nothing is coerced. */
-export function decodeValue(typeName: FieldTypeName, input: unknown, place: string): Value {
+/** As `valueOfType`, but input that does not fit is a 400. Nothing is coerced. `field` is the path within `place`. */
+export function decodeValue(typeName: FieldTypeName, input: unknown, place: string, field = place): Value {
   const value = valueOfType(typeName, input);
   if (value !== undefined) return value;
-  throw badRequest(`${place} must be ${fieldTypes[typeName].expects}, not ${describe(input)}`);
+  const { expects, explain } = fieldTypes[typeName];
+  const cause = explain?.(input);
+  const message = `${place} must be ${expects}, not ${describe(input)}${cause ? `: ${cause}` : ''}`;
+  throw badRequest(message, { code: 'invalid_value', field });
 }
 
 /** Refuses a value that breaks its field's length or pattern. */
@@ -43,13 +47,19 @@ export function checkValue(field: Field, value: Value, place: string): void {
   const length = Buffer.byteLength(value as string | Uint8Array);
   if (length > limit) {
     const unit = typeof value === 'string' ? 'bytes in UTF-8' : 'bytes';
-    throw badRequest(`${place} is ${length} ${unit}; at most ${limit} bytes are allowed`);
+    throw badRequest(`${place} is ${length} ${unit}; at most ${limit} bytes are allowed`, {
+      code: 'too_long',
+      field: place,
+    });
   }
   if (field.pattern === undefined) return;
   const pattern = patterns.get(field) ?? RE2JS.compile(field.pattern);
   patterns.set(field, pattern);
   if (!pattern.matcher(value as string).find()) {
-    throw badRequest(`${place} does not match the pattern ${quote(field.pattern)}`);
+    throw badRequest(`${place} does not match the pattern ${quote(field.pattern)}`, {
+      code: 'pattern_mismatch',
+      field: place,
+    });
   }
 }
 

@@ -150,7 +150,7 @@ describe('updating and deactivating', () => {
 
   const patch = (table, id, body) => shop.patch(`docs/shop.${table}/${id}`, body);
   test.each([
-    ['sys.ID in the body', () => patch('Order', order, { 'sys.ID': order }), 400, /sys.ID/],
+    ['another sys.ID in the body', () => patch('Order', order, { 'sys.ID': buyer }), 400, /sys.ID/],
     ['a container in the body', () => patch('Order', order, { Lines: [] }), 400, /Lines is a container/],
     ['an unknown field', () => patch('Order', order, { No: 9, Size: 1 }), 400, /"Size"/],
     ['the ID of another table', () => patch('Order', buyer, { No: 9 }), 400, /not a shop.Order/],
@@ -230,7 +230,7 @@ describe('sys.CUD', () => {
     ['an absent ID', () => ({ 'sys.ID': 999999, fields: {} }), 404, /999999/],
     ['a change of ID', () => ({ 'sys.ID': order, fields: { 'sys.ID': buyer } }), 400, /cannot be changed/],
     ['a change of table', () => ({ 'sys.ID': order, fields: { 'sys.QName': 'shop.Buyer' } }), 400, /sys.QName/],
-    ['a mixed deactivation', () => ({ 'sys.ID': order, fields: { 'sys.IsActive': false, No: 1 } }), 403, /together/],
+    ['a mixed deactivation', () => ({ 'sys.ID': order, fields: { 'sys.IsActive': false, No: 77 } }), 403, /together/],
   ])('a last change with %s undoes those before it', (_, last, status, message) => {
     const good = [insert('shop.Buyer', 1, { Name: 'Lost' }), { 'sys.ID': buyer, fields: { City: 'Lost' } }];
     return refuses(() => cud([...good, last()]), status, message);

@@ -67,7 +67,7 @@ test.each([
   ['Clerk', 'PATCH', { Price: null }, /UPDATE on the field Price/],
   ['Clerk', 'PATCH', { Price: 'not even a number' }, /UPDATE on the field Price/],
   ['Clerk', 'CUD', { Note: 'b' }, /EXECUTE on sys.CUD/],
-  ['Nameless', 'POST', { Note: 'b' }, /INSERT on the field Name/],
+  ['Nameless', 'POST', { Note: 'b' }, /INSERT on shop.Item .* NOT NULL fields$/],
   ['Editor', 'DELETE', undefined, /DEACTIVATE/],
   ['Editor', 'PATCH', OFF, /DEACTIVATE/],
   ['Editor', 'PATCH', ON, /^ACTIVATE/],

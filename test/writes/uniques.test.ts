@@ -72,12 +72,37 @@ test('a clash within one request is refused and claims nothing', async () => {
   expect((await shop.post('docs/shop.Box', { Tags: [{ Text: 'red' }] })).status).toBe(201);
 });
 
-test('one request can swap values, but cannot free them for a new record', async () => {
+test('one request can swap values, and free them for a new record', async () => {
   const [first, second] = [await shop.create('shop.Seat', { No: 1 }), await shop.create('shop.Seat', { No: 2 })];
   await ok(cud({ 'sys.ID': first, fields: { No: 2 } }, { 'sys.ID': second, fields: { No: 1 } }));
   expect(await shop.list('shop.Seat', { keys: 'No' })).toEqual([{ No: 2 }, { No: 1 }]);
   const reuse = { fields: { 'sys.ID': 1, 'sys.QName': 'shop.Seat', No: 2 } };
-  await refuses(() => cud({ 'sys.ID': first, fields: { 'sys.IsActive': false } }, reuse), 409, /unique/);
+  await ok(cud({ 'sys.ID': first, fields: { 'sys.IsActive': false } }, reuse));
+  await refuses(() => cud(reuse), 409, /unique/);
+});
+
+const create = (No) => ({ op: 'create', table: 'shop.Seat', fields: { No } });
+const update = (id, fields) => ({ op: 'update', table: 'shop.Seat', id, fields });
+
+test.each([
+  ['a deactivation, then a create', (id) => [{ op: 'deactivate', table: 'shop.Seat', id }, create(1)]],
+  ['a create, then a deactivation', (id) => [create(1), { op: 'deactivate', table: 'shop.Seat', id }]],
+  ['a create, then a change', (id) => [create(1), update(id, { No: 2 })]],
+])('a batch is judged at its end: %s', async (_, changes) => {
+  const { newIDs } = await ok(shop.post('batch', { changes: changes(await shop.create('shop.Seat', { No: 1 })) }));
+  const where = { No: 1, 'sys.IsActive': true };
+  expect(await shop.list('shop.Seat', { where, keys: 'id' })).toEqual([{ id: newIDs[1] }]);
+  await refuses(() => shop.post('docs/shop.Seat', { No: 1 }), 409, /unique/);
+});
+
+test.each([
+  ['the later of two new records', () => [create(2), create(2), create(3)], 1],
+  ['a newcomer, and not the holder', (id) => [create(1), update(id, { No: 1, Note: 'kept' })], 0],
+  ['the change that gave the value', (id) => [create(2), update(id, { No: 2 }), update(id, { Note: 'x' })], 1],
+])('a clash in a batch is blamed on %s', async (_, changesFor, index) => {
+  const changes = changesFor(await shop.create('shop.Seat', { No: 1 }));
+  const { body } = await refuses(() => shop.post('batch', { changes }), 409, `^changes\\[${index}\\]: Another`);
+  expect(body).toMatchObject({ code: 'unique_violation', field: `changes[${index}].fields.No` });
 });
 
 test('of many concurrent creates with the same values, one succeeds', async () => {

@@ -2,13 +2,15 @@
 
 import type { Operation, QName, Structure, Table, View } from '../../model/app.js';
 import { UPLOAD_BLOB } from '../../model/capabilities.js';
-import { VerandaError } from '../../model/error.js';
+import { type ErrorDetails, VerandaError } from '../../model/error.js';
 import type { Condition } from '../../storage/select.js';
 import type { Scope } from '../runtime/scope.js';
 
 /** A 403, or a 401 for a caller who has no token and might get further with one. */
-export function refusal(scope: Pick<Scope, 'caller'>, message: string): VerandaError {
-  return scope.caller ? new VerandaError(403, message) : new VerandaError(401, `${message}; the request has no token`);
+export function refusal(scope: Pick<Scope, 'caller'>, message: string, details?: ErrorDetails): VerandaError {
+  return scope.caller
+    ? new VerandaError(403, message, details)
+    : new VerandaError(401, `${message}; the request has no token`);
 }
 
 /** Refuses the call unless the operation is granted on the resource and on each of the fields. */
@@ -16,10 +18,14 @@ export function requireGrant(scope: Scope, operation: Operation, resource: QName
   const allowed = scope.access.allowed(operation, resource);
   if (!allowed) {
     const hint = resource === UPLOAD_BLOB ? '; uploading takes the role sys.BLOBUploader' : '';
-    throw refusal(scope, `${operation} on ${resource} is not granted${hint}`);
+    throw refusal(scope, `${operation} on ${resource} is not granted${hint}`, { code: 'not_granted' });
   }
   for (const field of fields) {
-    if (!allowed.has(field)) throw refusal(scope, `${operation} on the field ${field} of ${resource} is not granted`);
+    if (!allowed.has(field))
+      throw refusal(scope, `${operation} on the field ${field} of ${resource} is not granted`, {
+        code: 'not_granted',
+        field,
+      });
   }
 }
 

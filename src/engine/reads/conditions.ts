@@ -1,5 +1,6 @@
 import type { Comparison } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
+import { atField } from '../values/refusals.js';
 import { operators, type TestedField } from './operators.js';
 import type { Filter, Path, Test } from './request.js';
 
@@ -23,7 +24,8 @@ function planTest({ path, operator, value, tolerance }: Test, resolve: Resolve):
   if (tolerance && field.operand.type === 'float' && (operator === '$eq' || operator === '$ne')) {
     return planNearness(field.operand, field.decode(value) as number, tolerance, operator === '$eq');
   }
-  return operators[operator].plan(field, value, `${operator} of ${path.join('.')} in where`);
+  const name = path.join('.');
+  return atField(name, () => operators[operator].plan(field, value, `${operator} of ${name} in where`));
 }
 
 export function planFilter(filter: Filter | undefined, resolve: Resolve): Condition {

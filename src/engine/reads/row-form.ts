@@ -21,8 +21,9 @@ export function declaredForm(scope: Scope, structure: Structure, request: ReadRe
   const shape = planShape(scope, structure, request);
   return {
     resolve(path, parameter) {
-      const { operand, field } = resolvePath(scope, structure, path, parameter, request.unsetIsZero);
-      return { operand, decode: (input) => decodeValue(field.type, input, `${path.join('.')} in ${parameter}`) };
+      const { operand, field, empty } = resolvePath(scope, structure, path, parameter, request.unsetIsZero);
+      const name = path.join('.');
+      return { operand, empty, decode: (input) => decodeValue(field.type, input, `${name} in ${parameter}`, name) };
     },
     present: (rows) => present(scope, shape, rows),
   };
@@ -32,12 +33,16 @@ export function declaredForm(scope: Scope, structure: Structure, request: ReadRe
 export function untypedForm(query: Query, { include, keys }: ReadRequest): RowForm {
   const nameOf = (path: Path, parameter: string): string => {
     if (query.result === ANY && path.length === 1 && parameter !== 'include') return path[0] as string;
-    throw badRequest(`${parameter} cannot use ${quote(path.join('.'))}: ${query.name} declares no result type`);
+    throw badRequest(`${parameter} cannot use ${quote(path.join('.'))}: ${query.name} declares no result type`, {
+      code: 'invalid_filter',
+      field: path.join('.'),
+    });
   };
   for (const path of include ?? []) nameOf(path, 'include');
   const names = keys && new Set(keys.map((path) => nameOf(path, 'keys')));
   const decode = (input: unknown): Value => {
-    if (typeof input === 'object') throw badRequest('where must compare with a number, a string, true or false');
+    if (typeof input === 'object')
+      throw badRequest('where must compare with a number, a string, true or false', { code: 'invalid_value' });
     return input as Value;
   };
   return {

@@ -8,7 +8,9 @@ import { ID, QNAME } from '../../model/system-fields.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
 import { runChecks } from './checks.js';
+import { about, explainFault } from './faults.js';
 import { decodeTree, walkTree } from './trees.js';
+import { checkUntyped } from './untyped.js';
 import { callerRules } from './verified-values.js';
 
 /** As a parameter it takes the request's text unparsed, in its field `Body`. */
@@ -23,23 +25,33 @@ export function decodeArgument(
   place: string,
 ): Tree | undefined {
   const sent = input ?? {};
-  if (!isJsonObject(sent)) throw badRequest(`${place} must be a JSON object`);
+  if (!isJsonObject(sent)) throw badRequest(`${place} must be a JSON object`, { code: 'invalid_value', field: place });
   if (param === undefined) {
-    if (Object.keys(sent).length > 0) throw badRequest(`${callee.name} takes no ${place}`);
+    if (Object.keys(sent).length > 0)
+      throw badRequest(`${callee.name} takes no ${place}`, { code: 'unknown_field', field: place });
     return undefined;
   }
-  if (param === ANY) return sent as Tree;
+  if (param === ANY) {
+    checkUntyped(sent, place);
+    return sent as Tree;
+  }
 
   const { app, code } = scope.runtime;
   const tree = decodeTree(app, structureOf(app, param), sent, place, { ...callerRules(scope), bounded: true });
-  walkTree(tree, (node) => {
+  const check = (node: Tree): void => {
     const structure = structureOf(app, node[QNAME] as QName);
     // The records of a logged ODoc are checked when they are stored.
     if (structure.kind === 'type' || place !== 'args') runChecks(structure, node, code.functions);
     else if (node[ID] === undefined) {
-      throw badRequest(`Each ${structure.name} in ${place} needs a raw ${ID}: a number from 1 that no other has`);
+      const message = `Each ${structure.name} in ${place} needs a raw ${ID}: a number from 1 that no other has`;
+      throw about(badRequest(message, { code: 'required' }), structure, node, [ID]);
     }
-  });
+  };
+  try {
+    walkTree(tree, check);
+  } catch (error) {
+    throw explainFault(scope, [{ place, tree }], error);
+  }
   return tree;
 }
 

@@ -4,6 +4,7 @@ import { badRequest } from '../../model/error.js';
 import { isFloat } from '../../model/field-types/fields.js';
 import { areSameKind, type Comparison, comparisons } from '../../storage/comparisons.js';
 import { type Code, codeOf } from '../runtime/code.js';
+import { about } from './faults.js';
 
 /** `undefined` is SQL's NULL. */
 type Result = Value | undefined;
@@ -66,11 +67,31 @@ function evaluate(expression: Expression, structure: Structure, row: Tree, funct
   }
 }
 
+/** The fields that an expression names, in the order of its text. */
+function fieldsIn(expression: Expression): string[] {
+  switch (expression.kind) {
+    case 'literal':
+      return [];
+    case 'field':
+      return [expression.name];
+    case 'call':
+      return expression.args.flatMap(fieldsIn);
+    case 'not':
+    case 'isNull':
+      return fieldsIn(expression.operand);
+    case 'in':
+      return [expression.operand, ...expression.list].flatMap(fieldsIn);
+    case 'binary':
+      return [expression.left, expression.right].flatMap(fieldsIn);
+  }
+}
+
 /** Refuses a row for which a `CHECK (expr)` is false. As in SQL, one that comes out as NULL passes. */
 export function runChecks(structure: Structure, row: Tree, functions: Code['functions']): void {
   for (const { name, text, expression } of structure.checks) {
     if (evaluate(expression, structure, row, functions) === false) {
-      throw badRequest(`${structure.name} breaks ${name ? `the constraint ${name}: ` : ''}CHECK (${text})`);
+      const message = `${structure.name} breaks ${name ? `the constraint ${name}: ` : ''}CHECK (${text})`;
+      throw about(badRequest(message, { code: 'check_failed' }), structure, row, fieldsIn(expression));
     }
   }
 }

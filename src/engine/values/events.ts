@@ -1,7 +1,7 @@
 /** The form in which events are stored. */
 
 import type { App, QName, Row, Structure, Table, Tree, WorkspaceType } from '../../model/app.js';
-import { type JsonObject, parseExact, stringifyJson } from '../../model/json.js';
+import { type JsonObject, parseExact, stringifyExact, stringifyJson } from '../../model/json.js';
 import { QNAME } from '../../model/system-fields.js';
 import { valueOfType } from '../../model/values.js';
 import type { Change, Event } from '../runtime/event.js';
@@ -34,12 +34,17 @@ function encodeChange(change: Change): StoredChange {
   }
 }
 
+/** `parseExact` reads it back. Without a type to go by, the text alone must tell a `number` from a `bigint`. */
+export function stringifyBody(body: EventBody): string {
+  return body.untyped ? stringifyExact(body) : stringifyJson(body);
+}
+
 export function encodeEvent({ wsid, offset, time, command, args, changes, untyped }: Event): EventRow {
   const body: EventBody = {
     ...(args && (untyped ? { args, untyped } : { args: encodeTree(args) })),
     changes: changes.map(encodeChange),
   };
-  return { wsid, offset, time, command, body: stringifyJson(body) };
+  return { wsid, offset, time, command, body: stringifyBody(body) };
 }
 
 /** A value that no longer fits its field's type, as an old argument may not, reads as unset. */

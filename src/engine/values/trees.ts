@@ -1,18 +1,21 @@
 /** Records and objects with their containers: from JSON, and back to it. */
 import type { App, Container, Field, Row, Structure, Tree, Value } from '../../model/app.js';
-import { badRequest } from '../../model/error.js';
+import { badRequest, type VerandaError } from '../../model/error.js';
 import { isReference } from '../../model/field-types/fields.js';
 import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
 import { CONTAINER, isSystemField, QNAME } from '../../model/system-fields.js';
 import { decodeField, encodeValue } from '../../model/values.js';
 import { VERSION, WSID } from '../runtime/layout.js';
-import { unknownField } from './refusals.js';
+import { about } from './faults.js';
+import { placeOf, unknownField } from './refusals.js';
 
 /** What depends on who wrote the input. */
 export interface InputRules {
   /** Sees the names of the ordinary fields that an object gives values for. */
-  readonly authorize?: (structure: Structure, fields: readonly string[]) => void;
+  readonly authorize?: (structure: Structure, fields: readonly string[], place: string) => void;
+  /** Whether a field may be suggested for a misspelt name. */
+  readonly mayName?: (structure: Structure, field: string) => boolean;
   /** Turns what was sent for a `VERIFIABLE` field into the value. Without it, the value is taken as it is. */
   readonly verify?: (structure: Structure, field: Field, input: unknown, place: string) => unknown;
   /** Whether a table's containers are held to their most rows. A type's always are. */
@@ -21,8 +24,9 @@ export interface InputRules {
   readonly unknownNameStatus?: number;
 }
 
-export function placeOf(parent: string, name: string): string {
-  return parent === '' ? name : `${parent}.${name}`;
+export function unknownMember(structure: Structure, name: string, place: string, rules: InputRules): VerandaError {
+  const mayName = (known: string): boolean => rules.mayName?.(structure, known) ?? true;
+  return unknownField(structure, name, place, { status: rules.unknownNameStatus, parent: place, mayName });
 }
 
 /** Reads the value of one field. `sys.QName` may only repeat the structure's name. */
@@ -35,21 +39,25 @@ export function decodeMember(
 ): Value | undefined {
   const place = placeOf(parent, field.name);
   const isToken = field.verifiable && rules.verify && input !== null && input !== '';
-  const value = decodeField(field, isToken ? rules.verify(structure, field, input, place) : input, place);
-  if (field.name === QNAME && value !== undefined && value !== structure.name) {
-    throw badRequest(`${place} must be ${structure.name}`);
+  try {
+    const value = decodeField(field, isToken ? rules.verify(structure, field, input, place) : input, place);
+    if (field.name !== QNAME || value === undefined || value === structure.name) return value;
+    throw badRequest(`${place} must be ${structure.name}`, { code: 'invalid_value', field: place });
+  } catch (error) {
+    throw about(error, structure, undefined, [field.name]);
   }
-  return value;
 }
 
 /** Refuses a row that lacks a `NOT NULL` value. A ref of 0 counts as lacking. */
-export function requireValues(fields: Iterable<Field>, row: Tree, place: string): void {
+export function requireValues(fields: Iterable<Field>, row: Tree, place: string, structure?: Structure): void {
   for (const field of fields) {
     if (!field.notNull) continue;
     const value = row[field.name];
-    if (value === undefined || (value === 0 && isReference(field))) {
-      throw badRequest(`${placeOf(place, field.name)} is NOT NULL and needs a value`);
-    }
+    if (value !== undefined && !(value === 0 && isReference(field))) continue;
+    const here = placeOf(place, field.name);
+    const cause = value === 0 ? '; a reference of 0 is none' : '';
+    const error = badRequest(`${here} is NOT NULL and needs a value${cause}`, { code: 'required', field: here });
+    throw structure ? about(error, structure, row, [field.name]) : error;
   }
 }
 
@@ -62,9 +70,14 @@ function itemsOf(
 ): unknown[] {
   const isType = structure.kind === 'type';
   const items = isType && isJsonObject(input) ? [input] : (input ?? []);
-  if (!Array.isArray(items)) throw badRequest(`${place} is a container and must be an array`);
+  if (!Array.isArray(items))
+    throw badRequest(`${place} is a container and must be an array`, { code: 'invalid_value', field: place });
   if ((isType || bounded) && (items.length < container.min || items.length > container.max)) {
-    throw badRequest(`${place} must have from ${container.min} to ${container.max} items, not ${items.length}`);
+    const code = items.length < container.min ? 'required' : 'limit_exceeded';
+    throw badRequest(`${place} must have from ${container.min} to ${container.max} items, not ${items.length}`, {
+      code,
+      field: place,
+    });
   }
   return items;
 }
@@ -79,19 +92,24 @@ export function decodeTree(
   depth = 0,
 ): Tree {
   if (!isJsonObject(input))
-    throw badRequest(`${place || 'The body'} must be an object with the fields of ${structure.name}`);
-  if (depth > MAX_JSON_DEPTH) throw badRequest(`${structure.name} nests deeper than ${MAX_JSON_DEPTH} levels`);
+    throw badRequest(`${place || 'The body'} must be an object with the fields of ${structure.name}`, {
+      code: 'invalid_value',
+      field: place || undefined,
+    });
+  if (depth > MAX_JSON_DEPTH)
+    throw badRequest(`${structure.name} nests deeper than ${MAX_JSON_DEPTH} levels`, { code: 'limit_exceeded' });
   const sent: string[] = [];
   for (const name of Object.keys(input)) {
     if (structure.fields.has(name)) {
       if (input[name] !== null && input[name] !== undefined) sent.push(name);
     } else if (!structure.containers.has(name) && !(name === CONTAINER && structure.kind === 'type')) {
-      throw unknownField(structure, name, place, rules.unknownNameStatus);
+      throw unknownMember(structure, name, place, rules);
     }
   }
   rules.authorize?.(
     structure,
     sent.filter((name) => !isSystemField(name)),
+    place,
   );
 
   const tree: Tree = {};
@@ -99,7 +117,7 @@ export function decodeTree(
   for (const name of sent)
     tree[name] = decodeMember(structure, structure.fields.get(name) as Field, input[name], place, rules);
   tree[QNAME] = structure.name;
-  requireValues(structure.fields.values(), tree, place);
+  requireValues(structure.fields.values(), tree, place, structure);
 
   if (structure.containers.size === 0) return tree;
   // Containers keep the order of the input, which decides how their records are numbered.

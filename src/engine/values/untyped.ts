@@ -1,6 +1,24 @@
-import { VerandaError } from '../../model/error.js';
+import { badRequest, VerandaError } from '../../model/error.js';
 import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
 import { encodeValue } from '../../model/values.js';
+
+/** The path to a number that has no finite value, such as 1e999. */
+function pathToInfinity(json: unknown): string | undefined {
+  if (typeof json !== 'object' || json === null)
+    return typeof json === 'number' && !Number.isFinite(json) ? '' : undefined;
+  for (const [name, item] of Object.entries(json)) {
+    const rest = pathToInfinity(item);
+    if (rest !== undefined) return `${Array.isArray(json) ? `[${name}]` : `.${name.slice(0, 80)}`}${rest}`;
+  }
+  return undefined;
+}
+
+/** Refuses an argument of the type `any` that the log could not give back. */
+export function checkUntyped(argument: JsonObject, place: string): void {
+  const path = pathToInfinity(argument);
+  if (path === undefined) return;
+  throw badRequest(`${place}${path} is a number beyond float64`, { code: 'invalid_value', field: place + path });
+}
 
 function encodeAny(value: unknown, depth: number): unknown {
   if (typeof value === 'bigint' || value instanceof Uint8Array) return encodeValue(value);

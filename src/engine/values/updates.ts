@@ -2,24 +2,28 @@ import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { isSystemField } from '../../model/system-fields.js';
-import { unknownField } from './refusals.js';
-import { decodeMember, type InputRules } from './trees.js';
+import { decodeMember, type InputRules, unknownMember } from './trees.js';
 
-/** Reads new values for an existing record. `null` unsets a field, unless it is to count as not sent. */
-export function decodeUpdate(table: Table, input: unknown, rules: InputRules & { readonly ignoreNull?: boolean }): Row {
-  if (!isJsonObject(input)) throw badRequest(`The changes to a ${table.name} must be an object of fields`);
+/** Reads new values for an existing record. `null` unsets a field. */
+export function decodeUpdate(table: Table, input: unknown, rules: InputRules): Row {
+  if (!isJsonObject(input))
+    throw badRequest(`The changes to a ${table.name} must be an object of fields`, { code: 'invalid_value' });
   const sent = Object.keys(input).flatMap((name) => {
     const field = table.fields.get(name);
     if (table.containers.has(name)) {
-      throw badRequest(`${name} is a container. Change its records through ${table.containers.get(name)?.of}`);
+      throw badRequest(`${name} is a container. Change its records through ${table.containers.get(name)?.of}`, {
+        code: 'immutable_field',
+        field: name,
+      });
     }
-    if (!field) throw unknownField(table, name, '', rules.unknownNameStatus);
+    if (!field) throw unknownMember(table, name, '', rules);
     const value = input[name];
-    return value === undefined || (value === null && (rules.ignoreNull || isSystemField(name))) ? [] : [field];
+    return value === undefined || (value === null && isSystemField(name)) ? [] : [field];
   });
   rules.authorize?.(
     table,
     sent.map((field) => field.name),
+    '',
   );
   return Object.fromEntries(
     sent.map((field) => [field.name, decodeMember(table, field, input[field.name], '', rules)]),

@@ -1,4 +1,4 @@
-import { badRequest } from '../../model/error.js';
+import { badRequest, isVerandaError, type VerandaError } from '../../model/error.js';
 import type { Signed, VerifiedClaims, VerifiedTarget } from '../runtime/claims.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
@@ -12,15 +12,21 @@ export function readVerifiedValue(
   target: Omit<VerifiedTarget, 'wsid'> & { readonly wsid?: number },
   place: string,
 ): Signed<VerifiedClaims> {
+  const refusal = (message: string): VerandaError => badRequest(message, { code: 'not_verified', field: place });
   if (typeof token !== 'string' || token.includes('@')) {
-    throw badRequest(`${place} is VERIFIABLE: send a verified-value token in place of the value`);
+    throw refusal(`${place} is VERIFIABLE: send a verified-value token in place of the value`);
   }
   const what = `The verified-value token in ${place}`;
-  const claims = tokens.read(token, { app, kinds: ['verified'], status: 400, what });
-  if (claims.entity !== target.entity || claims.field !== target.field) {
-    throw badRequest(`${what} is for ${claims.entity}.${claims.field}, not for ${target.entity}.${target.field}`);
+  let claims: Signed<VerifiedClaims>;
+  try {
+    claims = tokens.read(token, { app, kinds: ['verified'], status: 400, what });
+  } catch (error) {
+    throw isVerandaError(error) ? refusal(error.message) : error;
   }
-  if (claims.wsid !== (target.wsid ?? claims.wsid)) throw badRequest(`${what} is for another workspace`);
+  if (claims.entity !== target.entity || claims.field !== target.field) {
+    throw refusal(`${what} is for ${claims.entity}.${claims.field}, not for ${target.entity}.${target.field}`);
+  }
+  if (claims.wsid !== (target.wsid ?? claims.wsid)) throw refusal(`${what} is for another workspace`);
   return claims;
 }
 

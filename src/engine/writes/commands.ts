@@ -8,6 +8,7 @@ import { codeOf } from '../runtime/code.js';
 import type { CommandInput, Outcome } from '../runtime/command.js';
 import type { Scope } from '../runtime/scope.js';
 import { decodeArgument, decodeResult } from '../values/arguments.js';
+import { explainFault } from '../values/faults.js';
 import { encodeTree, walkTree } from '../values/trees.js';
 import { encodeUntyped } from '../values/untyped.js';
 import { commit } from './commit.js';
@@ -54,7 +55,11 @@ export async function executeCommand(scope: Scope, command: Command, input: Comm
   const unloggedArgs = decodeArgument(scope, command, command.unloggedParam, input.unloggedArgs, 'unloggedArgs');
   const cuds = input.cuds ?? [];
   if (command.name === CUD) return writeDocuments(scope, parseCuds(scope, cuds));
-  if (cuds.length > 0) throw badRequest(`"cuds" can be sent to ${CUD} only`);
+  if (cuds.length > 0) throw badRequest(`"cuds" can be sent to ${CUD} only`, { field: 'cuds' });
+  const origins = [
+    ...(args && command.param !== ANY ? [{ place: 'args', tree: args }] : []),
+    ...(unloggedArgs && command.unloggedParam !== ANY ? [{ place: 'unloggedArgs', tree: unloggedArgs }] : []),
+  ];
 
   return codeOf(
     scope.runtime.code.commands,
@@ -73,6 +78,6 @@ export async function executeCommand(scope: Scope, command: Command, input: Comm
           await stageArguments(draft, command, args, unloggedArgs);
           return encodeResult(scope, command, await work(draft));
         },
-      }),
+      }).catch((error) => Promise.reject(explainFault(scope, origins, error))),
   });
 }

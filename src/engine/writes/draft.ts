@@ -9,6 +9,7 @@ import type { Draft } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
+import { about } from '../values/faults.js';
 import { noSuchRecord } from '../values/refusals.js';
 import { rowOf } from '../values/trees.js';
 
@@ -20,6 +21,11 @@ interface Staged {
 }
 
 const FIXED_FIELDS = [ID, QNAME, PARENT_ID, CONTAINER];
+
+function singletonExists(table: Table, record: Tree): VerandaError {
+  const message = `The singleton ${table.name} already exists`;
+  return about(new VerandaError(409, message, { code: 'singleton_exists' }), table, record);
+}
 
 /** A draft, with what the engine itself needs to number, link and store its records. */
 export class EventDraft implements Draft {
@@ -33,6 +39,8 @@ export class EventDraft implements Draft {
   reserved: ReadonlySet<unknown> | undefined;
   readonly #staged = new Map<number, Staged>();
   readonly #storedIds = new Map<number, number>();
+  /** What `beforeUpdate` has read, so that it is not read again. */
+  readonly #fetched = new Map<number, { table: Table; row: Row }>();
   #lastNumbered = 0;
 
   constructor(
@@ -55,15 +63,24 @@ export class EventDraft implements Draft {
 
   create(table: Table, tree: Tree): number {
     const raw = (tree[ID] as number | undefined) ?? this.#nextRawId();
+    const refusal = (status: number, code: string, name: string, message: string): VerandaError =>
+      about(new VerandaError(status, message, { code }), table, tree, [name]);
     if (tree[ID] !== undefined && !isRawId(raw)) {
-      throw badRequest(`${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`);
+      throw refusal(
+        400,
+        'invalid_raw_id',
+        ID,
+        `${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`,
+      );
     }
     if (this.#storedIds.has(raw)) {
-      throw new VerandaError(409, `The raw ID ${raw} is used for two records; those without ${ID} are numbered from 1`);
+      const message = `The raw ID ${raw} is used for two records; those without ${ID} are numbered from 1`;
+      throw refusal(409, 'duplicate_raw_id', ID, message);
     }
-    if (tree[IS_ACTIVE] === false) throw new VerandaError(403, `A new ${table.name} cannot have ${IS_ACTIVE} false`);
+    if (tree[IS_ACTIVE] === false)
+      throw refusal(403, 'invalid_activation', IS_ACTIVE, `A new ${table.name} cannot have ${IS_ACTIVE} false`);
     const id = table.singleton ? (this.runtime.singletonIds.get(table.name) as number) : this.nextId++;
-    if (this.#staged.has(id)) throw new VerandaError(409, `The singleton ${table.name} already exists`);
+    if (this.#staged.has(id)) throw singletonExists(table, tree);
     this.#storedIds.set(raw, id);
     if (!table.singleton) this.newIds[raw] = id;
     tree[ID] = id;
@@ -75,7 +92,8 @@ export class EventDraft implements Draft {
       if (!container) continue;
       for (const child of tree[name] as Tree[]) {
         if ((child[PARENT_ID] ?? raw) !== raw || (child[CONTAINER] ?? name) !== name) {
-          throw badRequest(`A record in ${name} of ${table.name} names another ${PARENT_ID} or ${CONTAINER}`);
+          const message = `A record in ${name} of ${table.name} names another ${PARENT_ID} or ${CONTAINER}`;
+          throw about(badRequest(message, { code: 'invalid_reference' }), table, child);
         }
         this.create(
           tableOf(this.runtime.app, container.of),
@@ -100,6 +118,13 @@ export class EventDraft implements Draft {
     return stored && { ...stored, ...staged?.fields };
   }
 
+  /** As `read`, for a stored record that is about to be updated and that nothing else writes meanwhile. */
+  async beforeUpdate(table: Table, id: number): Promise<Row | undefined> {
+    const row = await this.#stored(table, id);
+    if (row) this.#fetched.set(id, { table, row });
+    return row && { ...row, ...this.#staged.get(id)?.fields };
+  }
+
   /** The name of the table that has a stored record, or one whose row has been staged. */
   async tableOf(id: number): Promise<QName | undefined> {
     return (
@@ -117,14 +142,17 @@ export class EventDraft implements Draft {
     return [...this.#staged].filter(([, staged]) => staged.table === table).map(([id]) => id);
   }
 
-  /** Replaces the raw IDs in a row's references by stored ones. */
-  resolveRawIds(structure: Structure, row: Tree): void {
+  /** Replaces the raw IDs in a row's references by stored ones. `record` is what a refusal is about. */
+  resolveRawIds(structure: Structure, row: Tree, record = row): void {
     const resolve = (name: string): void => {
       const raw = row[name];
       if (typeof raw !== 'number' || !isRawId(raw)) return;
-      row[name] = this.#storedIds.get(raw);
-      if (row[name]) return;
-      throw badRequest(`${structure.name}.${name} refers to the raw ID ${raw}, which no record of this request has`);
+      const id = this.#storedIds.get(raw);
+      if (!id) {
+        const message = `${structure.name}.${name} refers to the raw ID ${raw}, which no record of this request has`;
+        throw about(badRequest(message, { code: 'invalid_reference' }), structure, record, [name]);
+      }
+      row[name] = id;
     };
     for (const field of referencesOf(structure)) resolve(field.name);
     resolve(PARENT_ID);
@@ -132,7 +160,7 @@ export class EventDraft implements Draft {
 
   /** Does so in the records staged so far, so that `read` shows stored IDs. */
   resolveStagedRawIds(): void {
-    for (const { table, fields } of this.#staged.values()) this.resolveRawIds(table, fields);
+    for (const [id, { table, fields }] of this.#staged) this.resolveRawIds(table, fields, { [ID]: id });
   }
 
   /** All the changes, with raw IDs resolved and updates merged into their records. */
@@ -150,12 +178,11 @@ export class EventDraft implements Draft {
   async #change(id: number, { kind, table, fields }: Staged): Promise<Change> {
     switch (kind) {
       case 'create':
-        if (table.singleton && (await this.#stored(table, id))) {
-          throw new VerandaError(409, `The singleton ${table.name} already exists`);
-        }
+        if (table.singleton && (await this.#stored(table, id))) throw singletonExists(table, fields);
         return { kind, table, record: fields };
       case 'update': {
-        const stored = await this.#stored(table, id);
+        const fetched = this.#fetched.get(id);
+        const stored = fetched?.table === table ? fetched.row : await this.#stored(table, id);
         if (!stored) throw noSuchRecord(table, id);
         const before: Row = { ...rowOf(table, stored), [QNAME]: table.name };
         const written = withoutFixed(table, before, fields);
@@ -173,6 +200,9 @@ export class EventDraft implements Draft {
 /** The fields that address a record may be repeated in an update, but not changed. */
 function withoutFixed(table: Table, record: Row, fields: Row): Row {
   const changed = FIXED_FIELDS.find((name) => name in fields && fields[name] !== record[name]);
-  if (changed) throw badRequest(`${changed} of a ${table.name} cannot be changed`);
+  if (changed) {
+    const error = badRequest(`${changed} of a ${table.name} cannot be changed`, { code: 'immutable_field' });
+    throw about(error, table, record, [changed]);
+  }
   return Object.fromEntries(Object.entries(fields).filter(([name]) => !FIXED_FIELDS.includes(name)));
 }

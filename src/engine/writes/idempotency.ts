@@ -1,7 +1,9 @@
 /** A write that carries a key is done once: its outcome is stored with its event, and a retry gets that outcome. */
+import type { Operation, QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import type { Getter, Transaction } from '../../storage/store.js';
+import { requireGrant } from '../access/grants.js';
 import { subjectOf } from '../access/rates.js';
 import type { Cleanup } from '../runtime/code.js';
 import type { Outcome } from '../runtime/command.js';
@@ -10,6 +12,18 @@ import { workspaceLock } from '../runtime/runtime.js';
 import type { Idempotency, Scope } from '../runtime/scope.js';
 
 export const KEY_MILLISECONDS = 24 * 3600_000;
+
+/** A grant that a write rested on. A retry needs it too. */
+export type UsedGrant = readonly [operation: Operation, table: QName, fields: readonly string[]];
+
+type StoredOutcome = Outcome & { readonly grants?: readonly UsedGrant[] | undefined };
+
+const usedGrants = new WeakMap<Idempotency, readonly UsedGrant[]>();
+
+/** For a write whose grants are known only once its input has been read. They are stored with its outcome. */
+export function noteUsedGrants({ idempotency }: Scope, grants: readonly UsedGrant[]): void {
+  if (idempotency) usedGrants.set(idempotency, [...new Map(grants.map((grant) => [grant.join(), grant])).values()]);
+}
 
 /** A key belongs to its caller. Those without a login share theirs, since a retry may come from another address. */
 function keyOf(scope: Scope, { key }: Idempotency): [number, string] {
@@ -27,9 +41,13 @@ export async function earlierOutcome(scope: Scope, reader: Getter = scope.runtim
   const stored = idempotency && (await reader.get(runtime.layout.outcomes, keyOf(scope, idempotency)));
   if (!idempotency || !stored || stored.expires <= runtime.clock.now()) return undefined;
   if (stored.request !== sealOf(scope, idempotency)) {
-    throw new VerandaError(422, 'This Idempotency-Key was used for a different request. Use a new key for each write');
+    throw new VerandaError(422, 'This Idempotency-Key was used for a different request. Use a new key for each write', {
+      code: 'idempotency_key_reused',
+    });
   }
-  return { ...(parseExact(stored.outcome) as Outcome), isReplay: true };
+  const { grants = [], ...outcome } = parseExact(stored.outcome) as StoredOutcome;
+  for (const grant of grants) requireGrant(scope, ...grant);
+  return { ...outcome, isReplay: true };
 }
 
 export function rememberOutcome(scope: Scope, transaction: Transaction, outcome: Outcome): void {
@@ -41,7 +59,7 @@ export function rememberOutcome(scope: Scope, transaction: Transaction, outcome:
     wsid,
     key,
     request: sealOf(scope, idempotency),
-    outcome: stringifyJson(outcome),
+    outcome: stringifyJson({ ...outcome, grants: usedGrants.get(idempotency) } satisfies StoredOutcome),
     expires,
   });
 }

@@ -1,15 +1,11 @@
-import type { App, LimitedOperation, Operation, Table } from '../../model/app.js';
-import { isJsonObject, type JsonObject } from '../../model/json.js';
+import type { App, LimitedOperation, Table } from '../../model/app.js';
+import { isJsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
-import { IS_ACTIVE } from '../../model/system-fields.js';
+import { IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
 import type { Scope } from '../runtime/scope.js';
-import type { DocumentChange } from './documents.js';
-
-/** The operation that an update with these fields is. */
-export function updateOperation(fields: JsonObject): Operation {
-  const active = fields[IS_ACTIVE];
-  return active === undefined || active === null ? 'UPDATE' : active === false ? 'DEACTIVATE' : 'ACTIVATE';
-}
+import type { DocumentChange, DocumentUpdate } from './document-change.js';
+import { changedFields } from './unchanged.js';
+import { updateOperation } from './write-grants.js';
 
 function insertsOf(app: App, table: Table, fields: unknown): LimitedOperation[] {
   const nested = [...table.containers.values()].flatMap(({ name, of }) => {
@@ -19,16 +15,30 @@ function insertsOf(app: App, table: Table, fields: unknown): LimitedOperation[] 
   return [['INSERT', table.name], ...nested];
 }
 
+/** A record that is sent back whole has `sys.IsActive` either way, so only the stored one tells what is asked for. */
+async function updatesOf(scope: Scope, table: Table, update: DocumentUpdate): Promise<LimitedOperation[]> {
+  const { runtime, wsid } = scope;
+  let { fields } = update;
+  if (Object.hasOwn(fields, IS_ACTIVE) && Object.keys(fields).length > 1) {
+    fields = changedFields(
+      scope,
+      table,
+      update,
+      await runtime.store.get(runtime.layout.of(table.name), [wsid, update.id]),
+    );
+  }
+  const operations = new Set([updateOperation(fields)]);
+  if (!Object.keys(fields).every(isSystemField)) operations.add('UPDATE');
+  return [...operations].map((operation) => [operation, table.name]);
+}
+
 /** What the changes count as under rate limits. Only what is granted counts, so a stranger cannot use a limit up. */
-export async function operationsOf(
-  { runtime, wsid, access }: Scope,
-  changes: readonly DocumentChange[],
-): Promise<LimitedOperation[]> {
+export async function operationsOf(scope: Scope, changes: readonly DocumentChange[]): Promise<LimitedOperation[]> {
+  const { runtime, access } = scope;
   const operations = await Promise.all(
     changes.map(async (change): Promise<LimitedOperation[]> => {
       if (change.kind === 'create') return insertsOf(runtime.app, change.table, change.fields);
-      const table = change.table?.name ?? (await runtime.store.get(runtime.layout.directory, [wsid, change.id]))?.table;
-      return table ? [[updateOperation(change.fields), table]] : [];
+      return change.table ? updatesOf(scope, change.table, change) : [];
     }),
   );
   return operations.flat().filter(([operation, table]) => access.allowed(operation, table));

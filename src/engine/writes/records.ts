@@ -16,7 +16,7 @@ function checkValues({ code }: Runtime, change: Change): 'insert' | 'put' {
   const { table, record } = change;
   switch (change.kind) {
     case 'create':
-      requireValues(table.fields.values(), record, '');
+      requireValues(table.fields.values(), record, '', table);
       runChecks(table, record, code.functions);
       return 'insert';
     case 'update': {
@@ -25,6 +25,7 @@ function checkValues({ code }: Runtime, change: Change): 'insert' | 'put' {
         ordinary.map((name) => table.fields.get(name) as Field),
         record,
         '',
+        table,
       );
       if (ordinary.length > 0) runChecks(table, record, code.functions);
       return 'put';

@@ -5,7 +5,8 @@ import type { Transaction } from '../../storage/store.js';
 import type { Change } from '../runtime/event.js';
 import type { Layout } from '../runtime/layout.js';
 import { recordBefore, writesField } from '../values/changes.js';
-import { holdsClaims, uniqueKey, uniqueValues } from '../values/unique-keys.js';
+import { about } from '../values/faults.js';
+import { holdsClaims, type UniqueKey, uniqueKey, uniqueValues } from '../values/unique-keys.js';
 
 const MAX_UNIQUE_BYTES = 65535;
 
@@ -14,44 +15,44 @@ function checkSize(table: Table, unique: Unique, record: Row): void {
     typeof value === 'string' || typeof value === 'object' ? Buffer.byteLength(value) : 8;
   const bytes = uniqueValues(table, unique.fields, record).reduce<number>((sum, value) => sum + size(value), 0);
   if (bytes > MAX_UNIQUE_BYTES) {
-    throw new VerandaError(
-      403,
-      `The values of ${unique.name} take ${bytes} bytes; at most ${MAX_UNIQUE_BYTES} are allowed`,
-    );
+    const message = `The values of ${unique.name} take ${bytes} bytes; at most ${MAX_UNIQUE_BYTES} are allowed`;
+    throw about(new VerandaError(403, message, { code: 'unique_too_long' }), table, record, unique.fields);
   }
 }
 
-/** Moves the claims of the changed records. New records claim first, then the others release, then they claim. */
+function clash(table: Table, { name, fields }: Unique, record: Row): VerandaError {
+  const message = `Another active ${table.name} has the same ${fields.join(', ')} (unique ${name})`;
+  return about(new VerandaError(409, message, { code: 'unique_violation' }), table, record, fields);
+}
+
+/**
+ * Moves the claims of the changed records. All release before any claims, so only the state at the end counts.
+ * A record that keeps its values keeps its claim, and of two others that clash the later is refused.
+ */
 export async function claimUniques(
   transaction: Transaction,
   layout: Layout,
   wsid: number,
   changes: readonly Change[],
 ): Promise<void> {
-  async function claim({ table, record }: Change, unique: Unique): Promise<void> {
-    if (!holdsClaims(record)) return;
+  const claims: [Change, Unique, UniqueKey][] = [];
+  for (const change of changes) {
+    const { table, record } = change;
+    for (const unique of table.uniques) {
+      if (![IS_ACTIVE, ...unique.fields].some((name) => writesField(change, name))) continue;
+      const keyOf = (row: Row | undefined): UniqueKey | undefined =>
+        row && holdsClaims(row) ? uniqueKey(wsid, table, unique.fields, row) : undefined;
+      const [held, wanted] = [keyOf(recordBefore(change)), keyOf(record)];
+      if (held?.[2] === wanted?.[2]) continue;
+      if (held) transaction.delete(layout.uniques, held);
+      if (wanted) claims.push([change, unique, wanted]);
+    }
+  }
+  for (const [{ table, record }, unique, key] of claims) {
     checkSize(table, unique, record);
-    const key = uniqueKey(wsid, table, unique.fields, record);
     const id = record[ID] as number;
     const holder = await transaction.get(layout.uniques, key);
-    if (holder && holder.id !== id) {
-      const fields = unique.fields.join(', ');
-      throw new VerandaError(409, `Another active ${table.name} has the same ${fields} (unique ${unique.name})`);
-    }
+    if (holder && holder.id !== id) throw clash(table, unique, record);
     transaction.put(layout.uniques, { wsid, table: table.name, values: key[2], id });
   }
-
-  const moved: [Change, Unique, before: Row][] = [];
-  for (const change of changes) {
-    for (const unique of change.table.uniques) {
-      if (![IS_ACTIVE, ...unique.fields].some((name) => writesField(change, name))) continue;
-      const before = recordBefore(change);
-      if (before) moved.push([change, unique, before]);
-      else await claim(change, unique);
-    }
-  }
-  for (const [{ table }, unique, before] of moved) {
-    if (holdsClaims(before)) transaction.delete(layout.uniques, uniqueKey(wsid, table, unique.fields, before));
-  }
-  for (const [change, unique] of moved) await claim(change, unique);
 }

@@ -1,7 +1,11 @@
 import type { Routes } from '../../../generated/v2/routes.gen.js';
 import { memberOf } from '../../engine/access/admission.js';
 import type { Scope } from '../../engine/runtime/scope.js';
-import { type DocumentChange, located, patchOf, writeDocuments } from '../../engine/writes/documents.js';
+import { located } from '../../engine/values/faults.js';
+import { atField } from '../../engine/values/refusals.js';
+import type { DocumentChange } from '../../engine/writes/document-change.js';
+import { patchOf, writeDocuments } from '../../engine/writes/documents.js';
+import { admitUpdate, requireAnyWrite } from '../../engine/writes/write-grants.js';
 import { badRequest } from '../../model/error.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import { admitting } from '../request/handler.js';
@@ -13,17 +17,22 @@ import { writeOnce } from './idempotency.js';
 
 type Entry = Input<Routes['writeBatch']>['body']['changes'][number];
 
+/** The grants on the table are checked here, so that a retry needs them too. */
 function changeOf(scope: Scope, { op, table: name, id, fields, ifMatch }: Entry): DocumentChange {
-  const table = memberOf(scope, 'table', name, 400);
+  const table = atField('table', () => memberOf(scope, 'table', name, 400));
   if (op === 'create') {
     if (!fields || id !== undefined || ifMatch !== undefined)
       throw badRequest('"create" takes fields, and neither id nor ifMatch');
+    requireAnyWrite(scope, table, ['INSERT']);
     return { kind: 'create', table, fields };
   }
   if (id === undefined || (op === 'update') !== (fields !== undefined)) {
     throw badRequest(`"${op}" takes an id and ${op === 'update' ? '' : 'no '}fields`);
   }
-  return patchOf(table, id, fields ?? { [IS_ACTIVE]: false }, allowedVersions(ifMatch));
+  const written = fields ?? { [IS_ACTIVE]: false };
+  admitUpdate(scope, table, written);
+  const versions = atField('ifMatch', () => allowedVersions(ifMatch));
+  return patchOf(table, id, written, versions);
 }
 
 export const batchHandlers = {
@@ -35,7 +44,7 @@ export const batchHandlers = {
         try {
           return { ...changeOf(scope, entry), label };
         } catch (error) {
-          throw located(label, error);
+          throw located(label, error, label);
         }
       });
       return writeOnce(call, scope, (keyed) => writeDocuments(keyed, changes, { numberAroundGivenIds: true }));

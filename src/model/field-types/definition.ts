@@ -18,6 +18,8 @@ export interface FieldType {
   readonly inViewKey: 'anywhere' | 'last';
   /** What a value must be; completes "… must be". */
   readonly expects: string;
+  /** Why an input is refused, where `expects` does not make that plain. It must not echo text, which may be a password. */
+  readonly explain?: (input: unknown) => string | undefined;
   /** The JSON form. The same schema is published and checks what comes in, but for its `format`. */
   readonly schema: TSchema;
   /** Turns what passed `schema`, or `native`, into the value; `undefined` refuses it after all. */
@@ -26,6 +28,8 @@ export interface FieldType {
   readonly native?: (input: unknown) => boolean;
   /** The value of an unset field where one is needed. */
   readonly zero: Value;
+  /** Set if the zero is no value: in `NOT NULL` and in filters it is the same as unset. It must be the lowest value. */
+  readonly zeroIsEmpty?: true;
   /** The TypeScript types with which extensions read and write it. */
   readonly typescript: { readonly read: string; readonly write: string };
   /** In JSON form, for a field of the structure `owner`. A document shows the first that fits the field. */

@@ -7,7 +7,20 @@ const INT64_MAX = 2n ** 63n - 1n;
 
 type Unnamed = Omit<FieldType, 'aliases'>;
 
+const DECIMAL = /^\s*-?\d+(\.\d+)?\s*$/;
+
+const explainQuotes = (input: unknown): string | undefined =>
+  typeof input === 'string' && DECIMAL.test(input) ? 'send the number without quotes' : undefined;
+
+function explainInt64(input: unknown): string | undefined {
+  const isRounded = Number.isInteger(input) && Math.abs(input as number) < 2 ** 63;
+  return isRounded
+    ? 'beyond 2^53, write all its digits with no point or exponent, or use a bigint in code'
+    : explainQuotes(input);
+}
+
 const NUMERIC = {
+  explain: explainQuotes,
   comparesAs: 'a number',
   size: 'column',
   inViewKey: 'anywhere',
@@ -45,6 +58,7 @@ export const int64: Unnamed = {
   ...NUMERIC,
   column: 'bigint',
   expects: `an integer from ${INT64_MIN} to ${INT64_MAX}`,
+  explain: explainInt64,
   schema: Type.Integer({ format: 'int64' }),
   native: (input) => typeof input === 'bigint',
   decode(value: number | bigint) {
@@ -53,6 +67,22 @@ export const int64: Unnamed = {
   },
   zero: 0n,
   typescript: { read: 'bigint', write: 'bigint | number' },
+};
+
+function explainAmount(input: unknown): string | undefined {
+  if (typeof input !== 'number' || !Number.isFinite(input) || Number.isInteger(input)) return explainInt64(input);
+  const digits = input.toFixed(4);
+  const count = BigInt(digits.replace('.', ''));
+  if (count < INT64_MIN || count > INT64_MAX) return undefined;
+  return `for ${Number(digits)}${Number(digits) === input ? '' : ', the nearest amount,'} send ${count}`;
+}
+
+export const currency: Unnamed = {
+  ...int64,
+  expects: 'a 64-bit integer that counts ten-thousandths (1.5 is 15000)',
+  explain: explainAmount,
+  examples: () => [10000],
+  note: 'In ten-thousandths of a unit.',
 };
 
 export function float(format: string, expects: string, round: (value: number) => number): Unnamed {

@@ -1,7 +1,7 @@
 /** The field types. The compiler, the store, the documents and the extensions' types all follow this table. */
 import { Type } from '@sinclair/typebox';
 import type { FieldType } from './definition.js';
-import { float, int64, roundToFloat32, safeInteger, smallInteger } from './numbers.js';
+import { currency, float, int64, roundToFloat32, safeInteger, smallInteger } from './numbers.js';
 
 const NUL_OR_LONE_SURROGATE = /[\0\p{Surrogate}]/u;
 
@@ -16,6 +16,25 @@ function decodeBytes(input: string | Uint8Array): Uint8Array | undefined {
   return bytes.toString('base64') === input ? bytes : undefined;
 }
 
+function explainText(input: unknown): string | undefined {
+  if (typeof input !== 'string') return undefined;
+  return input.includes('\0') ? 'it has a NUL character' : 'it has a lone surrogate, which is half of a character';
+}
+
+function explainBytes(input: unknown): string | undefined {
+  if (typeof input !== 'string') return undefined;
+  if (input.startsWith('data:')) return 'send only what follows the comma of a data URL';
+  if (/^[\w-]*[_-][\w-]*=*$/.test(input)) return 'write + and / in place of - and _';
+  return /^[A-Za-z\d+/]+$/.test(input) && input.length % 4 > 1 ? 'fill it up with = to a multiple of 4' : undefined;
+}
+
+function explainTime(input: unknown): string | undefined {
+  if (typeof input === 'number')
+    return Number.isInteger(input) ? undefined : 'if it counts seconds, multiply it by 1000';
+  const isDate = input instanceof Date || (typeof input === 'string' && /^\d{4}-\d\d-\d\d/.test(input));
+  return isDate ? `send 2026-01-01T00:00:00Z as ${Date.UTC(2026, 0, 1)}` : int64.explain?.(input);
+}
+
 const STRING = { read: 'string', write: 'string' };
 
 const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '123456', '+15550100', 'ada@example.com'];
@@ -23,6 +42,7 @@ const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '1234
 /** An example of 0 is no reference, so the server asks for a real one. */
 const recordId = (what: string): ReturnType<typeof safeInteger> => ({
   ...safeInteger(`${what}: an integer from 0, below 2^53`, 0),
+  zeroIsEmpty: true,
   examples: () => [0],
 });
 
@@ -33,10 +53,12 @@ const definitions = {
     comparesAs: 'text',
     size: 'declared',
     inViewKey: 'last',
-    expects: 'a string without NUL characters or lone surrogates',
+    expects: 'a string of Unicode text',
+    explain: explainText,
     schema: Type.String(),
     decode: (text: string) => (isStorableText(text) ? text : undefined),
     zero: '',
+    zeroIsEmpty: true,
     typescript: STRING,
     examples: () => TEXTS,
     takesPattern: true,
@@ -48,10 +70,12 @@ const definitions = {
     size: 'declared',
     inViewKey: 'last',
     expects: 'a string in padded base64',
+    explain: explainBytes,
     schema: Type.String({ format: 'byte' }),
     native: (input) => input instanceof Uint8Array,
     decode: decodeBytes,
     zero: new Uint8Array(),
+    zeroIsEmpty: true,
     typescript: { read: 'Uint8Array', write: 'Uint8Array' },
     examples: () => ['AQ=='],
   },
@@ -64,10 +88,11 @@ const definitions = {
   timestamp: {
     ...safeInteger('Unix milliseconds: an integer of less than 2^53 in magnitude'),
     aliases: [],
+    explain: explainTime,
     examples: () => [Date.UTC(2026, 0, 1)],
     note: 'In Unix milliseconds.',
   },
-  currency: { ...int64, aliases: ['money'], examples: () => [10000], note: 'In ten-thousandths of a unit.' },
+  currency: { ...currency, aliases: ['money'] },
   bool: {
     aliases: ['boolean'],
     column: 'bool',

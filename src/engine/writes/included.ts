@@ -1,0 +1,87 @@
+/** A record that was read with `include` can be saved too, if what was included is sent back as it is. */
+import type { Row, Table } from '../../model/app.js';
+import { badRequest } from '../../model/error.js';
+import { isJsonObject, type JsonObject } from '../../model/json.js';
+import { isFollowable } from '../../model/links.js';
+import { tableOf } from '../../model/names.js';
+import { ID } from '../../model/system-fields.js';
+import { type FoundRecord, recordsWithIds } from '../access/gate/directory.js';
+import { rowsFor } from '../access/gate/rows.js';
+import { mayRead } from '../access/grants.js';
+import { fieldNamed, ID_ALIAS } from '../reads/names.js';
+import type { Scope } from '../runtime/scope.js';
+import { holds } from './unchanged.js';
+
+/** How many included refs and containers the updates of one request may send back. Each costs a read. */
+export const MAX_INCLUDES = 1000;
+
+export const hasIncluded = (fields: JsonObject): boolean =>
+  Object.values(fields).some((value) => typeof value === 'object' && value !== null);
+
+/** Compares the included records of one request with the stored ones, as far as the caller may read those. */
+export class IncludedRecords {
+  #reads = 0;
+
+  constructor(private readonly scope: Scope) {}
+
+  /** The fields with each true copy of a record replaced by its ID, and without the containers that are true copies. */
+  async strip(table: Table, id: number, fields: JsonObject): Promise<JsonObject> {
+    const kept = new Map(Object.entries(fields));
+    for (const [name, input] of kept) {
+      const field = table.fields.get(name);
+      if (field && isFollowable(field) && isJsonObject(input)) {
+        const target = input[ID] ?? input[ID_ALIAS] ?? (await this.#storedRef(table, id, name));
+        if (!(await this.#isCopyOf(target, input))) {
+          const message = `${name} must be a record ID, or a record just as it is stored. Change that through its own table`;
+          throw badRequest(message, { code: 'invalid_value', field: name });
+        }
+        kept.set(name, target);
+      } else if (await this.#isContainerCopy(table, id, name, input)) kept.delete(name);
+    }
+    return Object.fromEntries(kept);
+  }
+
+  #count(): void {
+    if (++this.#reads <= MAX_INCLUDES) return;
+    const message = `One request may send back at most ${MAX_INCLUDES} included refs and containers; leave them out`;
+    throw badRequest(message, { code: 'limit_exceeded' });
+  }
+
+  async #storedRef(table: Table, id: number, name: string): Promise<unknown> {
+    return mayRead(this.scope, table, name) ? (await rowsFor(this.scope, table).get(id))?.[name] : undefined;
+  }
+
+  async #isCopyOf(id: unknown, json: JsonObject): Promise<boolean> {
+    this.#count();
+    const [found]: FoundRecord[] = Number.isSafeInteger(id) ? await recordsWithIds(this.scope, [id as number]) : [];
+    return found !== undefined && this.#isCopy(found.table, found.row, json);
+  }
+
+  async #isContainerCopy(table: Table, id: number, name: string, json: unknown): Promise<boolean> {
+    const container = table.containers.get(name);
+    const child = container && tableOf(this.scope.runtime.app, container.of);
+    if (!child || !Array.isArray(json) || !mayRead(this.scope, table) || !mayRead(this.scope, child)) return false;
+    this.#count();
+    const rows = await rowsFor(this.scope, child).children(name, [id], json.length + 1);
+    if (rows.length !== json.length) return false;
+    for (const [index, row] of rows.entries()) if (!(await this.#isCopy(child, row, json[index]))) return false;
+    return true;
+  }
+
+  async #isCopy(table: Table, row: Row, json: unknown): Promise<boolean> {
+    if (!isJsonObject(json)) return false;
+    for (const [name, input] of Object.entries(json)) {
+      if (!(await this.#isMemberCopy(table, row, name, input))) return false;
+    }
+    return true;
+  }
+
+  async #isMemberCopy(table: Table, row: Row, name: string, input: unknown): Promise<boolean> {
+    const field = fieldNamed(table, name);
+    if (!field) return this.#isContainerCopy(table, row[ID] as number, name, input);
+    if (!mayRead(this.scope, table, field.name)) return false;
+    return isFollowable(field) && isJsonObject(input)
+      ? this.#isCopyOf(row[name], input)
+      : holds(table, row, field, input);
+  }
+}
