@@ -1,5 +1,5 @@
 import type { Operation, QName, WorkspaceType } from './app.js';
-import { ANONYMOUS, expandRoles, SYSTEM } from './roles.js';
+import { ANONYMOUS, AUTHENTICATED_USER, EVERYONE, expandRoles, SYSTEM } from './roles.js';
 import { isSystemField } from './system-fields.js';
 
 /** What a set of roles may do in one type of workspace. Requests and published documents both ask this. */
@@ -44,9 +44,22 @@ function applyRules(
   return unreserved.length > 0 ? new Set(unreserved) : undefined;
 }
 
+/** What is granted to `sys.Anonymous`, as far as a request without a token has it: a `REVOKE` from everyone counts. */
+function openToAnonymous(
+  workspace: WorkspaceType,
+  operation: Operation,
+  resource: QName,
+): ReadonlySet<string> | undefined {
+  const granted = applyRules(workspace, expandRoles(workspace, [ANONYMOUS]), operation, resource);
+  const kept = granted && applyRules(workspace, expandRoles(workspace, [EVERYONE, ANONYMOUS]), operation, resource);
+  if (!granted || !kept || operation === 'EXECUTE') return kept;
+  const fields = [...granted].filter((name) => kept.has(name));
+  return fields.length > 0 ? new Set(fields) : undefined;
+}
+
 function createAccess(workspace: WorkspaceType, held: readonly QName[]): Access {
   const roles = expandRoles(workspace, held);
-  const anonymous = expandRoles(workspace, [ANONYMOUS]);
+  const hasToken = held.includes(AUTHENTICATED_USER) || !held.includes(ANONYMOUS);
   const decisions = new Map<QName, Partial<Record<Operation, ReadonlySet<string> | undefined>>>();
   return {
     roles,
@@ -58,10 +71,10 @@ function createAccess(workspace: WorkspaceType, held: readonly QName[]): Access 
         decisions.set(resource, decided);
       }
       if (!(operation in decided)) {
-        // Every role's document lists what is granted to sys.Anonymous, so a token must not take that away.
-        decided[operation] =
-          applyRules(workspace, roles, operation, resource) ??
-          (roles.has(ANONYMOUS) ? undefined : applyRules(workspace, anonymous, operation, resource));
+        const own = applyRules(workspace, roles, operation, resource);
+        // Whoever has a token could leave it out, so a token takes nothing away.
+        const open = hasToken ? openToAnonymous(workspace, operation, resource) : undefined;
+        decided[operation] = own && open ? new Set([...own, ...open]) : (own ?? open);
       }
       return decided[operation];
     },

@@ -74,9 +74,14 @@ test('access is decided as a plain model of the rules decides it', () => {
       const actual = QUESTIONS.map((question) => sorted(accessOf(workspace, held).allowed(...question)));
       const expected = QUESTIONS.map((question) => {
         const own = plainDecision(drawn, held, ...question);
-        return sorted(
-          own ?? (held.includes('sys.Anonymous') ? undefined : plainDecision(drawn, ['sys.Anonymous'], ...question)),
+        if (held.includes('sys.Anonymous') && !held.includes('sys.AuthenticatedUser')) return sorted(own);
+        const granted = plainDecision(drawn, ['sys.Anonymous'], ...question);
+        const kept = plainDecision(drawn, ['sys.Everyone', 'sys.Anonymous'], ...question);
+        if (question[0] === 'EXECUTE') return own ?? (granted && kept);
+        const fields = FIELDS.filter(
+          (field) => own?.includes(field) || (granted?.includes(field) && kept?.includes(field)),
         );
+        return fields.length > 0 ? sorted(fields) : undefined;
       });
       expect(actual).toEqual(expected);
     }
