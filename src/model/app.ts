@@ -113,6 +113,9 @@ export interface View extends Fielded {
   readonly producer: QName;
 }
 
+/** The longest text in a view's key: what both databases can keep in an index, with room for the rest of the key. */
+export const MAX_KEY_TEXT_BYTES = 2000;
+
 export type Structure = Table | ObjectType | View;
 
 /** The `any` of an argument or result. `void` is an absent member. */

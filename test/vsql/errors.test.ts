@@ -175,7 +175,7 @@ describe('extensions', () => {
     ['a job without a schedule', job('»J'), /no schedule/],
   ]);
 
-  test.each(['', '* * * *', '0 0 0 * * *', '60 * * * *', '* * * * 7', '* * L * *', '5-1 * * * *', '*/0 * * * *', '* * * foo *', '@dayly', '@every', '@every 5', '@every 0s', '@every 1h 5m', 'TZ=Mars/Base @daily', '2030-01-01T00:00:00'])(
+  test.each(['', '* * * *', '0 0 0 * * *', '60 * * * *', '* * * * 8', '* * * * 5-8', '* * * * MONDAYS', '@reboot', '* * L * *', '5-1 * * * *', '*/0 * * * *', '* * * foo *', '@dayly', '@every', '@every 5', '@every 0s', '@every 1h 5m', 'TZ=Mars/Base @daily', '2030-01-01T00:00:00'])(
     'refuses the schedule "%s"',
     (schedule) => {
       expectDiagnostics('error', job(`J »'${schedule}'`), /schedule is not valid/);

@@ -1,5 +1,5 @@
 /** The `views` of an extension. */
-import type { Field, Row, Value, View } from '../../model/app.js';
+import { type Field, MAX_KEY_TEXT_BYTES, type Row, type Value, type View } from '../../model/app.js';
 import { isJsonObject } from '../../model/json.js';
 import { QNAME } from '../../model/system-fields.js';
 import { checkValue, compareValues, decodeValue } from '../../model/values.js';
@@ -13,9 +13,6 @@ import { decodeMember, exportTree, requireValues } from '../values/trees.js';
 import type { Fields, ViewRangeReader, ViewReader, ViewWriter } from './api.js';
 import type { Intents } from './calling.js';
 import { type Invocation, memberAt, misuse } from './invocation.js';
-
-/** What both databases can keep in an index, with room for the rest of the key. */
-export const MAX_KEY_TEXT_BYTES = 2000;
 
 const keyFieldsOf = (view: View): string[] => [...view.partitionKey, ...view.clusteringColumns];
 

@@ -4,8 +4,10 @@ import type { Report } from '../diagnostics.js';
 import type { TypeNode } from '../syntax/tree.js';
 import { compileExtensions } from './extensions.js';
 import { compact } from './fields.js';
+import { warnOfTellingChecks } from './hidden-fields.js';
 import { compileLimits } from './limits.js';
 import { linkPackages, type ParsedPackage, SYS } from './packages.js';
+import { warnOfPostgresLimits } from './postgres-limits.js';
 import { declareProgram, type Entry, entriesOf, type Program, type Scope, type Workspace } from './program.js';
 import { createMatcher } from './resources.js';
 import { type BlockRules, compileRules } from './rules.js';
@@ -85,6 +87,8 @@ export function checkPackages(
   if (report.errors > 0) return undefined;
 
   const workspaces = [...program.workspaces.values()].map((found) => assembleWorkspace(program, found, rules, limits));
+  warnOfTellingChecks(program, workspaces);
+  warnOfPostgresLimits(program);
   return {
     packages: program.packages.map(({ name, folder }) => compact({ name, folder: name === SYS ? undefined : folder })),
     workspaces: new Map(workspaces.map((workspace) => [workspace.name, workspace])),

@@ -119,7 +119,9 @@ export function compileCheck(
 ): Check | undefined {
   try {
     const expression = expectSort({ program, owner, fields, terms: 0 }, node.expression, 'a condition');
-    return compact({ name, text: node.text, expression });
+    const check = compact({ name, text: node.text, expression });
+    program.checkPlaces.set(check, node.at);
+    return check;
   } catch (error) {
     if (!(error instanceof Unusable)) throw error;
     const { problem, at = node.at } = error;

@@ -1,5 +1,5 @@
-import type { Declaration, QName } from '../../model/app.js';
-import { describePlace, type Report } from '../diagnostics.js';
+import type { Check, Declaration, QName } from '../../model/app.js';
+import { describePlace, type Place, type Report } from '../diagnostics.js';
 import { descriptorTable } from '../syntax/parser.js';
 import type { DeclarationNode, Name, RuleNode, Statement, WorkspaceNode } from '../syntax/tree.js';
 import { type ParsedPackage, SYS } from './packages.js';
@@ -53,6 +53,7 @@ export interface Program {
   readonly declarations: Map<Entry, Declaration>;
   /** The structures that lack fields because of an error. */
   readonly damaged: Set<Entry>;
+  readonly checkPlaces: Map<Check, Place>;
 }
 
 /** The entries of these kinds, in the order written. */
@@ -141,6 +142,7 @@ export function declareProgram(packages: readonly ParsedPackage[], report: Repor
     workspaces: new Map(),
     declarations: new Map(),
     damaged: new Set(),
+    checkPlaces: new Map(),
   };
   for (const found of packages) declareAll(program, openScope(program, found), found.statements);
   return program;

@@ -9,15 +9,23 @@ interface CronField {
   readonly label: string;
   readonly min: number;
   readonly max: number;
+  /** Each may be cut to three letters. */
   readonly names?: readonly string[];
+  /** Whether a range may run past the end, as in `FRI-MON`. */
+  readonly wraps?: boolean;
+  /** A second number for `min`. */
+  readonly alias?: number;
 }
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 
 const FIELDS: readonly CronField[] = [
   { label: 'minute', min: 0, max: 59 },
-  { label: 'hour', min: 0, max: 23 },
+  { label: 'hour', min: 0, max: 23, wraps: true },
   { label: 'day', min: 1, max: 31 },
-  { label: 'month', min: 1, max: 12, names: 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ') },
-  { label: 'weekday', min: 0, max: 6, names: 'sun mon tue wed thu fri sat'.split(' ') },
+  { label: 'month', min: 1, max: 12, names: MONTHS, wraps: true },
+  { label: 'weekday', min: 0, max: 6, names: WEEKDAYS, wraps: true, alias: 7 },
 ];
 
 const SHORTHANDS = new Map([
@@ -37,10 +45,20 @@ const EXAMPLES = "Write minute, hour, day, month and weekday as in '30 2 * * MON
 
 class BadSchedule extends Error {}
 
-function cronValue(text: string, { label, min, max, names = [] }: CronField): number {
-  const value = /^\d+$/.test(text) ? Number(text) : names.indexOf(text.toLowerCase()) + min;
-  if (value >= min && value <= max) return value;
-  throw new BadSchedule(`the ${label} ${quote(text)} is not from ${min} to ${max}`);
+function cronValue(text: string, { label, min, max, names = [], alias = max }: CronField): number {
+  const isNamed = (name: string): boolean => [name, name.slice(0, 3)].includes(text.toLowerCase());
+  const value = /^\d+$/.test(text) ? Number(text) : names.findIndex(isNamed) + min;
+  if (value >= min && value <= alias) return value;
+  throw new BadSchedule(`the ${label} ${quote(text)} is not from ${min} to ${alias}`);
+}
+
+/** Spells out a range that reaches or passes the field's end, and so goes on at its start. */
+function wrappedRange(first: number, last: number, stride: number, { min, max }: CronField): string {
+  const size = max - min + 1;
+  const end = last < first ? last + size : last;
+  const values = new Set<number>();
+  for (let value = first; value <= end; value += stride) values.add(((value - min) % size) + min);
+  return [...values].join();
 }
 
 /** Rewrites one element of a list in the few forms that every cron reads alike. */
@@ -55,7 +73,8 @@ function cronRange(text: string, field: CronField): string {
   const first = any ? field.min : cronValue(from, field);
   const open = any || step !== undefined ? field.max : first;
   const last = to === undefined ? open : cronValue(to, field);
-  if (last < first) throw new BadSchedule(`the range ${quote(text)} runs backwards`);
+  if (last < first && !field.wraps) throw new BadSchedule(`the range ${quote(text)} runs backwards`);
+  if (last < first || last > field.max) return wrappedRange(first, last, stride, field);
   if (first + stride > last) return String(first);
   return `${any ? '*' : `${first}-${last}`}${stride === 1 ? '' : `/${stride}`}`;
 }
@@ -90,8 +109,9 @@ function parseSchedule(text: string): Schedule {
   if (zone !== undefined) words.shift();
   const timeZone = zone === 'Local' ? undefined : zone;
   if (timeZone !== undefined) checkTimeZone(timeZone);
-  if (words[0] === '@every') return { kind: 'every', milliseconds: interval(words.slice(1).join(' ')) };
-  const pattern = words[0]?.startsWith('@') ? SHORTHANDS.get(words.join(' ')) : cronPattern(words);
+  const [macro, ...rest] = words.map((word) => word.toLowerCase());
+  if (macro === '@every') return { kind: 'every', milliseconds: interval(rest.join(' ')) };
+  const pattern = macro?.startsWith('@') ? SHORTHANDS.get([macro, ...rest].join(' ')) : cronPattern(words);
   if (pattern === undefined) throw new BadSchedule(`${quote(words.join(' '))} is unknown`);
   return { kind: 'cron', pattern, ...(timeZone === undefined ? {} : { timeZone }) };
 }
