@@ -20,6 +20,8 @@ test('a new app is served with no install, and depends on the copy of Veranda th
   onTestFinished(() => server.stop());
   const page = `${server.url}/api/v2/apps/acme/my-cafe/schemas/shop.Store/roles/shop.Clerk`;
   expect(JSON.stringify(await ok(request('GET', page)))).toContain('"listItems"');
+  expect(Object.keys(JSON.parse(read(folder, 'app.json')).quotas)).toHaveLength(3);
+  expect(server.logs.filter(({ level }) => level !== 'info')).toEqual([]);
 });
 
 test("a project's own files are kept, and an app inside it gets Veranda from the same place", async () => {

@@ -135,6 +135,7 @@ test.each([
   expect(server.logs.filter(({ level }) => level === 'warn').map(({ msg }) => msg)).toEqual([
     expect.stringContaining('shop.Restock'),
     expect.stringContaining('shop.Report'),
+    expect.stringContaining('Anyone can sign up, and the app has no quotas'),
   ]);
   const client = clientOf(server, 1, (await output(['token', ...args])).trim());
   expect((await client.post('commands/shop.Restock', {})).body).toMatchObject({ status: 501 });

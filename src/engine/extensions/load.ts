@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { App, Declaration, Package, QName } from '../../model/app.js';
-import { isVerandaError, VerandaError } from '../../model/error.js';
+import { VerandaError } from '../../model/error.js';
 import { type FieldTypeName, fieldTypes } from '../../model/field-types/table.js';
 import { isJsonObject } from '../../model/json.js';
 import { localName, packageOf } from '../../model/names.js';
 import { type Code, mergeCode } from '../runtime/code.js';
 import { commandCode, deviceCheck, jobCode, projectorCode, queryCode } from './adapters.js';
 import { blame } from './calling.js';
+import { createImporter, type Importer } from './importing.js';
 
 const FILES = ['extensions.ts', 'extensions.js', 'extensions.mjs'];
 
@@ -31,16 +32,10 @@ export interface LoadedExtensions {
   readonly undeclared: readonly string[];
 }
 
-async function importFile(file: string): Promise<Record<string, unknown>> {
-  const { createJiti } = await import('jiti');
-  // An app need not have Veranda installed to import its error type.
-  const jiti = createJiti(import.meta.url, {
-    moduleCache: false,
-    virtualModules: { veranda: { VerandaError, isVerandaError } },
-  });
+async function importFile(importer: Importer, file: string): Promise<Record<string, unknown>> {
   let exported: unknown;
   try {
-    exported = await jiti.import(file, { default: true });
+    exported = await importer(file);
   } catch (error) {
     throw new VerandaError(400, `${file} could not be loaded: ${error instanceof Error ? error.message : error}`);
   }
@@ -52,15 +47,21 @@ async function importFile(file: string): Promise<Record<string, unknown>> {
   return exported;
 }
 
-/** The functions of a package, by their group and qualified name, as in `commands.shop.Restock`. */
-async function implementationsOf({ name, folder }: Package): Promise<[string, Implementation][]> {
-  const file = folder && FILES.map((candidate) => join(folder, candidate)).find((path) => existsSync(path));
-  if (!file) return [];
-  return Object.entries(await importFile(file)).flatMap(([group, members]) =>
-    Object.entries(members ?? {})
-      .filter(([, member]) => typeof member === 'function')
-      .map(([local, member]): [string, Implementation] => [`${group}.${name}.${local}`, member.bind(members)]),
-  );
+/** The functions of the packages, by their group and qualified name, as in `commands.shop.Restock`. */
+async function implementationsOf(packages: readonly Package[]): Promise<Map<string, Implementation>> {
+  const found = new Map<string, Implementation>();
+  let importer: Importer | undefined;
+  for (const { name, folder } of packages) {
+    const file = folder && FILES.map((candidate) => join(folder, candidate)).find((path) => existsSync(path));
+    if (!file) continue;
+    importer ??= await createImporter();
+    for (const [group, members] of Object.entries(await importFile(importer, file))) {
+      for (const [local, member] of Object.entries(members ?? {})) {
+        if (typeof member === 'function') found.set(`${group}.${name}.${local}`, member.bind(members));
+      }
+    }
+  }
+  return found;
 }
 
 function functionCode(name: QName, types: readonly (FieldTypeName | undefined)[], run: Implementation): Implementation {
@@ -108,7 +109,7 @@ function codeFor(extension: Extension, run: Implementation): Partial<Code> {
 /** Imports the `extensions.ts` of each of an app's own packages and matches it with the declarations. */
 export async function loadExtensions(app: App): Promise<LoadedExtensions> {
   const own = app.packages.filter((pkg) => pkg.folder !== undefined);
-  const unused = new Map((await Promise.all(own.map(implementationsOf))).flat());
+  const unused = await implementationsOf(own);
   const parts: Partial<Code>[] = [];
   const missing: string[] = [];
   for (const declaration of app.declarations.values()) {
