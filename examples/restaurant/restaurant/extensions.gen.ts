@@ -770,6 +770,7 @@ export type Schema = {
       update: veranda.UpdateOf<ArticleInput, 'Prices'>;
       unique: { Department: number; Name: string };
       id: [id: number];
+      blobs: 'Picture';
     };
     'restaurant.Bill': {
       record: Bill;

@@ -1,14 +1,32 @@
-import type { Table } from '../../model/app.js';
+import type { Row, Table } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { referencesOf } from '../../model/links.js';
 import { ID } from '../../model/system-fields.js';
+import type { Getter } from '../../storage/store.js';
 import type { CommitHook, StagedEvent } from '../runtime/code.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { recordBefore } from '../values/changes.js';
 import { requireReadOfField } from './holders.js';
 import { BLOB } from './uploads.js';
 
 function hasBlobFields(table: Table): boolean {
   return referencesOf(table).some(({ type }) => type === 'blob');
+}
+
+/** The record of `sys.BLOB`, which says where a BLOB belongs. */
+export function recordOfBlob({ layout }: Runtime, reader: Getter, wsid: number, id: number): Promise<Row | undefined> {
+  return reader.get(layout.of(BLOB), [wsid, id]);
+}
+
+export function cannotTake(table: Table, field: string, id: number | bigint, reason: string): VerandaError {
+  return new VerandaError(403, `${table.name}.${field} cannot take the BLOB ${id}: ${reason}`, { field });
+}
+
+/** Why a BLOB is not waiting for this field, if so. An unbound one waits for any. */
+export function whyNotFor(blob: Row | undefined, table: Table, field: string, unbound = false): string | undefined {
+  const isForHere = unbound || (blob?.OwnerRecord === table.name && blob.OwnerRecordField === field);
+  if (!isForHere) return 'it was uploaded for another field';
+  return blob?.OwnerRecordID ? 'it is already attached to a record' : undefined;
 }
 
 /**
@@ -24,24 +42,19 @@ async function attach({ draft, event: { changes }, scope, sentRecords }: StagedE
     for (const { name, type } of referencesOf(table)) {
       const id = type === 'blob' && (record[name] as number | undefined);
       if (!id || before?.[name] === id) continue;
-      const relation = runtime.layout.of(BLOB);
       const [blob, about] = await Promise.all([
-        transaction.get(relation, [workspace.wsid, id]),
+        recordOfBlob(runtime, transaction, workspace.wsid, id),
         transaction.get(runtime.layout.blobs, [workspace.wsid, String(id)]),
       ]);
-      const isForHere = blob?.OwnerRecord === table.name && blob.OwnerRecordField === name;
-      const isWaitingHere = isForHere && !blob.OwnerRecordID;
+      const misfit = whyNotFor(blob, table, name);
       if (scope && sentRecords && !about?.unbound) {
-        const refuse = (reason: string): VerandaError =>
-          new VerandaError(403, `${table.name}.${name} cannot take the BLOB ${id}: ${reason}`);
-        if (!isForHere) throw refuse('it was uploaded for another field');
-        if (blob.OwnerRecordID) throw refuse('it is already attached to a record');
-      } else if (scope && (sentRecords || table.family === 'O') && !attachedNow.has(id) && !isWaitingHere) {
+        if (misfit) throw cannotTake(table, name, id, misfit);
+      } else if (scope && (sentRecords || table.family === 'O') && !attachedNow.has(id) && misfit) {
         requireReadOfField(scope, blob);
       }
       if (blob?.OwnerRecordID) continue;
       attachedNow.add(id);
-      transaction.put(relation, {
+      transaction.put(runtime.layout.of(BLOB), {
         ...blob,
         OwnerRecord: table.name,
         OwnerRecordField: name,

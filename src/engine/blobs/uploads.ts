@@ -28,6 +28,12 @@ export interface IncomingBlob {
 
 type Received = Content & Pick<IncomingBlob, 'contentType' | 'name'>;
 
+/** Tells callers apart. All who have no token count as one. */
+export function uploaderOf({ caller }: Scope): string {
+  if (caller?.kind === 'principal') return `profile ${caller.profile}`;
+  return caller?.kind === 'api' ? `token ${caller.id}` : (caller?.kind ?? 'anonymous');
+}
+
 export function blobField(table: Table, name: string): Field {
   const field = table.fields.get(name);
   if (!field) throw unknownField(table, name, '');
@@ -98,7 +104,13 @@ export function uploadBlobs(
         for (const { chunks, ...blob } of received) {
           await requireUnswept(runtime, draft.transaction, wsid, { content: blob.content, chunks });
           const handle = String(draft.create(table, decodeTree(app, table, fields, '', {})));
-          draft.transaction.insert(layout.blobs, { ...blob, wsid, handle, unbound: !place });
+          draft.transaction.insert(layout.blobs, {
+            ...blob,
+            wsid,
+            handle,
+            unbound: !place,
+            uploader: uploaderOf(scope),
+          });
           draft.transaction.delete(layout.uploads, [wsid, blob.content]);
         }
         return undefined;

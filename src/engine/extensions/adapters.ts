@@ -6,6 +6,7 @@ import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
 import type * as api from './api.js';
+import { blobClaims } from './blobs.js';
 import { callExtension, type Intents, watchIntents } from './calling.js';
 import { backgroundContext, baseContext, callerInfo, outsideContext, tokenIssuer } from './contexts.js';
 import { exportArgument, exportEvent } from './events.js';
@@ -37,6 +38,7 @@ export function commandCode(command: Command, run: (context: api.CommandContext)
         unloggedArgs: exportArgument(unloggedArgs, command.unloggedParam === ANY),
         caller: callerInfo(scope),
         records: recordWriter(invocation, draft, intents),
+        blobs: blobClaims(invocation, scope),
         tokens: tokenIssuer(invocation),
       };
       return callExtension(scope.runtime, name, () => run(context)).finally(intents.end);

@@ -22,6 +22,17 @@ export interface RecordWriter extends RecordReader {
   update(table: string, id: number, fields: Fields): void;
 }
 
+/** The ID of a BLOB as a record takes it; `undefined` if none was given. */
+export type ClaimedBlob<Id> = Id extends number | bigint ? number : undefined;
+
+export interface BlobClaims {
+  /**
+   * Checks a BLOB ID that the caller sent, and gives it back for writing into this field. Refuses the call with a 403
+   * unless the caller uploaded the BLOB for that field and no record has taken it yet.
+   */
+  claim<Id extends number | bigint | null | undefined>(table: string, field: string, id: Id): Promise<ClaimedBlob<Id>>;
+}
+
 export interface UniqueReader {
   /** The ID of the active record that has these values, which must be the fields of one `UNIQUE`. */
   find(table: string, values: Fields): Promise<number | undefined>;
@@ -192,6 +203,7 @@ export interface CommandContext extends BaseContext {
   readonly unloggedArgs: Fields;
   readonly caller: CallerInfo;
   readonly records: RecordWriter;
+  readonly blobs: BlobClaims;
   readonly tokens: TokenIssuer;
 }
 

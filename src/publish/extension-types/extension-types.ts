@@ -37,6 +37,7 @@ function tableTypes({ nameOf }: Writing, table: Table): string {
   const input = isWritable(table) ? nameOf(table, 'Input') : undefined;
   const address = table.nested ? ` & ${inline(keyMembers(table, [PARENT_ID, CONTAINER]))}` : '';
   const containers = table.containers.size > 0 ? `, ${union([...table.containers.keys()].map(literal))}` : '';
+  const blobs = [...table.fields.values()].filter(({ type }) => type === 'blob');
   return block(
     membersOf({
       record: nameOf(table),
@@ -44,6 +45,7 @@ function tableTypes({ nameOf }: Writing, table: Table): string {
       update: input ? `veranda.UpdateOf<${input}${containers}>` : 'never',
       unique: union(table.uniques.map(({ fields }) => inline(keyMembers(table, fields)))),
       id: table.singleton ? '[id?: number]' : '[id: number]',
+      ...(blobs.length > 0 && { blobs: union(blobs.map(({ name }) => literal(name))) }),
     }),
   );
 }

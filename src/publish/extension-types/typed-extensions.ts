@@ -10,6 +10,8 @@ export interface TableTypes {
   readonly unique: object;
   /** A parameter list, since a singleton needs no ID. */
   readonly id: [id?: number];
+  /** The names of its `blob` fields, if it has any. */
+  readonly blobs?: string;
 }
 
 export interface ViewTypes {
@@ -54,6 +56,20 @@ export interface TypedRecordWriter<S extends SchemaTypes> extends TypedRecordRea
   create<Name extends TableName<S>>(table: Name, fields: S['tables'][Name]['create']): number;
   /** Changes the fields given: `null` unsets one, `undefined` leaves it. */
   update<Name extends TableName<S>>(table: Name, id: number, fields: S['tables'][Name]['update']): void;
+}
+
+type BlobField<Table extends TableTypes> = Table extends { blobs: infer Name } ? Name : never;
+
+export interface TypedBlobClaims<S extends SchemaTypes> {
+  /**
+   * Checks a BLOB ID that the caller sent, and gives it back for writing into this field. Refuses the call with a 403
+   * unless the caller uploaded the BLOB for that field and no record has taken it yet.
+   */
+  claim<Name extends TableName<S>, Id extends number | bigint | null | undefined>(
+    table: Name,
+    field: BlobField<S['tables'][Name]>,
+    id: Id,
+  ): Promise<api.ClaimedBlob<Id>>;
 }
 
 export interface TypedUniqueReader<S extends SchemaTypes> {
@@ -117,7 +133,11 @@ type Context<S extends SchemaTypes, Base, Members> = Narrowed<Base, Narrowed<Rea
 type Awaitable<Result> = Result | Promise<Result>;
 
 export type TypedCommand<S extends SchemaTypes, Args, UnloggedArgs, Result> = (
-  context: Context<S, api.CommandContext, { args: Args; unloggedArgs: UnloggedArgs; records: TypedRecordWriter<S> }>,
+  context: Context<
+    S,
+    api.CommandContext,
+    { args: Args; unloggedArgs: UnloggedArgs; records: TypedRecordWriter<S>; blobs: TypedBlobClaims<S> }
+  >,
 ) => Awaitable<Result>;
 
 type QueryContextOf<S extends SchemaTypes, Args> = Context<
