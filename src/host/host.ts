@@ -7,10 +7,10 @@ import { Broker } from '../engine/notifications/broker.js';
 import { type Clock, systemClock } from '../engine/runtime/clock.js';
 import type { Mailer } from '../engine/runtime/mail.js';
 import type { Log, Runtime, Services } from '../engine/runtime/runtime.js';
+import { createShares } from '../engine/runtime/shares.js';
 import { ensureAppWorkspaces } from '../engine/writes/workspaces.js';
 import { badRequest } from '../model/error.js';
 import { openStore, type StoreOptions } from '../storage/open.js';
-import { Slots } from '../storage/slots.js';
 import { type LoadedApp, loadApp, loadRegistry } from './apps.js';
 import { createMailer, type MailOptions } from './mailer.js';
 import { createSecrets, type SecretsOption } from './secrets.js';
@@ -18,7 +18,6 @@ import { createSecrets, type SecretsOption } from './secrets.js';
 export const DEFAULT_EXTENSION_TIMEOUT = 10_000;
 export const DEFAULT_MAX_BLOB_BYTES = 20 * 1024 * 1024;
 
-const BACKGROUND_AT_ONCE = 4;
 /** How long a stopping host waits for running projectors and jobs. What they have not committed is done again later. */
 const BACKGROUND_STOP_MILLISECONDS = 2000;
 
@@ -99,11 +98,7 @@ export async function openHost(options: HostParts, log: Log, purpose: HostPurpos
       tokens: createTokens(await signingKeyOf(store), clock),
       maxBlobBytes: maxBlobSize,
       node: randomUUID(),
-      backgroundSlots: new Slots(
-        BACKGROUND_AT_ONCE,
-        3600_000,
-        'Other projectors and jobs have taken every turn for an hour',
-      ),
+      shares: createShares(),
     };
     for (const runtime of await installApps(services, apps, {
       migration: options.migration,

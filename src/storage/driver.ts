@@ -1,9 +1,11 @@
 import type { Row, Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types/definition.js';
+import type { Batch } from './batch.js';
+import type { Tenant } from './fair-pool.js';
 import type { Key } from './relation.js';
 import type { SqlTable } from './sql-table.js';
 import type { StagedWrite } from './staging.js';
-import type { Listener } from './store.js';
+import type { Listener, TransactionOptions } from './store.js';
 
 /** Where the SQL of the two databases differs. */
 export interface Dialect {
@@ -36,6 +38,15 @@ export interface Statement {
 /** The values of one row, as the database's client library gives them. */
 export type RawRow = readonly unknown[];
 
+/** A statement that selects the `columnList` of a table. */
+export interface TableRead {
+  readonly statement: Statement;
+  readonly table: SqlTable;
+  readonly tenant: Tenant;
+  /** Whether a batch of its rows could have more than `BATCH_BYTES`, so that they must be measured. */
+  readonly mayBeLarge: boolean;
+}
+
 export interface TableWrites {
   readonly table: SqlTable;
   readonly writes: readonly StagedWrite[];
@@ -55,17 +66,26 @@ export interface Connection {
   hasTable(name: string): Promise<boolean>;
 }
 
+/** How many lists longer than one batch a node reads at a time. Each occupies a connection until it is taken. */
+export const MAX_LONG_READS = 16;
+
 /** What a database must provide; the rest of the store is shared. */
 export interface Driver {
   readonly dialect: Dialect;
   readonly get: GetRow;
   /** Whether the rows that are asked for at one time, by any request, are read with one statement. */
   readonly gathersGets: boolean;
-  query(statement: Statement): Promise<RawRow[]>;
-  /** Reads a long result in batches of `BATCH_ROWS` and a shorter last one, from one snapshot. */
-  cursor(statement: Statement): AsyncIterable<RawRow[]>;
-  /** Holds the lock against other nodes, runs `work`, and durably stores what it returns. */
-  exclusively(lock: string, storeOnly: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void>;
+  query(statement: Statement, tenant: Tenant): Promise<RawRow[]>;
+  /** For a statement that gives at most `BATCH_ROWS` rows. */
+  firstBatch(read: TableRead): Promise<Batch<RawRow>>;
+  /** Reads a long result from one snapshot. At most `MAX_LONG_READS` are open at a time. */
+  cursor(read: TableRead): AsyncIterable<Batch<RawRow>>;
+  /** Holds the lock against other nodes, runs `work`, and durably stores what it returns. It may throw `RolledBack`. */
+  exclusively(
+    lock: string,
+    options: Required<TransactionOptions>,
+    work: (get: GetRow) => Promise<Commit>,
+  ): Promise<void>;
   /** A `write` session excludes all other writers. */
   session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T>;
   /** Passes on the messages of other nodes. */

@@ -1,12 +1,15 @@
-import { VerandaError } from '../model/error.js';
-import { Slots } from './slots.js';
+import { isVerandaError, VerandaError } from '../model/error.js';
 
-/** How many lists longer than one batch a node reads at a time. Each occupies a connection until it is taken. */
-export const MAX_LONG_READS = 16;
+/** A statement was refused for what it held, and its transaction is rolled back. The others in it may be tried again. */
+export class RolledBack extends Error {
+  constructor(cause: unknown) {
+    super('A statement was refused', { cause });
+  }
+}
 
-export function longReadSlots(): Slots {
-  const message = `The server is already sending ${MAX_LONG_READS} long lists. Try again, or ask for pages with limit`;
-  return new Slots(MAX_LONG_READS, 10_000, message);
+/** For the failure of a statement. One that is a fault of the database would fail everybody alike. */
+export function isFaultOfDatabase(error: unknown): boolean {
+  return isVerandaError(error) && error.status >= 503;
 }
 
 export function diskFull(cause: unknown): VerandaError {

@@ -131,7 +131,8 @@ export class FairPool {
   refusal({ workspace, login }: Tenant): VerandaError {
     const { what } = this.options;
     const holder = this.#logins.get(login)?.held ? 'caller' : this.#workspaces.get(workspace)?.held && 'workspace';
-    if (!holder) return new VerandaError(503, `The server has run out of ${what}. Try again`, { retryAfter: 1 });
+    if (!holder)
+      return new VerandaError(503, `The server is overloaded: it has run out of ${what}. Try again`, { retryAfter: 1 });
     const message = `This ${holder} is using its whole share of ${what}. Send less at a time, and try again`;
     return new VerandaError(429, message, { code: 'share_exceeded', retryAfter: 1 });
   }

@@ -1,14 +1,49 @@
+import { isVerandaError } from '../model/error.js';
+import { RolledBack } from './failures.js';
 import { Staging } from './staging.js';
-import type { Getter, Transaction } from './store.js';
+import type { Getter, Transaction, TransactionOptions } from './store.js';
+
+type Options = Required<TransactionOptions>;
 
 /** Holds a lock in the database, runs `work`, and commits what that has staged. */
-export type Exclusively = (lock: string, storeOnly: boolean, work: (base: Getter) => Promise<Staging>) => Promise<void>;
+export type Exclusively = (lock: string, options: Options, work: (base: Getter) => Promise<Staging>) => Promise<void>;
 
-interface Waiting {
+interface Waiting extends Options {
   readonly work: (transaction: Transaction) => Promise<unknown>;
-  readonly storeOnly: boolean;
   readonly resolve: (result: unknown) => void;
   readonly reject: (error: unknown) => void;
+}
+
+/** What waits for one lock. Logins take turns, and each login's work stays in order. */
+class Queue {
+  readonly #byLogin = new Map<string, Waiting[]>();
+
+  constructor(first: Waiting) {
+    this.add(first);
+  }
+
+  get next(): Waiting | undefined {
+    return this.#byLogin.values().next().value?.[0];
+  }
+
+  add(waiting: Waiting): void {
+    const { login } = waiting.tenant;
+    if (!this.#byLogin.get(login)?.push(waiting)) this.#byLogin.set(login, [waiting]);
+  }
+
+  /** Removes `next` once it has run, so that a login which came meanwhile is ahead of the rest of its own. */
+  removeNext(): void {
+    const own = this.removeLogin();
+    own.shift();
+    if (own[0]) this.#byLogin.set(own[0].tenant.login, own);
+  }
+
+  /** Removes all the work of the login that is next. */
+  removeLogin(): Waiting[] {
+    const [login, own] = this.#byLogin.entries().next().value as [string, Waiting[]];
+    this.#byLogin.delete(login);
+    return own;
+  }
 }
 
 const MAX_BATCH = 256;
@@ -19,21 +54,21 @@ const MAX_GATHERING_MILLISECONDS = 3;
 
 /** Runs the work of each lock in turn, and commits together all that has queued up meanwhile. */
 export class LockQueue {
-  readonly #queues = new Map<string, Waiting[]>();
+  readonly #queues = new Map<string, Queue>();
   readonly #draining = new Set<Promise<void>>();
   #arrivals = 0;
   #nextLull: Promise<void> | undefined;
 
   constructor(private readonly exclusively: Exclusively) {}
 
-  run<T>(lock: string, storeOnly: boolean, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  run<T>(lock: string, { storeOnly, tenant }: Options, work: (transaction: Transaction) => Promise<T>): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      const waiting: Waiting = { work, storeOnly, resolve: resolve as (result: unknown) => void, reject };
+      const waiting: Waiting = { work, storeOnly, tenant, resolve: resolve as (result: unknown) => void, reject };
       this.#arrivals++;
       const queue = this.#queues.get(lock);
-      if (queue) queue.push(waiting);
+      if (queue) queue.add(waiting);
       else {
-        const draining = this.#drain(lock, [waiting]).then(() => void this.#draining.delete(draining));
+        const draining = this.#drain(lock, new Queue(waiting)).then(() => void this.#draining.delete(draining));
         this.#draining.add(draining);
       }
     });
@@ -60,9 +95,9 @@ export class LockQueue {
     return this.#nextLull;
   }
 
-  async #drain(lock: string, queue: Waiting[]): Promise<void> {
+  async #drain(lock: string, queue: Queue): Promise<void> {
     this.#queues.set(lock, queue);
-    while (queue.length > 0) {
+    while (queue.next) {
       await this.#lull();
       await this.#runBatch(lock, queue);
     }
@@ -70,16 +105,16 @@ export class LockQueue {
   }
 
   /** Refusals wait for the commit too: one may rest on what earlier work of the batch has staged. */
-  async #runBatch(lock: string, queue: Waiting[]): Promise<void> {
-    const storeOnly = queue[0]?.storeOnly === true;
+  async #runBatch(lock: string, queue: Queue): Promise<void> {
+    const { storeOnly, tenant } = queue.next as Waiting;
     const taken: Waiting[] = [];
     const answers: (() => void)[] = [];
     try {
-      await this.exclusively(lock, storeOnly, async (base) => {
+      await this.exclusively(lock, { storeOnly, tenant }, async (base) => {
         const staging = new Staging(base);
         const deadline = performance.now() + MAX_BATCH_MILLISECONDS;
         do {
-          const next = queue.shift() as Waiting;
+          const next = queue.next as Waiting;
           taken.push(next);
           try {
             const result = await staging.attempt(next.work);
@@ -87,9 +122,10 @@ export class LockQueue {
           } catch (error) {
             answers.push(() => next.reject(error));
           }
+          queue.removeNext();
         } while (
-          queue[0] &&
-          (queue[0].storeOnly || !storeOnly) &&
+          queue.next &&
+          (queue.next.storeOnly || !storeOnly) &&
           taken.length < MAX_BATCH &&
           performance.now() < deadline
         );
@@ -97,8 +133,18 @@ export class LockQueue {
       });
       for (const answer of answers) answer();
     } catch (error) {
-      // If the lock could not even be taken, all that waits for it would fail the same way, one by one.
-      for (const waiting of taken.length > 0 ? taken : queue.splice(0)) waiting.reject(error);
+      if (taken.length === 0) refuseWaiting(queue, error);
+      else if (error instanceof RolledBack && (storeOnly || taken.length > 1)) {
+        // Any one of those who shared the commit may be the cause.
+        for (const waiting of taken) await this.#runBatch(lock, new Queue({ ...waiting, storeOnly: false }));
+      } else for (const { reject } of taken) reject(error instanceof RolledBack ? error.cause : error);
     }
   }
+}
+
+/** If a lock could not even be taken, all that waits for it would fail the same way, unless a share was the cause. */
+function refuseWaiting(queue: Queue, error: unknown): void {
+  const isOfOneLogin = isVerandaError(error) && error.status === 429;
+  do for (const { reject } of queue.removeLogin()) reject(error);
+  while (queue.next && !isOfOneLogin);
 }

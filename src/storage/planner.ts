@@ -3,8 +3,10 @@
  * stale. Where the form of a selection leaves several paths, each is tried with a budget of index entries, which grows
  * until one of them fits. So a read costs a small multiple of its best path, whatever the data are.
  */
+
 import type { TableOf } from './condition-sql.js';
 import type { Dialect, Driver, Statement } from './driver.js';
+import { THE_SERVER } from './fair-pool.js';
 import { PathWriter, rowsWanted } from './path-sql.js';
 import { effectiveOrder, pathsFor, sortsGivenBy, targetPathsOf } from './paths.js';
 import type { Path } from './seek.js';
@@ -56,7 +58,10 @@ async function choosePath(select: Select, driver: Driver, tableOf: TableOf): Pro
   for (let budget = FIRST_BUDGET + Math.min(wanted ?? 0, 1000); budget <= MAX_BUDGET; budget *= BUDGET_GROWTH) {
     for (const [rank, path] of paths.entries()) {
       const stopsAt = wanted && wanted <= budget && sorts[rank] ? wanted : undefined;
-      const [[fits] = []] = await driver.query(probeStatement(path, budget, stopsAt, driver.dialect, tableOf));
+      const [[fits] = []] = await driver.query(
+        probeStatement(path, budget, stopsAt, driver.dialect, tableOf),
+        select.tenant ?? THE_SERVER,
+      );
       if (Number(fits) === 1) return path;
     }
   }

@@ -1,6 +1,7 @@
 import type { Row, Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types/definition.js';
 import type { Comparison } from './comparisons.js';
+import type { Tenant } from './fair-pool.js';
 import type { Relation } from './relation.js';
 
 /** Something that has a value, or is unset, for each row. */
@@ -42,6 +43,8 @@ export interface Select<R extends Row = Row> {
   readonly order: readonly Sort[];
   readonly skip?: number;
   readonly limit?: number;
+  /** Whose share of the connections or threads it uses. */
+  readonly tenant?: Tenant;
 }
 
 export function column(relation: Relation, name: string): Operand {

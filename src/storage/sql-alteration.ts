@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Row } from '../model/app.js';
+import { BATCH_ROWS } from './batch.js';
 import { Catalog, type CatalogApp } from './catalog.js';
 import type { Connection, Dialect } from './driver.js';
 import { type Key, keyOf, type Relation } from './relation.js';
@@ -8,7 +9,7 @@ import type { Select } from './select.js';
 import { getStatement, scanStatement, selectStatement } from './select-sql.js';
 import { REVISION_PREFIX, type Settings } from './settings.js';
 import { Staging } from './staging.js';
-import { type Alteration, BATCH_ROWS, type Renames, type StoredApp, type Transaction } from './store.js';
+import type { Alteration, Renames, StoredApp, Transaction } from './store.js';
 
 const APP_PREFIX = 'app:';
 const NAME_COUNTER = 'names';

@@ -1,6 +1,8 @@
 import type { Row } from '../model/app.js';
+import { BATCH_BYTES, BATCH_ROWS, type Batch, largestRowBytes } from './batch.js';
 import { Catalog } from './catalog.js';
-import type { Driver } from './driver.js';
+import { type Driver, MAX_LONG_READS, type RawRow, type TableRead } from './driver.js';
+import { FairPool, type Tenant, THE_SERVER } from './fair-pool.js';
 import { readFormat, upgradeFormat } from './format.js';
 import { LockQueue } from './lock-queue.js';
 import { planCount, planSelect } from './planner.js';
@@ -9,26 +11,22 @@ import { type Condition, column, type Select, underKey } from './select.js';
 import { readSettings } from './settings.js';
 import { SqlAlteration } from './sql-alteration.js';
 import type { Staging } from './staging.js';
-import {
-  type Alteration,
-  BATCH_ROWS,
-  type Getter,
-  type Listener,
-  type Snapshot,
-  type Store,
-  type Transaction,
-  type TransactionOptions,
-} from './store.js';
+import type { Alteration, Getter, Listener, Snapshot, Store, Transaction, TransactionOptions } from './store.js';
 
 /** A longer list gets a statement of its own, so that it does not delay the reads by which callers are admitted. */
 const MAX_GATHERED_IDS = 100;
+
+function decoded<R extends Row>({ table }: TableRead, { rows, isLast }: Batch<RawRow>): Batch<R> {
+  return { rows: rows.map(table.decode) as R[], isLast };
+}
 
 /** The store, on top of either database's driver. */
 export class SqlStore implements Store {
   #catalog = new Catalog(new Map());
   #lastSeen = this.#catalog;
   readonly #listeners = new Set<Listener>();
-  readonly #locks = new LockQueue((lock, storeOnly, work) => this.#exclusively(lock, storeOnly, work));
+  readonly #locks = new LockQueue((lock, options, work) => this.#exclusively(lock, options, work));
+  readonly #longReads = new FairPool({ capacity: MAX_LONG_READS, what: 'room for long lists' });
   #listening = false;
 
   constructor(private readonly driver: Driver) {}
@@ -37,41 +35,63 @@ export class SqlStore implements Store {
     return this.driver.get(this.#catalog.tableOf(relation), key) as Promise<R | undefined>;
   }
 
-  async getAll<R extends Row>(relation: Relation<R>, wsid: number, ids: readonly number[]): Promise<R[]> {
+  async getAll<R extends Row>(
+    relation: Relation<R>,
+    wsid: number,
+    ids: readonly number[],
+    tenant: Tenant,
+  ): Promise<R[]> {
     if (this.driver.gathersGets && ids.length <= MAX_GATHERED_IDS) {
       return (await Promise.all(ids.map((id) => this.get(relation, [wsid, id])))).filter((row) => row !== undefined);
     }
     const listed: Condition = { kind: 'in', operand: column(relation, relation.key[1] as string), values: ids };
-    return this.select({ ...underKey(relation, [wsid], listed), order: [] });
+    return this.select({ ...underKey(relation, [wsid], listed), order: [], tenant });
   }
 
   async select<R extends Row>(select: Select<R>): Promise<R[]> {
     const { tableOf } = this.#catalog;
-    const raw = await this.driver.query(await planSelect(select, this.driver, tableOf));
+    const raw = await this.driver.query(await planSelect(select, this.driver, tableOf), select.tenant ?? THE_SERVER);
     return raw.map(tableOf(select.from).decode) as R[];
   }
 
   async count(select: Select): Promise<number> {
-    const [row] = await this.driver.query(await planCount(select, this.driver, this.#catalog.tableOf));
+    const statement = await planCount(select, this.driver, this.#catalog.tableOf);
+    const [row] = await this.driver.query(statement, select.tenant ?? THE_SERVER);
     return Number(row?.[0]);
   }
 
-  async *stream<R extends Row>(select: Select<R>): AsyncIterable<R[]> {
-    // Most lists are short, and a cursor occupies a connection: open one only when a batch's worth has turned up.
+  async firstBatch<R extends Row>(select: Select<R>): Promise<Batch<R>> {
     const isShort = select.limit !== undefined && select.limit <= BATCH_ROWS;
-    const first = await this.select(isShort ? select : { ...select, limit: BATCH_ROWS });
-    if (first.length < BATCH_ROWS || isShort) {
-      yield first;
-      return;
-    }
-    const { tableOf } = this.#catalog;
-    for await (const raw of this.driver.cursor(await planSelect(select, this.driver, tableOf))) {
-      yield raw.map(tableOf(select.from).decode) as R[];
+    const read = await this.#readOf(isShort ? select : { ...select, limit: BATCH_ROWS });
+    const { rows, isLast } = await this.driver.firstBatch(read);
+    return decoded(read, { rows, isLast: rows.length === select.limit || (isLast && rows.length < BATCH_ROWS) });
+  }
+
+  async *batches<R extends Row>(select: Select<R>): AsyncIterable<Batch<R>> {
+    // Most lists are short, and a cursor occupies a connection: open one only when a batch's worth has turned up.
+    let first: Batch<R> | undefined = await this.firstBatch(select);
+    if (first.isLast) return yield first;
+    // A waiting generator would keep its rows.
+    first = undefined;
+    const read = await this.#readOf(select);
+    const release = await this.#longReads.take(read.tenant);
+    try {
+      for await (const batch of this.driver.cursor(read)) yield decoded(read, batch);
+    } finally {
+      release();
     }
   }
 
+  async *stream<R extends Row>(select: Select<R>): AsyncIterable<R[]> {
+    for await (const { rows } of this.batches(select)) yield rows;
+  }
+
   transact<T>(lock: string, work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T> {
-    return this.#locks.run(lock, options?.storeOnly === true, work);
+    return this.#locks.run(
+      lock,
+      { storeOnly: options?.storeOnly === true, tenant: options?.tenant ?? THE_SERVER },
+      work,
+    );
   }
 
   listen(listener: Listener): () => void {
@@ -126,10 +146,26 @@ export class SqlStore implements Store {
     return result;
   }
 
-  async #exclusively(lock: string, storeOnly: boolean, work: (base: Getter) => Promise<Staging>): Promise<void> {
+  async #readOf(select: Select): Promise<TableRead> {
+    const { tableOf } = this.#catalog;
+    const { from, limit = BATCH_ROWS, tenant = THE_SERVER } = select;
+    const mayBeLarge = Math.min(limit, BATCH_ROWS) * largestRowBytes(from) > BATCH_BYTES;
+    return {
+      statement: await planSelect(select, this.driver, tableOf),
+      table: tableOf(from),
+      tenant,
+      mayBeLarge,
+    };
+  }
+
+  async #exclusively(
+    lock: string,
+    options: Required<TransactionOptions>,
+    work: (base: Getter) => Promise<Staging>,
+  ): Promise<void> {
     const { tableOf } = this.#catalog;
     let staging: Staging | undefined;
-    await this.driver.exclusively(lock, storeOnly, async (get) => {
+    await this.driver.exclusively(lock, options, async (get) => {
       staging = await work({ get: (relation, key) => get(tableOf(relation), key) as Promise<never> });
       return { tables: staging.byTable(tableOf), messages: staging.messages };
     });

@@ -1,9 +1,8 @@
 import type { Row } from '../model/app.js';
+import type { Batch } from './batch.js';
+import type { Tenant } from './fair-pool.js';
 import type { Key, Relation } from './relation.js';
 import type { Select } from './select.js';
-
-/** The most rows in one batch of a stream. */
-export const BATCH_ROWS = 500;
 
 export interface Getter {
   /** The row with this key. Callers must not change it. */
@@ -30,6 +29,8 @@ export interface Transaction extends Getter {
 export interface TransactionOptions {
   /** The work waits for nothing but the store, so it may share a commit with work under other locks. */
   readonly storeOnly?: boolean;
+  /** Whose share of the connections it uses, and whose place in the lock's queue. */
+  readonly tenant?: Tenant;
 }
 
 export interface Listener {
@@ -77,16 +78,21 @@ export interface Alteration extends Snapshot {
 /** The database. Reads see only what is committed. */
 export interface Store extends Getter {
   /** Those of the rows with these IDs that exist, read with one statement. The key must be a WSID and an ID. */
-  getAll<R extends Row>(relation: Relation<R>, wsid: number, ids: readonly number[]): Promise<R[]>;
+  getAll<R extends Row>(relation: Relation<R>, wsid: number, ids: readonly number[], tenant: Tenant): Promise<R[]>;
   /** All the rows at once; for selections that are known to be small. */
   select<R extends Row>(select: Select<R>): Promise<R[]>;
   /** How many rows meet the selection's condition. */
   count(select: Select): Promise<number>;
-  /** The rows in batches, read only as fast as they are taken. Only the last batch has fewer than `BATCH_ROWS`. */
+  /** As many of the rows as fit into one batch. */
+  firstBatch<R extends Row>(select: Select<R>): Promise<Batch<R>>;
+  /** The rows in batches, from one snapshot, read only as fast as they are taken. */
+  batches<R extends Row>(select: Select<R>): AsyncIterable<Batch<R>>;
+  /** The rows of `batches`. */
   stream<R extends Row>(select: Select<R>): AsyncIterable<R[]>;
   /**
    * Runs `work` while no other work with this lock runs, on any node, and resolves once its writes are durable.
-   * If it throws, nothing of it is stored. It must not wait for another transaction.
+   * If it throws, nothing of it is stored. It must not wait for another transaction. It is run once more if
+   * the database refuses the commit that it shares with others.
    */
   transact<T>(lock: string, work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T>;
   /** Returns the function that ends the listening. */

@@ -119,14 +119,15 @@ test('a statement that runs out of time answers 503, and the next one works', as
 });
 
 test('an overloaded server answers 503 without doing the work, and recovers', async () => {
-  const { shop } = await start({ maxRequests: 2 });
-  const waiting = [await startWaiting(shop), await startWaiting(await createChild(shop.owner.profile, KIND))];
+  const { app, shop } = await start({ maxRequests: 2 });
+  const others = [await app.newWorkspace(KIND), await app.newWorkspace(KIND)];
+  const waiting = [await startWaiting(others[0]), await startWaiting(others[1])];
   const refused = await shop.post('docs/shop.Item', { Name: 'refused' });
   expect(refused.body).toMatchObject({ status: 503, message: expect.stringContaining('overloaded') });
   expect(refused.headers.get('retry-after')).toBe('1');
   for (const { finish } of waiting) await ok(finish());
-  await Promise.all([shop.create('shop.Item', { Name: 'later' }), shop.create('shop.Item', { Name: 'later' })]);
-  expect(await namesIn(shop)).toEqual(['waited', 'later', 'later']);
+  await Promise.all([shop, others[0]].map((each) => each.create('shop.Item', { Name: 'later' })));
+  expect([await namesIn(shop), await namesIn(others[0])]).toEqual([['later'], ['waited', 'later']]);
 });
 
 test('slow commands in ten workspaces hold up neither reads nor document writes in another', async () => {

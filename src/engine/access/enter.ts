@@ -1,8 +1,10 @@
 /** Takes a caller into a workspace, which gives the request's scope. */
+
 import { accessOf, isAnonymousOnly } from '../../model/access.js';
 import type { QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { resolveWsid } from '../../model/ids.js';
+import { Allowance } from '../runtime/allowance.js';
 import { type Caller, DEVICE } from '../runtime/claims.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { Credentials, Scope } from '../runtime/scope.js';
@@ -11,6 +13,7 @@ import { declaredName } from './admission.js';
 import { checkNotEnded, readCaller } from './callers.js';
 import { refusal } from './grants.js';
 import { globalRoles, indirectRoles, memberRoles, ownerRoles } from './roles.js';
+import { tenantOf } from './tenants.js';
 
 /** The one query that answers under any WSID, so that a client can try its connection. */
 export const ECHO = 'sys.Echo';
@@ -49,7 +52,8 @@ export async function scopeOfCaller(
   if (caller?.kind === 'principal' && (caller.via || caller.subjectKind === DEVICE)) {
     roles.push(...(await indirectRoles(runtime, workspace, caller)));
   }
-  return { runtime, wsid, workspace, type, caller, credentials, access: accessOf(type, roles) };
+  const allowance = credentials.allowance ?? new Allowance(tenantOf(runtime, wsid, caller, credentials.address));
+  return { runtime, wsid, workspace, type, caller, credentials, allowance, access: accessOf(type, roles) };
 }
 
 /** The start of every request to a workspace. Name the function, if one is being called. */

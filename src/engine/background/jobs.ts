@@ -36,7 +36,9 @@ async function runOnce(
 
 /** Every node tries each scheduled run; the first to get the lock does it. A run that was missed is not made up for. */
 export function jobPass(runtime: Runtime, job: Job, nextAfter: (time: number) => number): Pass {
-  const { app, store, clock, backgroundSlots } = runtime;
+  const { app, store, clock, shares } = runtime;
+  const lock = `${app.name} job ${job.name}`;
+  const tenant = { workspace: lock, login: `${app.name} jobs` };
   let due = nextAfter(clock.now());
   return async (isStopped) => {
     if (due > clock.now()) return due;
@@ -46,7 +48,7 @@ export function jobPass(runtime: Runtime, job: Job, nextAfter: (time: number) =>
       const work = async (transaction: Transaction): Promise<void> => {
         if (!isStopped()) await runOnce(runtime, transaction, job, appWorkspaceId(index), time);
       };
-      await backgroundSlots.within(() => store.transact(`${app.name} job ${job.name}`, work));
+      await shares.background.within(tenant, () => store.transact(lock, work, { tenant }));
     }
     return due;
   };

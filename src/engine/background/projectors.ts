@@ -2,11 +2,13 @@
  * Async projectors. A command leaves a `pending` row for each one that it triggers. A projector's view writes and its
  * position are committed together, so a view never counts an event twice.
  */
+
 import type { Projector } from '../../model/app.js';
+import type { Tenant } from '../../storage/fair-pool.js';
 import { compare, underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
 import type { CommitHook, ProjectorCode } from '../runtime/code.js';
-import { type Pass, retryDelay, wake } from '../runtime/loop.js';
+import { retryDelay, wake } from '../runtime/loop.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { PendingRow } from '../runtime/service-relations.js';
 import type { PositionRow, WorkspaceRow } from '../runtime/system-relations.js';
@@ -15,7 +17,15 @@ import { isTriggered, triggeredProjectors } from '../values/triggers.js';
 
 const EVENTS_PER_COMMIT = 100;
 const MILLISECONDS_PER_COMMIT = 250;
-const PENDING_PER_ROUND = 200;
+
+/** One turn of a projector in one workspace. */
+export interface Turn {
+  readonly projector: Projector;
+  readonly tenant: Tenant;
+  /** Some of the workspace's `pending` rows, from the first on. */
+  readonly marks: readonly PendingRow[];
+  readonly isStopped: () => boolean;
+}
 
 export const markPending: CommitHook = ({ draft: { runtime, transaction, type }, event }) => {
   for (const { name } of triggeredProjectors(type, event, 'async')) {
@@ -28,10 +38,9 @@ export const markPending: CommitHook = ({ draft: { runtime, transaction, type },
 async function project(
   runtime: Runtime,
   transaction: Transaction,
-  projector: Projector,
+  { projector, tenant, isStopped }: Turn,
   from: PositionRow,
   last: number,
-  isStopped: () => boolean,
 ): Promise<PositionRow> {
   const { app, store, layout, clock } = runtime;
   const { wsid } = from;
@@ -42,7 +51,12 @@ async function project(
   const unseen = underKey(layout.events, [wsid], compare(layout.events, 'offset', '>', from.offset));
   const deadline = performance.now() + MILLISECONDS_PER_COMMIT;
   let position = from;
-  for (const row of await store.select({ ...unseen, limit: Math.min(EVENTS_PER_COMMIT, last - from.offset) })) {
+  const { rows } = await store.firstBatch({
+    ...unseen,
+    limit: Math.min(EVENTS_PER_COMMIT, last - from.offset),
+    tenant,
+  });
+  for (const row of rows) {
     const event = decodeEvent(app, row);
     try {
       if (isHere && isTriggered(projector, event))
@@ -64,13 +78,8 @@ async function project(
 }
 
 /** Returns when this workspace next needs attention, if it does. */
-async function advance(
-  runtime: Runtime,
-  transaction: Transaction,
-  projector: Projector,
-  marks: readonly PendingRow[],
-  isStopped: () => boolean,
-): Promise<number | undefined> {
+export async function advance(runtime: Runtime, transaction: Transaction, turn: Turn): Promise<number | undefined> {
+  const { projector, marks } = turn;
   const { layout, clock } = runtime;
   const { wsid, offset: last } = marks.at(-1) as PendingRow;
   const stored = (await transaction.get(layout.positions, [wsid, projector.name])) ?? {
@@ -79,36 +88,9 @@ async function advance(
     offset: 0,
   };
   if ((stored.retryAt ?? 0) > clock.now()) return stored.retryAt;
-  const position =
-    stored.offset < last ? await project(runtime, transaction, projector, stored, last, isStopped) : stored;
+  const position = stored.offset < last ? await project(runtime, transaction, turn, stored, last) : stored;
   if (position !== stored) transaction.put(layout.positions, position);
   for (const { offset } of marks)
     if (offset <= position.offset) transaction.delete(layout.pending, [projector.name, wsid, offset]);
   return position.retryAt ?? (position.offset < last ? clock.now() : undefined);
-}
-
-/** One pass gives each workspace with work one turn, so that a busy or failing one does not hold up the others. */
-export function projectorPass(runtime: Runtime, projector: Projector): Pass {
-  const { app, store, layout, clock, backgroundSlots } = runtime;
-  const lock = `${app.name} projector ${projector.name}`;
-  return async (isStopped) => {
-    let next = Number.POSITIVE_INFINITY;
-    for (let after = 0; !isStopped(); ) {
-      const select = underKey(layout.pending, [projector.name], compare(layout.pending, 'wsid', '>', after));
-      const marks = await store.select({ ...select, limit: PENDING_PER_ROUND });
-      if (marks.length === 0) break;
-      after = (marks.at(-1) as PendingRow).wsid;
-      const turn = async (wsid: number): Promise<void> => {
-        const own = marks.filter((mark) => mark.wsid === wsid);
-        const due = await store.transact(lock, async (transaction) =>
-          isStopped() ? undefined : advance(runtime, transaction, projector, own, isStopped),
-        );
-        // The last workspace of a full round may have more rows than were read.
-        const isCut = wsid === after && marks.length === PENDING_PER_ROUND;
-        next = Math.min(next, due ?? (isCut ? clock.now() : next));
-      };
-      await backgroundSlots.within(() => Promise.all([...new Set(marks.map(({ wsid }) => wsid))].map(turn)));
-    }
-    return next;
-  };
 }

@@ -2,7 +2,7 @@ import { allOf } from '../../model/names.js';
 import { startLoop } from '../runtime/loop.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { jobPass, timetableOf } from './jobs.js';
-import { projectorPass } from './projectors.js';
+import { projectorPass } from './projector-turns.js';
 import { SWEEP_MILLISECONDS, sweepPass } from './sweep.js';
 import { TASKS_LOOP, tasksPass } from './tasks.js';
 

@@ -1,15 +1,20 @@
 /** The bytes of BLOBs, kept in the store in chunks so that neither an upload nor a download is ever whole in memory. */
+
 import { randomBytes } from 'node:crypto';
 import { VerandaError } from '../../model/error.js';
+import type { Tenant } from '../../storage/fair-pool.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Cleanup } from '../runtime/code.js';
 import { withExpiredRows } from '../runtime/expiry.js';
 import type { Runtime } from '../runtime/runtime.js';
+import type { Scope } from '../runtime/scope.js';
 import type { BlobRow } from '../runtime/service-relations.js';
 import { collectAfter } from './buffer-gc.js';
 
 /** Part of the stored format: a position in a BLOB is found by dividing by it. */
 const CHUNK_BYTES = 256 * 1024;
+/** The memory of one transfer. PostgreSQL sends a chunk as text of twice its size. */
+export const TRANSFER_BYTES = 2 * CHUNK_BYTES;
 /** An upload that has made no progress for this long belongs to a node that has died. */
 const ABANDONED_MILLISECONDS = 3600_000;
 const CHUNKS_PER_DELETION = 64;
@@ -25,8 +30,9 @@ function changeUpload<T>(
   { store, app }: Runtime,
   content: string,
   work: (transaction: Transaction) => Promise<T>,
+  tenant?: Tenant,
 ): Promise<T> {
-  return store.transact(`${app.name} upload ${content}`, work);
+  return store.transact(`${app.name} upload ${content}`, work, { tenant });
 }
 
 export function tooLarge({ maxBlobBytes }: Runtime): VerandaError {
@@ -76,12 +82,12 @@ export async function requireUnswept(
 
 /** Stores a stream of bytes under a new name, which it tells `onStart` first so that the caller can clean up. */
 export async function storeContent(
-  runtime: Runtime,
-  wsid: number,
+  { runtime, wsid, allowance }: Scope,
   bytes: AsyncIterable<Uint8Array>,
   onStart: (content: string) => void,
 ): Promise<Content> {
   const { layout, clock } = runtime;
+  await allowance.reserve(TRANSFER_BYTES);
   const content = randomBytes(16).toString('base64url');
   onStart(content);
   // One buffer serves all chunks, since each is committed before the next is filled.
@@ -89,21 +95,26 @@ export async function storeContent(
   let size = 0;
   let chunks = 0;
   const flush = (): Promise<void> =>
-    changeUpload(runtime, content, async (transaction) => {
-      if (chunks > 0) await requireUnswept(runtime, transaction, wsid, { content, chunks });
-      transaction.insert(layout.chunks, {
-        wsid,
-        content,
-        index: chunks,
-        bytes: buffer.subarray(0, size - chunks * CHUNK_BYTES),
-      });
-      transaction.put(layout.uploads, {
-        wsid,
-        content,
-        chunks: ++chunks,
-        expires: clock.now() + ABANDONED_MILLISECONDS,
-      });
-    });
+    changeUpload(
+      runtime,
+      content,
+      async (transaction) => {
+        if (chunks > 0) await requireUnswept(runtime, transaction, wsid, { content, chunks });
+        transaction.insert(layout.chunks, {
+          wsid,
+          content,
+          index: chunks,
+          bytes: buffer.subarray(0, size - chunks * CHUNK_BYTES),
+        });
+        transaction.put(layout.uploads, {
+          wsid,
+          content,
+          chunks: ++chunks,
+          expires: clock.now() + ABANDONED_MILLISECONDS,
+        });
+      },
+      allowance.tenant,
+    );
 
   for await (const piece of bytes) {
     if (size + piece.length > runtime.maxBlobBytes) throw tooLarge(runtime);

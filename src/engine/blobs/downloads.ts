@@ -5,15 +5,17 @@ import { requireGrant } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { BlobRow } from '../runtime/service-relations.js';
 import { noSuchRecord } from '../values/refusals.js';
+import { TRANSFER_BYTES } from './contents.js';
 import { noSuchBlob, requireReadOfBlob } from './holders.js';
 import { blobField } from './uploads.js';
 
 const HANDLE = /^[\w-]{1,43}$/;
 
-async function findBlob({ runtime, wsid }: Scope, handle: string): Promise<BlobRow> {
+async function findBlob({ runtime, wsid, allowance }: Scope, handle: string): Promise<BlobRow> {
   const blob = HANDLE.test(handle) ? await runtime.store.get(runtime.layout.blobs, [wsid, handle]) : undefined;
-  if (blob && (blob.expires === undefined || blob.expires > runtime.clock.now())) return blob;
-  throw noSuchBlob(handle);
+  if (!blob || (blob.expires !== undefined && blob.expires <= runtime.clock.now())) throw noSuchBlob(handle);
+  await allowance.reserve(Math.min(2 * blob.size, TRANSFER_BYTES));
+  return blob;
 }
 
 /** The BLOB in a field of a record. A singleton may go by the ID 0. */

@@ -68,7 +68,7 @@ async function receive(
         throw badRequest(`A BLOB's name has at most ${MAX_BLOB_NAME_BYTES} bytes`);
       if (name && /[^ -~\x80-\xff]/.test(name)) throw badRequest("A BLOB's name cannot have control characters");
       received.push({
-        ...(await storeContent(runtime, wsid, metered(bytes, meter), (content) => started.push(content))),
+        ...(await storeContent(scope, metered(bytes, meter), (content) => started.push(content))),
         contentType,
         name,
       });
@@ -138,6 +138,6 @@ export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promi
       rememberOutcome(scope, transaction, outcome);
       return outcome;
     };
-    return store.transact(workspaceLock(runtime, wsid), work, { storeOnly: true });
+    return store.transact(workspaceLock(runtime, wsid), work, { storeOnly: true, tenant: scope.allowance.tenant });
   });
 }

@@ -1,6 +1,9 @@
 /** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
+
 import { ANY, type Command, type Job, type Projector, type QName, type Query } from '../../model/app.js';
+import type { Tenant } from '../../storage/fair-pool.js';
 import type { Getter, Transaction } from '../../storage/store.js';
+import { workspaceTenant } from '../access/tenants.js';
 import { announceOffset } from '../notifications/announcements.js';
 import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from '../runtime/code.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
@@ -22,15 +25,17 @@ function invocationOf(
   name: QName,
   { wsid, kind }: { wsid: number; kind: QName },
   reader: Getter,
+  tenant: Tenant = workspaceTenant(runtime, wsid),
 ): Invocation {
-  return { runtime, name, wsid, type: workspaceTypeOf(runtime, kind), reader, ranges: runtime.store };
+  const ranges: Invocation['ranges'] = { stream: (select) => runtime.store.stream({ ...select, tenant }) };
+  return { runtime, name, wsid, type: workspaceTypeOf(runtime, kind), reader, ranges };
 }
 
 export function commandCode(command: Command, run: (context: api.CommandContext) => unknown): CommandCode {
   const { name } = command;
   return ({ scope, args, unloggedArgs, commit }) =>
     commit((draft) => {
-      const invocation = invocationOf(scope.runtime, name, scope.workspace, draft.transaction);
+      const invocation = invocationOf(scope.runtime, name, scope.workspace, draft.transaction, scope.allowance.tenant);
       const intents = watchIntents(invocation, MAX_INTENTS);
       const context: api.CommandContext = {
         ...baseContext(invocation, draft),
@@ -49,7 +54,7 @@ export function queryCode(query: Query, run: (context: api.QueryContext) => unkn
   const { name } = query;
   return async function* (scope, args) {
     const { runtime } = scope;
-    const invocation = invocationOf(runtime, name, scope.workspace, runtime.store);
+    const invocation = invocationOf(runtime, name, scope.workspace, runtime.store, scope.allowance.tenant);
     const context: api.QueryContext = {
       ...outsideContext(invocation),
       args: exportArgument(args, query.param === ANY),

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { BATCH_ROWS } from '../../storage/store.js';
+import { BATCH_BYTES, BATCH_ROWS, bytesOf } from '../../storage/batch.js';
 
 /**
  * Groups a query's rows. A batch ends when it is full or the query has to wait for its next row, so rows are not held
@@ -13,7 +13,7 @@ export async function* inBatches<T>(source: AsyncIterable<unknown>, decode: (row
       const batch: T[] = [];
       let turnEnded: Promise<undefined> | undefined;
       try {
-        while (batch.length < BATCH_ROWS) {
+        for (let bytes = 0; batch.length < BATCH_ROWS && bytes < BATCH_BYTES; bytes += bytesOf(batch.at(-1))) {
           pending ??= iterator.next();
           const step = await (turnEnded ? Promise.race([pending, turnEnded]) : pending);
           if (!step) break;

@@ -4,9 +4,9 @@ import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
 import { compareValues } from '../../model/values.js';
+import { bytesOf, takeBatch } from '../../storage/batch.js';
 import { compareAny, comparisons } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
-import { BATCH_ROWS } from '../../storage/store.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
 import type { ReadPlan } from './plan.js';
@@ -42,12 +42,17 @@ export async function operandValues(
     case 'lookup': {
       const ids = [...new Set(rows.flatMap((row) => (row[operand.ref] as number | undefined) || []))];
       const found = new Map<unknown, Value | undefined>();
+      let bytes = 0;
       for (const target of operand.targets) {
         const readable = rowsFor(scope, tableOf(scope.runtime.app, target.relation.name));
-        const records = await readable.getAll(ids.filter((id) => !found.has(id)));
-        const values = await operandValues(scope, target.operand, records);
-        for (const [index, record] of records.entries()) found.set(record[ID], values[index]);
+        for await (const records of readable.getAll(ids.filter((id) => !found.has(id)))) {
+          const values = await operandValues(scope, target.operand, records);
+          scope.allowance.use(bytesOf(values));
+          bytes += bytesOf(values);
+          for (const [index, record] of records.entries()) found.set(record[ID], values[index]);
+        }
       }
+      scope.allowance.free(bytes);
       return rows.map((row) => found.get(row[operand.ref]));
     }
   }
@@ -89,7 +94,8 @@ export async function* filterAndSort(
     if (order.length === 0) yield kept.map(({ row }) => row);
     else if (held.push(...kept) > MAX_SORTED_ROWS) {
       throw badRequest(`order can sort at most ${MAX_SORTED_ROWS} rows of a query; narrow it with args or where`);
-    }
+    } else
+      scope.allowance.use(kept.reduce((sum, { row, values }) => sum + bytesOf(row) + bytesOf([...values.values()]), 0));
   }
   held.sort((left, right) => {
     for (const { operand, descending } of order) {
@@ -98,6 +104,11 @@ export async function* filterAndSort(
     }
     return 0;
   });
-  for (let start = 0; start < held.length; start += BATCH_ROWS)
-    yield held.slice(start, start + BATCH_ROWS).map(({ row }) => row);
+  const sorted = held.map(({ row }) => row).values();
+  for (let isDone = false; !isDone; ) {
+    const { rows, isLast } = takeBatch(sorted);
+    isDone = isLast;
+    await scope.allowance.pace(bytesOf(rows));
+    yield rows;
+  }
 }

@@ -1,17 +1,36 @@
-/** The last stage of a read: rows take their shape. Each step of `include` costs one statement per batch. */
+/** The last stage of a read: rows take their shape. `include` reads each step of a path for many rows at once. */
+
 import type { QName, Table, Tree, Value } from '../../model/app.js';
-import { badRequest } from '../../model/error.js';
+import { badRequest, type VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
+import { BATCH_BYTES, BATCH_ROWS, bytesOf } from '../../storage/batch.js';
 import { idsByTable, locateRecords } from '../access/gate/directory.js';
-import { readInParts, rowsFor } from '../access/gate/rows.js';
+import { rowsFor } from '../access/gate/rows.js';
 import { refusal } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Shape } from './shape.js';
 
-/** The most records that `include` may add to one batch of rows. */
+/** The most records that `include` may add to one batch of rows. A record counts as often as it is written out. */
 export const MAX_INCLUDED = 200_000;
+/** The most bytes that it may add to one row, counted in the same way. */
+export const MAX_INCLUDED_BYTES = 32 * 1024 * 1024;
+/** Rows for which more than this must be read are presented a few at a time. */
+const MAX_HELD_BYTES = 4 * BATCH_BYTES;
+/** A row of this size is not kept for the sake of its links. */
+const LARGE_ROW_BYTES = 4096;
+
+const TOO_MANY_ROWS = new Error('The rows include more than a page holds');
+
+/** Some rows in their JSON form. */
+export interface Presented {
+  readonly rows: readonly JsonObject[];
+  /** The size of what they include, as it is written out. */
+  readonly includedBytes: number;
+  /** How much of the caller's allowance they use. */
+  readonly heldBytes: number;
+}
 
 /** A row on its way out. One that several rows refer to is built once, but written out `copies` times. */
 interface Item {
@@ -22,7 +41,10 @@ interface Item {
 
 interface Presenting {
   readonly scope: Scope;
-  remaining: number;
+  readonly isOneRow: boolean;
+  included: number;
+  includedBytes: number;
+  heldBytes: number;
 }
 
 function itemOf(shape: Shape, row: Tree, copies: number): Item {
@@ -35,14 +57,33 @@ function itemOf(shape: Shape, row: Tree, copies: number): Item {
   return { row, json, copies };
 }
 
+/** A row without the values that cannot lead to other records. */
+function linksOf(row: Tree): Tree {
+  return Object.fromEntries(
+    Object.entries(row).filter(([, value]) => typeof value === 'number' || Array.isArray(value)),
+  );
+}
+
+function tooMuch(what: string): VerandaError {
+  return badRequest(`include would add more than ${what}`, { code: 'limit_exceeded', field: 'include' });
+}
+
 function includedItem(presenting: Presenting, shape: Shape, row: Tree, copies: number): Item {
-  presenting.remaining -= copies;
-  if (presenting.remaining < 0) {
-    throw badRequest(
-      `include would add more than ${MAX_INCLUDED} records to one batch of rows; lower limit, or include less`,
-    );
+  const item = itemOf(shape, row, copies);
+  const [bytes, rowBytes] = [bytesOf(item.json), bytesOf(row)];
+  presenting.included += copies;
+  presenting.includedBytes += bytes * copies;
+  if (presenting.included > MAX_INCLUDED) {
+    throw tooMuch(`${MAX_INCLUDED} records to one batch of rows; lower limit, or include less`);
   }
-  return itemOf(shape, row, copies);
+  if (presenting.isOneRow && presenting.includedBytes > MAX_INCLUDED_BYTES) {
+    throw tooMuch(`${MAX_INCLUDED_BYTES} bytes to one row; include less, or choose fields with keys`);
+  }
+  if (!presenting.isOneRow && presenting.heldBytes > MAX_HELD_BYTES) throw TOO_MANY_ROWS;
+  const heldBytes = bytes + Math.min(rowBytes, LARGE_ROW_BYTES);
+  presenting.scope.allowance.use(heldBytes);
+  presenting.heldBytes += heldBytes;
+  return rowBytes > LARGE_ROW_BYTES ? { ...item, row: linksOf(row) } : item;
 }
 
 async function targetIds(scope: Scope, ref: Shape['refs'][number], ids: number[]): Promise<Map<QName, number[]>> {
@@ -61,9 +102,11 @@ async function expandRef(presenting: Presenting, ref: Shape['refs'][number], ite
   for (const [table, ids] of await targetIds(scope, ref, [...copies.keys()])) {
     const shape = ref.targets.get(table);
     if (!shape) throw refusal(scope, `SELECT on ${table}, which include reaches through ${ref.name}, is not granted`);
-    const readable = rowsFor(scope, shape.structure as Table);
-    const rows = await readInParts(ids, (some) => readable.getAll(some), presenting.remaining);
-    const targets = rows.map((row) => includedItem(presenting, shape, row, copies.get(row[ID] as number) as number));
+    const targets: Item[] = [];
+    for await (const rows of rowsFor(scope, shape.structure as Table).getAll(ids)) {
+      for (const row of rows)
+        targets.push(includedItem(presenting, shape, row, copies.get(row[ID] as number) as number));
+    }
     await expand(presenting, shape, targets);
     for (const { row, json } of targets) found.set(row[ID], json);
   }
@@ -73,44 +116,58 @@ async function expandRef(presenting: Presenting, ref: Shape['refs'][number], ite
   }
 }
 
-async function childrenOf(
+async function expandContainer(
   presenting: Presenting,
-  name: string,
-  shape: Shape,
+  { name, shape }: Shape['containers'][number],
   items: readonly Item[],
-): Promise<[Item, Tree][]> {
+): Promise<void> {
+  const children: Item[] = [];
+  const add = (parent: Item, row: Tree): void => {
+    const child = includedItem(presenting, shape, row, parent.copies);
+    const siblings = parent.json[name];
+    if (Array.isArray(siblings)) siblings.push(child.json);
+    else parent.json[name] = [child.json];
+    children.push(child);
+  };
   if (shape.structure.kind === 'type') {
-    return items.flatMap((item) => (item.row[name] as Tree[]).map((child): [Item, Tree] => [item, child]));
+    for (const item of items) for (const child of item.row[name] as Tree[]) add(item, child);
+  } else {
+    const parents = new Map(items.map((item) => [item.row[ID] as number, item]));
+    for await (const rows of rowsFor(presenting.scope, shape.structure).children(name, parents.keys())) {
+      for (const row of rows) add(parents.get(row[PARENT_ID] as number) as Item, row);
+    }
   }
-  const { scope, remaining } = presenting;
-  const readable = rowsFor(scope, shape.structure);
-  const parents = new Map(items.map((item) => [item.row[ID] as number, item]));
-  const rows = await readInParts(
-    [...parents.keys()],
-    (some) => readable.children(name, some, remaining + 1),
-    remaining,
-  );
-  return rows.map((row) => [parents.get(row[PARENT_ID] as number) as Item, row]);
+  await expand(presenting, shape, children);
 }
 
 async function expand(presenting: Presenting, shape: Shape, items: readonly Item[]): Promise<void> {
   if (items.length === 0) return;
   for (const ref of shape.refs) await expandRef(presenting, ref, items);
-  for (const { name, shape: inner } of shape.containers) {
-    const children = (await childrenOf(presenting, name, inner, items)).map(([parent, row]) => {
-      const child = includedItem(presenting, inner, row, parent.copies);
-      const siblings = parent.json[name];
-      if (Array.isArray(siblings)) siblings.push(child.json);
-      else parent.json[name] = [child.json];
-      return child;
-    });
-    await expand(presenting, inner, children);
-  }
+  for (const container of shape.containers) await expandContainer(presenting, container, items);
 }
 
-/** The JSON form of a batch of rows. */
-export async function present(scope: Scope, shape: Shape, rows: readonly Tree[]): Promise<JsonObject[]> {
+/** The JSON form of as many of the rows as fit into a page, and of one at least. */
+export async function present(scope: Scope, shape: Shape, rows: readonly Tree[]): Promise<Presented> {
   const items = rows.map((row) => itemOf(shape, row, 1));
-  if (shape.refs.length + shape.containers.length > 0) await expand({ scope, remaining: MAX_INCLUDED }, shape, items);
-  return items.map((item) => item.json);
+  const presenting: Presenting = { scope, isOneRow: rows.length === 1, included: 0, includedBytes: 0, heldBytes: 0 };
+  try {
+    if (shape.refs.length + shape.containers.length > 0) await expand(presenting, shape, items);
+    if (presenting.includedBytes > MAX_INCLUDED_BYTES) throw TOO_MANY_ROWS;
+  } catch (error) {
+    scope.allowance.free(presenting.heldBytes);
+    if (error !== TOO_MANY_ROWS) throw error;
+    await scope.allowance.pace(presenting.heldBytes);
+    return present(scope, shape, rows.slice(0, Math.ceil(rows.length / 8)));
+  }
+  return {
+    rows: items.map((item) => item.json),
+    includedBytes: presenting.includedBytes,
+    heldBytes: presenting.heldBytes,
+  };
+}
+
+/** How many rows to present next, going by the last ones. */
+export function nextPartSize({ rows, includedBytes, heldBytes }: Presented): number {
+  const fullness = Math.max(includedBytes / MAX_INCLUDED_BYTES, heldBytes / MAX_HELD_BYTES);
+  return fullness === 0 ? BATCH_ROWS : Math.ceil(rows.length / (2 * fullness));
 }

@@ -1,8 +1,10 @@
 /** Fetches the rows of a query: runs its code, and applies the plan in memory to what it yields. */
+
 import { ANY, type Query, type Structure, type Tree } from '../../model/app.js';
 import { structureOf } from '../../model/names.js';
 import { CONTAINER } from '../../model/system-fields.js';
 import { ECHO } from '../access/enter.js';
+import { counted } from '../access/gate/metering.js';
 import { codeOf } from '../runtime/code.js';
 import type { Scope } from '../runtime/scope.js';
 import { decodeResult } from '../values/arguments.js';
@@ -51,7 +53,10 @@ export async function* runQuery(
   const tally: Tally = { seen: 0, hasMore: false };
 
   const yielded = codeOf(scope.runtime.code.queries, query.name)(scope, args);
-  const batches = inBatches(yielded, (row) => decodeRow(scope, call, row));
+  const batches = counted(
+    scope,
+    inBatches(yielded, (row) => decodeRow(scope, call, row)),
+  );
   for await (const rows of windowOf(filterAndSort(scope, batches, plan), { ...request, skip }, tally)) {
     if (query.result !== undefined) yield { rows };
   }

@@ -1,6 +1,7 @@
 import type { Table, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
+import { BATCH_BYTES, BATCH_ROWS, bytesOf } from '../../storage/batch.js';
 import { rowsFor } from '../access/gate/rows.js';
 import { VERSION } from '../runtime/layout.js';
 import type { Scope } from '../runtime/scope.js';
@@ -8,6 +9,7 @@ import { noSuchRecord } from '../values/refusals.js';
 import { planFilter } from './conditions.js';
 import type { Listing } from './page.js';
 import { defaultOrder, planOrder, type ReadPlan } from './plan.js';
+import { nextPartSize } from './present.js';
 import { type QueryCall, runQuery } from './query-rows.js';
 import type { ReadRequest } from './request.js';
 import { declaredForm, type RowForm, untypedForm } from './row-form.js';
@@ -31,9 +33,19 @@ export async function* read(scope: Scope, source: Source, request: ReadRequest):
   const pages =
     source.kind === 'query' ? runQuery(scope, source, plan, request) : fetchStored(scope, source, plan, request);
 
-  // Present: each batch takes its shape, and `include` goes through the gate again.
+  // Present: each batch takes its shape, and `include` goes through the gate again. If that adds much, it is in parts.
+  let size = BATCH_ROWS;
   for await (const { rows, last, count, nextCursor } of pages) {
-    yield { rows: await form.present(rows), last, count, nextCursor };
+    let done = 0;
+    do {
+      const part = await form.present(rows.slice(done, done + size));
+      done += part.rows.length;
+      size = nextPartSize(part);
+      await scope.allowance.pace(part.includedBytes);
+      const isLarge = part.includedBytes > BATCH_BYTES;
+      yield { rows: part.rows, isLarge, last: last && done === rows.length, count, nextCursor };
+      scope.allowance.free(part.heldBytes);
+    } while (done < rows.length);
   }
 }
 
@@ -43,11 +55,17 @@ export async function readRecord(
   table: Table,
   id: number | bigint,
   request: ReadRequest,
-): Promise<{ json: JsonObject; version: number }> {
+): Promise<{ json: JsonObject; version: number; isLarge: boolean }> {
   if (table.singleton && id !== 0) throw badRequest(`${table.name} is a singleton: read it with the ID 0`);
   const form = declaredForm(scope, table, request);
   const row = await rowsFor(scope, table).get(scope.runtime.singletonIds.get(table.name) ?? id);
   if (!row) throw noSuchRecord(table, id);
-  const [json] = await form.present([row]);
-  return { json: json as JsonObject, version: (row[VERSION] as number | undefined) ?? 0 };
+  const bytes = bytesOf(row);
+  // It is held once more as the text of the answer.
+  scope.allowance.use(2 * bytes);
+  const { rows, includedBytes } = await form.present([row]);
+  const isLarge = includedBytes > BATCH_BYTES;
+  if (!isLarge) scope.allowance.use(includedBytes);
+  await scope.allowance.pace(bytes + includedBytes);
+  return { json: rows[0] as JsonObject, version: (row[VERSION] as number | undefined) ?? 0, isLarge };
 }

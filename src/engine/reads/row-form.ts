@@ -2,19 +2,18 @@
 
 import { ANY, type Query, type Structure, type Tree, type Value } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
-import type { JsonObject } from '../../model/json.js';
 import { decodeValue } from '../../model/values.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Resolve } from './conditions.js';
 import { resolvePath } from './operands.js';
-import { present } from './present.js';
+import { type Presented, present } from './present.js';
 import type { Path, ReadRequest } from './request.js';
 import { planShape } from './shape.js';
 
 /** How the names in a request are understood, and how a batch of rows becomes JSON. */
 export interface RowForm {
   readonly resolve: Resolve;
-  present(rows: readonly Tree[]): Promise<readonly JsonObject[]>;
+  present(rows: readonly Tree[]): Promise<Presented>;
 }
 
 export function declaredForm(scope: Scope, structure: Structure, request: ReadRequest): RowForm {
@@ -50,7 +49,12 @@ export function untypedForm(query: Query, { include, keys }: ReadRequest): RowFo
       operand: { kind: 'column', name: nameOf(path, parameter), type: 'text' },
       decode,
     }),
-    present: async (rows) =>
-      names ? rows.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => names.has(name)))) : rows,
+    present: async (rows) => ({
+      rows: names
+        ? rows.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => names.has(name))))
+        : rows,
+      includedBytes: 0,
+      heldBytes: 0,
+    }),
   };
 }

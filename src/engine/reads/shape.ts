@@ -1,6 +1,8 @@
 /** Plans what each row of an answer holds, from `include`, `keys` and the caller's grants. */
+
 import type { Access } from '../../model/access.js';
 import type { Field, QName, Structure, Table } from '../../model/app.js';
+import { BoundedCache } from '../../model/bounded-cache.js';
 import { badRequest } from '../../model/error.js';
 import { isFollowable, targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
@@ -182,20 +184,35 @@ function planLevel(
   return new Map(structures.map((structure) => [structure.name, shapeOf(structure)]));
 }
 
-const MAX_REMEMBERED = 200;
-const remembered = new WeakMap<Access, Map<string, Shape>>();
+/** Allowed for each field and link of a shape. */
+const MEMBER_BYTES = 100;
+
+/** Types may contain themselves, so each shape counts once. */
+function sizeOf(shape: Shape): number {
+  const shapes = new Set([shape]);
+  let members = 0;
+  for (const { fields, refs, containers } of shapes) {
+    members += 1 + fields.length + containers.length;
+    for (const container of containers) shapes.add(container.shape);
+    for (const { targets } of refs) {
+      members += targets.size;
+      for (const target of targets.values()) if (target) shapes.add(target);
+    }
+  }
+  return members * MEMBER_BYTES;
+}
+
+const remembered = new BoundedCache<Shape>(8 * 1024 * 1024, (key, shape) => 2 * key.length + sizeOf(shape));
+const accessNumbers = new WeakMap<Access, number>();
+let accessCount = 0;
 
 /** A shape depends on nothing but the names and the grants, so it is planned once for each set of roles. */
 export function planShape(scope: Scope, structure: Structure, request: ReadRequest): Shape {
-  let known = remembered.get(scope.access);
-  if (!known || known.size >= MAX_REMEMBERED) {
-    known = new Map();
-    remembered.set(scope.access, known);
-  }
+  if (!accessNumbers.has(scope.access)) accessNumbers.set(scope.access, accessCount++);
   const { include, keys, unsetIsZero } = request;
-  const signature =
-    include || keys || unsetIsZero ? JSON.stringify([structure.name, include, keys, unsetIsZero]) : structure.name;
-  let shape = known.get(signature);
+  const asked = include || keys || unsetIsZero ? JSON.stringify([include, keys, unsetIsZero]) : '';
+  const signature = `${accessNumbers.get(scope.access)} ${structure.name}${asked}`;
+  let shape = remembered.get(signature);
   if (!shape) {
     const idSpelling = keys?.some((path) => path.at(-1) === ID_ALIAS) ? ID_ALIAS : ID;
     const shapes = planLevel(
@@ -205,7 +222,7 @@ export function planShape(scope: Scope, structure: Structure, request: ReadReque
       keys ? 'picked' : 'whole',
     );
     shape = shapes.get(structure.name) as Shape;
-    known.set(signature, shape);
+    remembered.set(signature, shape);
   }
   return shape;
 }

@@ -1,7 +1,6 @@
 /** Fetches the rows of a table or view. The database applies the plan. */
 
 import type { Row, Table, View } from '../../model/app.js';
-import { BATCH_ROWS } from '../../storage/store.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
 import { cursorsOf, hiddenIn, selectsAfter } from './cursors.js';
@@ -22,7 +21,7 @@ async function* pageAfter(
   const oneMore = { ...plan, limit: request.limit && request.limit + 1 };
   async function* batches(): AsyncIterable<Row[]> {
     for (const part of cursors.given ? selectsAfter(oneMore, cursors.given) : [oneMore])
-      yield* rowsFor(scope, structure, { keepsKey: true }).stream(part);
+      for await (const { rows } of rowsFor(scope, structure, { keepsKey: true }).batches(part)) yield rows;
   }
   const readable = rowsFor(scope, structure);
   const tally: Tally = { seen: 0, hasMore: false };
@@ -49,7 +48,7 @@ export async function* fetchStored(
     return yield { rows: [], last: true, count, nextCursor };
   }
   const { skip, limit } = request;
-  for await (const rows of readable.stream({ where: plan.where, order: plan.order, skip, limit })) {
-    yield { rows, last: rows.length < BATCH_ROWS, count };
+  for await (const { rows, isLast } of readable.batches({ where: plan.where, order: plan.order, skip, limit })) {
+    yield { rows, last: isLast, count };
   }
 }

@@ -1,13 +1,13 @@
 import type { App, QName, WorkspaceType } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { ANONYMOUS } from '../../model/roles.js';
-import type { Slots } from '../../storage/slots.js';
 import type { Store } from '../../storage/store.js';
 import type { Tokens } from './claims.js';
 import type { Clock } from './clock.js';
 import type { Code } from './code.js';
 import type { Layout } from './layout.js';
 import type { Mailer } from './mail.js';
+import type { Shares } from './shares.js';
 
 /** Structured logging; pino fits it. */
 export interface Log {
@@ -31,8 +31,7 @@ export interface Services {
   readonly node: string;
   /** Every app of the server, by name. */
   readonly runtimes: ReadonlyMap<string, Runtime>;
-  /** Bounds how many projectors and jobs run at once, so that they leave connections for commands. */
-  readonly backgroundSlots: Slots;
+  readonly shares: Shares;
   /** Each ends the wait for one running extension. A stopping server calls those that are left. */
   readonly runningCalls: Set<() => void>;
 }

@@ -1,5 +1,6 @@
 import type { Access } from '../../model/access.js';
 import type { WorkspaceType } from '../../model/app.js';
+import type { Allowance } from './allowance.js';
 import type { Caller } from './claims.js';
 import type { Runtime } from './runtime.js';
 import type { WorkspaceRow } from './system-relations.js';
@@ -7,6 +8,8 @@ import type { WorkspaceRow } from './system-relations.js';
 export interface Credentials {
   readonly token?: string | undefined;
   readonly address: string;
+  /** That of their request, if they have made one. */
+  readonly allowance?: Allowance;
 }
 
 export interface Idempotency {
@@ -24,5 +27,6 @@ export interface Scope {
   readonly caller: Caller | undefined;
   readonly credentials: Credentials;
   readonly access: Access;
+  readonly allowance: Allowance;
   readonly idempotency?: Idempotency;
 }

@@ -43,6 +43,12 @@ async function stageArguments(draft: EventDraft, command: Command, args?: Tree, 
   draft.continueNumbering();
 }
 
+function refill(tree: Tree | undefined, fresh: Tree | undefined): void {
+  if (!tree || tree === fresh) return;
+  for (const name of Object.keys(tree)) delete tree[name];
+  Object.assign(tree, fresh);
+}
+
 function encodeResult(scope: Scope, command: Command, result: unknown): JsonObject | undefined {
   if (command.result === undefined || result === undefined || result === null) return undefined;
   if (command.result === ANY) return encodeUntyped(command.name, result);
@@ -51,8 +57,12 @@ function encodeResult(scope: Scope, command: Command, result: unknown): JsonObje
 
 /** Runs a command that the caller has been admitted to: checks the arguments, runs its code, commits the event. */
 export async function executeCommand(scope: Scope, command: Command, input: CommandInput): Promise<Outcome> {
-  const args = decodeArgument(scope, command, command.param, input.args, 'args');
-  const unloggedArgs = decodeArgument(scope, command, command.unloggedParam, input.unloggedArgs, 'unloggedArgs');
+  const decode = (): (Tree | undefined)[] => [
+    decodeArgument(scope, command, command.param, input.args, 'args'),
+    decodeArgument(scope, command, command.unloggedParam, input.unloggedArgs, 'unloggedArgs'),
+  ];
+  const [args, unloggedArgs] = decode();
+  let hasRun = false;
   const cuds = input.cuds ?? [];
   if (command.name === CUD) return writeDocuments(scope, parseCuds(scope, cuds));
   if (cuds.length > 0) throw badRequest(`"cuds" can be sent to ${CUD} only`, { field: 'cuds' });
@@ -75,6 +85,9 @@ export async function executeCommand(scope: Scope, command: Command, input: Comm
         args,
         untyped: command.param === ANY,
         async work(draft) {
+          // Staging writes stored IDs into the arguments. After a shared commit has failed, they must be as they came.
+          if (hasRun) for (const [index, fresh] of decode().entries()) refill([args, unloggedArgs][index], fresh);
+          hasRun = true;
           await stageArguments(draft, command, args, unloggedArgs);
           return encodeResult(scope, command, await work(draft));
         },

@@ -1,4 +1,5 @@
 import type { QName, Tree } from '../../model/app.js';
+import { VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import type { Transaction } from '../../storage/store.js';
 import { checkActive } from '../access/enter.js';
@@ -13,7 +14,11 @@ import { encodeEvent } from '../values/events.js';
 import { triggeredProjectors } from '../values/triggers.js';
 import { EventDraft } from './draft.js';
 import { earlierOutcome, rememberOutcome } from './idempotency.js';
+import { countEvent, MeteredTransaction } from './metering.js';
 import { storeChanges } from './records.js';
+
+/** A larger request shares no transaction with other workspaces, which would have to wait for it. */
+const MAX_SHARING_BYTES = 256 * 1024;
 
 /** One event in the making. */
 export interface Step {
@@ -49,7 +54,9 @@ export async function appendEvent(
 
   const { command, args, untyped, sentRecords = false } = step;
   const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };
-  transaction.insert(layout.events, encodeEvent(event));
+  const logged = encodeEvent(event);
+  if (scope) countEvent(scope.allowance, logged);
+  transaction.insert(layout.events, logged);
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
   const staged: StagedEvent = { draft, event, workspace, scope, sentRecords };
@@ -62,10 +69,12 @@ export async function appendEvent(
 
 /** Runs a caller's command in its workspace's turn. It resolves once the event is durable. */
 export function commit(scope: Scope, step: Step): Promise<Outcome> {
-  const { runtime, wsid } = scope;
+  const { runtime, wsid, allowance } = scope;
   return runtime.store.transact(
     workspaceLock(runtime, wsid),
-    async (transaction) => {
+    async (unmetered) => {
+      if (allowance.isAbandoned) throw new VerandaError(408, 'The caller left before its turn, so nothing was written');
+      const transaction = new MeteredTransaction(unmetered, allowance);
       const earlier = scope.idempotency && (await earlierOutcome(scope, transaction));
       if (earlier) return earlier;
       const workspace = (await transaction.get(runtime.layout.workspaces, [wsid])) as WorkspaceRow;
@@ -75,6 +84,6 @@ export function commit(scope: Scope, step: Step): Promise<Outcome> {
       rememberOutcome(scope, transaction, outcome);
       return outcome;
     },
-    step,
+    { storeOnly: step.storeOnly && allowance.used < MAX_SHARING_BYTES, tenant: allowance.tenant },
   );
 }

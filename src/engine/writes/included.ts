@@ -5,7 +5,7 @@ import { isJsonObject, type JsonObject } from '../../model/json.js';
 import { isFollowable } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
-import { type FoundRecord, recordsWithIds } from '../access/gate/directory.js';
+import { recordsWithIds } from '../access/gate/directory.js';
 import { rowsFor } from '../access/gate/rows.js';
 import { mayRead } from '../access/grants.js';
 import { fieldNamed, ID_ALIAS } from '../reads/names.js';
@@ -53,8 +53,10 @@ export class IncludedRecords {
 
   async #isCopyOf(id: unknown, json: JsonObject): Promise<boolean> {
     this.#count();
-    const [found]: FoundRecord[] = Number.isSafeInteger(id) ? await recordsWithIds(this.scope, [id as number]) : [];
-    return found !== undefined && this.#isCopy(found.table, found.row, json);
+    for await (const [found] of recordsWithIds(this.scope, Number.isSafeInteger(id) ? [id as number] : [])) {
+      if (found) return this.#isCopy(found.table, found.row, json);
+    }
+    return false;
   }
 
   async #isContainerCopy(table: Table, id: number, name: string, json: unknown): Promise<boolean> {
@@ -62,10 +64,11 @@ export class IncludedRecords {
     const child = container && tableOf(this.scope.runtime.app, container.of);
     if (!child || !Array.isArray(json) || !mayRead(this.scope, table) || !mayRead(this.scope, child)) return false;
     this.#count();
-    const rows = await rowsFor(this.scope, child).children(name, [id], json.length + 1);
-    if (rows.length !== json.length) return false;
-    for (const [index, row] of rows.entries()) if (!(await this.#isCopy(child, row, json[index]))) return false;
-    return true;
+    let count = 0;
+    for await (const rows of rowsFor(this.scope, child).children(name, [id])) {
+      for (const row of rows) if (!(await this.#isCopy(child, row, json[count++]))) return false;
+    }
+    return count === json.length;
   }
 
   async #isCopy(table: Table, row: Row, json: unknown): Promise<boolean> {

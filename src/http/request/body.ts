@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
+import type { Allowance } from '../../engine/runtime/allowance.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
@@ -14,13 +15,35 @@ function tooLarge(): VerandaError {
   return new VerandaError(413, `The body is larger than ${MAX_BODY_BYTES} bytes (1 MiB)`);
 }
 
-/** Reads a whole body. One that is too large is refused at once; Node.js then discards the rest of it. */
-export function readText(request: IncomingMessage): Promise<string> {
+/** A body is held as text and as parsed JSON. */
+const BODY_COPIES = 2;
+/** Allowed for each object, array and further member of a body, whose text may be a single character. */
+const NODE_BYTES = 48;
+
+/** Counts `,`, `[` and `{`. */
+function countNodes(bytes: Buffer): number {
+  let count = 0;
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0x2c || bytes[at] === 0x5b || bytes[at] === 0x7b) count++;
+  return count;
+}
+
+/** Reads a whole body, once the caller's share of memory has room. One that is too large is refused at once. */
+export async function readText(request: IncomingMessage, allowance: Allowance): Promise<string> {
+  const { 'content-length': length = MAX_BODY_BYTES, 'content-encoding': encoding = 'identity' } = request.headers;
+  if (Number(length) > MAX_BODY_BYTES) throw tooLarge();
+  if (encoding !== 'identity') throw new VerandaError(415, 'A compressed body is not supported; send it as it is');
+  await allowance.reserve(BODY_COPIES * (request.complete ? request.readableLength : Number(length)));
+  const bytes = await readBytes(request);
+  await allowance.pace(bytes.length);
+  if (!isUtf8(bytes)) throw badRequest('The body is not valid UTF-8');
+  allowance.use(BODY_COPIES * bytes.length + NODE_BYTES * countNodes(bytes));
+  return bytes.toString();
+}
+
+/** After a refusal, Node.js discards the rest of the body. */
+function readBytes(request: IncomingMessage): Promise<Buffer> {
   let timer: NodeJS.Timeout | undefined;
-  return new Promise<string>((resolve, reject) => {
-    const { 'content-length': length, 'content-encoding': encoding = 'identity' } = request.headers;
-    if (Number(length) > MAX_BODY_BYTES) throw tooLarge();
-    if (encoding !== 'identity') throw new VerandaError(415, 'A compressed body is not supported; send it as it is');
+  return new Promise<Buffer>((resolve, reject) => {
     const cutOff = (): void => reject(badRequest('The body was cut off'));
     if (request.destroyed) return cutOff();
     const late = (): void => reject(new VerandaError(408, `The body did not arrive within ${BODY_MILLISECONDS} ms`));
@@ -35,9 +58,7 @@ export function readText(request: IncomingMessage): Promise<string> {
     request.on('error', cutOff).once('end', () => {
       // A request may outlive its body by hours, as a channel's does.
       request.off('error', cutOff).removeAllListeners('data');
-      const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
-      if (isUtf8(bytes)) resolve(bytes.toString());
-      else reject(badRequest('The body is not valid UTF-8'));
+      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks.splice(0)));
     });
   }).finally(() => clearTimeout(timer));
 }

@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Static, TObject, TSchema } from '@sinclair/typebox';
 import type { FastifyRequest } from 'fastify';
+import type { Allowance } from '../../engine/runtime/allowance.js';
 import type { Caller } from '../../engine/runtime/claims.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
 import type { Host } from '../../host/host.js';
 import type { VerandaError } from '../../model/error.js';
 import { hasBody, readText } from './body.js';
+import type { Seat } from './shares.js';
 import { validateParameters } from './validation.js';
 
 /** An entry of a generated route table. */
@@ -35,6 +37,8 @@ export class Call<R extends Route = Route> {
   declare caller: Caller | (R['token'] extends 'required' ? never : undefined);
   /** Set on admission to a function whose parameter is `sys.Raw`: the body, unparsed, then is its argument. */
   isBodyRaw = false;
+  /** Set before the handler runs. */
+  declare allowance: Allowance;
   #text: Promise<string> | undefined;
 
   constructor(
@@ -44,6 +48,7 @@ export class Call<R extends Route = Route> {
     readonly response: ServerResponse,
     /** Logs a failure that cannot be answered any more, and says what the caller may know of it. */
     readonly report: (error: unknown) => VerandaError,
+    readonly seat: Seat,
   ) {
     this.path = validateParameters(route.path, incoming.params as Record<string, string>, 'path parameter');
   }
@@ -52,13 +57,17 @@ export class Call<R extends Route = Route> {
     return this.incoming.raw;
   }
 
+  get address(): string {
+    return this.incoming.ip;
+  }
+
   get credentials(): Credentials {
-    return { token: this.token, address: this.incoming.ip };
+    return { token: this.token, address: this.address, allowance: this.allowance };
   }
 
   /** The body, unparsed. */
   text(): Promise<string> {
-    this.#text ??= hasBody(this.request) ? readText(this.request) : Promise.resolve('');
+    this.#text ??= hasBody(this.request) ? readText(this.request, this.allowance) : Promise.resolve('');
     return this.#text;
   }
 

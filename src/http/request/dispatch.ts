@@ -77,6 +77,7 @@ export async function createDispatchers(api: Api): Promise<Map<string, Dispatche
   }
 
   const handle = async (context: Context, call: Call, query: Query): Promise<Answer> => {
+    call.allowance = await call.seat.take(call);
     if (refusals.has(call)) throw refusals.get(call);
     if (call.route.token === 'required') call.caller = await authenticate(appOf(call as Call & AppCall), call.token);
     const handler = api.handlers[context.operation.operationId as string] as Handler<Route, unknown>;

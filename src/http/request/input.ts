@@ -49,6 +49,7 @@ export async function checkedInput(call: Call, query: Query): Promise<Input<Rout
   const { route, request } = call;
   const readsBody = route.bodyKind !== 'stream' && route.bodyKind !== 'ignored' && hasBody(request);
   const text = readsBody ? await call.text() : '';
+  await call.allowance.pace(request.url?.length ?? 0);
   return {
     query: validateParameters(route.query, route.formParameters && text ? withForm(query, text) : query, 'parameter'),
     headers: validate(route.headers, request.headers, 'header'),

@@ -1,16 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Log } from '../../engine/runtime/runtime.js';
-import { VerandaError } from '../../model/error.js';
+import type { VerandaError } from '../../model/error.js';
 import { type Answer, send } from '../response/answer.js';
+import { whenClosed } from '../response/closing.js';
 import { publicError } from '../response/errors.js';
 import type { Api } from './api.js';
-
-export const DEFAULT_MAX_REQUESTS = 2000;
+import { Seat, Seats } from './shares.js';
 
 const ACCEPTABLE_REQUEST_ID = /^[\w.:-]{1,100}$/;
 
-export type Respond = (report: (error: unknown) => VerandaError) => Answer | Promise<Answer>;
+export type Respond = (report: (error: unknown) => VerandaError, seat: Seat) => Answer | Promise<Answer>;
 
 /** What a request was taken to be. */
 export interface Target {
@@ -24,6 +24,7 @@ export class RequestLifecycle {
   working = 0;
   observe: ((operation: string, status: number, milliseconds: number) => void) | undefined;
   readonly #prefix = randomBytes(4).toString('hex');
+  readonly #seats: Seats;
   #count = 0;
   #turn: Promise<void> | undefined;
   #unfinished = 0;
@@ -31,8 +32,10 @@ export class RequestLifecycle {
 
   constructor(
     private readonly log: Log,
-    private readonly maxRequests = DEFAULT_MAX_REQUESTS,
-  ) {}
+    maxRequests?: number,
+  ) {
+    this.#seats = new Seats(maxRequests);
+  }
 
   /** Resolves when every response has gone out, or after this long. From now on, a response closes its connection. */
   drain(milliseconds: number): Promise<void> {
@@ -54,18 +57,21 @@ export class RequestLifecycle {
     };
 
     this.#unfinished++;
-    response.on('close', this.#finished);
+    this.working++;
+    const seat = new Seat(this.#seats);
+    whenClosed(response, () => {
+      seat.abandon();
+      if (--this.#unfinished === 0) this.#onIdle?.();
+    });
     let answer: Answer;
     try {
-      if (++this.working > this.maxRequests) {
-        const message = `The server is overloaded: it is already working on ${this.maxRequests} requests. Try again`;
-        answer = target.api.renderError(new VerandaError(503, message, { retryAfter: 1 }), request.url);
-      } else answer = await respond(report);
+      answer = await respond(report, seat);
     } catch (error) {
       answer = target.api.renderError(report(error), request.url);
     }
     await this.#endOfTurn();
     this.working--;
+    seat.leave();
 
     if (this.#onIdle) response.shouldKeepAlive = false;
     try {
@@ -75,12 +81,9 @@ export class RequestLifecycle {
       report(error);
       response.destroy();
     }
+    seat.end(typeof answer.body === 'function');
     this.#record(request, target.operation, requestId, answer.status, performance.now() - started);
   }
-
-  readonly #finished = (): void => {
-    if (--this.#unfinished === 0) this.#onIdle?.();
-  };
 
   /**
    * Answers go out together, once the requests that arrived together have been worked on. Each write to a socket wakes

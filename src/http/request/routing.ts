@@ -30,8 +30,8 @@ async function addRoutes(fastify: FastifyInstance, host: Host, lifecycle: Reques
       method: route.method,
       url: route.url,
       handler(request, reply) {
-        void lifecycle.run(request, reply, target, (report) =>
-          dispatch(new Call(host, route, request, reply.raw, report), request.query as Query),
+        void lifecycle.run(request, reply, target, (report, seat) =>
+          dispatch(new Call(host, route, request, reply.raw, report, seat), request.query as Query),
         );
       },
     });

@@ -1,7 +1,9 @@
 import type { Listing, Page } from '../../engine/reads/page.js';
+import type { Allowance } from '../../engine/runtime/allowance.js';
 import type { VerandaError } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';
 import { Answer, JSON_TYPE } from './answer.js';
+import { largeJson } from './large-json.js';
 
 /** How an API wraps the rows of a list. */
 export interface ListFormat {
@@ -17,37 +19,55 @@ export interface ListFormat {
  * gone out, so the JSON is closed validly with the error beside the rows.
  */
 export async function listAnswer(
-  call: { report(error: unknown): VerandaError },
+  call: { readonly allowance: Allowance; report(error: unknown): VerandaError },
   listing: Listing,
   format: ListFormat,
 ): Promise<Answer> {
   const headers = { 'Content-Type': JSON_TYPE };
-  const textOf = ({ rows }: Page): string => stringifyJson(format.row ? rows.map(format.row) : rows).slice(1, -1);
+  const { allowance } = call;
+  const shown = ({ rows }: Page): readonly unknown[] => (format.row ? rows.map(format.row) : rows);
+  const textOf = (page: Page): string => {
+    const text = stringifyJson(shown(page)).slice(1, -1);
+    allowance.use(text.length);
+    return text;
+  };
   const pages = listing[Symbol.asyncIterator]();
   let page: Page | undefined;
-  do page = (await pages.next()).value;
-  while (page && page.rows.length === 0 && !page.last);
-
-  if (!page || page.last) {
+  let text = '';
+  try {
+    do page = (await pages.next()).value;
+    while (page && page.rows.length === 0 && !page.last);
+    if (page && !page.isLarge) text = textOf(page);
+  } catch (error) {
     await pages.return?.();
-    const body = page?.rows.length ? format.opening + textOf(page) + format.closing(page) : format.empty(page);
-    return new Answer(200, headers, body);
+    throw error;
   }
 
-  async function* chunks(first: Page): AsyncIterable<string> {
-    let last = first;
+  if (!page || (page.last && !page.isLarge)) {
+    await pages.return?.();
+    return new Answer(200, headers, page && text ? format.opening + text + format.closing(page) : format.empty(page));
+  }
+
+  async function* chunks(): AsyncIterable<string> {
     try {
-      yield format.opening + textOf(first);
-      for (let step = await pages.next(); !step.done; step = await pages.next()) {
-        last = step.value;
-        if (last.rows.length > 0) yield `,${textOf(last)}`;
+      for (let before = format.opening; page; ) {
+        if (page.isLarge) {
+          yield before;
+          yield* largeJson(allowance, shown(page));
+        } else if (text) yield before + text;
+        allowance.free(text.length);
+        before = ',';
+        const step = await pages.next();
+        if (step.done) break;
+        page = step.value;
+        text = step.value.isLarge ? '' : textOf(step.value);
       }
-      yield format.closing(last);
+      yield format.closing(page);
     } catch (error) {
-      yield format.closing(last, call.report(error));
+      yield format.closing(page, call.report(error));
     } finally {
       await pages.return?.();
     }
   }
-  return new Answer(200, headers, chunks(page));
+  return new Answer(200, headers, chunks());
 }

@@ -2,8 +2,8 @@ import pg from 'pg';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import type { RawRow, Statement } from '../driver.js';
 import { busy, diskFull, outcomeUnknown, outdated, statementTimedOut, unavailable } from '../failures.js';
+import { PreparedStatements } from './prepared.js';
 
-const MAX_PREPARED = 500;
 const CONNECT_MILLISECONDS = 5000;
 /** How much longer than the time limit of a statement a node waits, before it takes the connection for dead. */
 const GRACE_MILLISECONDS = 5000;
@@ -55,7 +55,7 @@ function connectionFailure(error: Error): VerandaError {
 /** Pools of connections to one database, with failures turned into the errors that callers get. */
 export class Connections {
   readonly #pools: pg.Pool[] = [];
-  readonly #names = new Map<string, string>();
+  readonly #prepared = new PreparedStatements();
 
   constructor(private readonly options: PostgresOptions) {}
 
@@ -122,14 +122,15 @@ export class Connections {
     const fail = (error: unknown): Promise<never> => Promise.reject(this.#translate(error));
     const release = (isClean: boolean): void => {
       isReleased = true;
-      client.release(!isClean);
+      client.release(!isClean || this.#prepared.isFull(client));
     };
     return {
       query: ({ text, parameters }, prepare = true) =>
-        send({ text, values: parameters as unknown[], name: prepare ? this.#nameOf(text) : undefined }).then(
-          ({ rows }) => rows,
-          fail,
-        ),
+        send({
+          text,
+          values: parameters as unknown[],
+          name: prepare ? this.#prepared.nameFor(client, text) : undefined,
+        }).then(({ rows }) => rows, fail),
       script: (...statements) => sendAll(statements).catch(fail),
       lock: (...statements) =>
         sendAll(statements).catch((error) =>
@@ -175,11 +176,6 @@ export class Connections {
 
   async close(): Promise<void> {
     await Promise.all(this.#pools.map((pool) => pool.end()));
-  }
-
-  #nameOf(text: string): string | undefined {
-    if (!this.#names.has(text) && this.#names.size < MAX_PREPARED) this.#names.set(text, `veranda_${this.#names.size}`);
-    return this.#names.get(text);
   }
 
   #translate(error: unknown): unknown {

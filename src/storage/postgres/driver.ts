@@ -1,10 +1,21 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
-import type { Commit, Connection, Driver, GetRow, RawRow, Statement } from '../driver.js';
-import { longReadSlots, MAX_LONG_READS } from '../failures.js';
-import { BATCH_ROWS, type Listener } from '../store.js';
-import { Connections, type PostgresOptions } from './connections.js';
+import type { Batch } from '../batch.js';
+import {
+  type Commit,
+  type Connection,
+  type Driver,
+  type GetRow,
+  MAX_LONG_READS,
+  type RawRow,
+  type Statement,
+  type TableRead,
+} from '../driver.js';
+import { FairPool, type Tenant } from '../fair-pool.js';
+import type { Listener, TransactionOptions } from '../store.js';
+import { allBatches, firstBatch } from './batches.js';
+import { Connections, type Lease, type PostgresOptions } from './connections.js';
 import { postgresDialect } from './dialect.js';
 import { gatheringGets } from './gets.js';
 import { Messages } from './messages.js';
@@ -23,7 +34,7 @@ class PostgresDriver implements Driver {
   readonly #cursors: pg.Pool;
   readonly #messages: Messages;
   readonly #transactions: Transactions;
-  readonly #longReads = longReadSlots();
+  readonly #selectShares = new FairPool({ capacity: SELECT_CONNECTIONS, what: 'connections for lists' });
 
   constructor(
     private readonly connections: Connections,
@@ -37,32 +48,33 @@ class PostgresDriver implements Driver {
     this.#transactions = new Transactions(connections, this.#messages, space);
   }
 
-  query(statement: Statement): Promise<RawRow[]> {
-    return this.connections.lend(this.#selects, (lease) => lease.query(statement));
+  query(statement: Statement, tenant: Tenant): Promise<RawRow[]> {
+    return this.#selecting(tenant, (lease) => lease.query(statement));
   }
 
-  async *cursor({ text, parameters }: Statement): AsyncIterable<RawRow[]> {
-    await this.#longReads.take();
+  firstBatch(read: TableRead): Promise<Batch<RawRow>> {
+    return this.#selecting(read.tenant, (lease) => firstBatch(lease, read));
+  }
+
+  async *cursor(read: TableRead): AsyncIterable<Batch<RawRow>> {
+    const lease = await this.connections.take(this.#cursors);
     try {
-      const lease = await this.connections.take(this.#cursors);
-      try {
-        await lease.script('BEGIN READ ONLY');
-        await lease.query({ text: `DECLARE list NO SCROLL CURSOR FOR ${text}`, parameters }, false);
-        for (let isFull = true; isFull; ) {
-          const [rows = []] = await lease.script(`FETCH ${BATCH_ROWS} FROM list`);
-          isFull = rows.length === BATCH_ROWS;
-          yield rows;
-        }
-      } finally {
-        await lease.rollBack();
-      }
+      yield* allBatches(lease, read);
     } finally {
-      this.#longReads.give();
+      await lease.rollBack();
     }
   }
 
-  exclusively(lock: string, storeOnly: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void> {
-    return storeOnly ? this.#transactions.shared(lock, work) : this.#transactions.alone(lock, work);
+  #selecting<T>(tenant: Tenant, work: (lease: Lease) => Promise<T>): Promise<T> {
+    return this.#selectShares.within(tenant, () => this.connections.lend(this.#selects, work));
+  }
+
+  exclusively(
+    lock: string,
+    options: Required<TransactionOptions>,
+    work: (get: GetRow) => Promise<Commit>,
+  ): Promise<void> {
+    return this.#transactions[options.storeOnly ? 'shared' : 'alone'](lock, options.tenant, work);
   }
 
   session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {

@@ -1,6 +1,7 @@
 import type { Row } from '../../model/app.js';
 import { byKey } from '../condition-sql.js';
 import type { GetRow, RawRow, Statement } from '../driver.js';
+import { isFaultOfDatabase } from '../failures.js';
 import { type Key, keyText } from '../relation.js';
 import type { SqlTable } from '../sql-table.js';
 import { PARAMETER_TYPES, postgresDialect } from './dialect.js';
@@ -54,7 +55,9 @@ async function fetchAll(
     }
     for (const { resolve } of wanted) resolve(undefined);
   } catch (error) {
-    for (const { reject } of wanted) reject(error);
+    // A key that the database refuses must not fail the others.
+    if (wanted.length > 1 && !isFaultOfDatabase(error)) for (const one of wanted) await fetchAll(query, table, [one]);
+    else for (const { reject } of wanted) reject(error);
   }
 }
 

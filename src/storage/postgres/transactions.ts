@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import type pg from 'pg';
 import type { Commit, GetRow, RawRow } from '../driver.js';
-import { outdated } from '../failures.js';
+import { isFaultOfDatabase, outdated, RolledBack } from '../failures.js';
+import { FairPool, type Tenant } from '../fair-pool.js';
 import { REVISION_PREFIX, SETTINGS_TABLE } from '../settings.js';
 import type { Connections, Lease } from './connections.js';
 import { gatheringGets, remembering } from './gets.js';
 import type { Messages } from './messages.js';
 import { writeStatements } from './writes.js';
 
-const MAX_LONE_TRANSACTIONS = 10;
+const MAX_LONE_TRANSACTIONS = 12;
 const MAX_SHARED_TRANSACTIONS = 2;
 const MAX_SHARED_LOCKS = 64;
 
@@ -21,6 +22,7 @@ type Work = (get: GetRow) => Promise<Commit>;
 
 interface Member {
   readonly lock: string;
+  readonly tenant: Tenant;
   readonly work: Work;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
@@ -33,6 +35,7 @@ const afterMicrotasks = (flush: () => void): void => queueMicrotask(() => proces
 export class Transactions {
   revisions: ReadonlyMap<string, string> = new Map();
   readonly #lonePool: pg.Pool;
+  readonly #loneShares = new FairPool({ capacity: MAX_LONE_TRANSACTIONS, what: 'connections for commands' });
   /** Apart from the other, so that slow extensions cannot keep documents from being written. */
   readonly #sharedPool: pg.Pool;
   readonly #waiting: Member[] = [];
@@ -59,17 +62,19 @@ export class Transactions {
   }
 
   /** A transaction for this work alone, which waits for its lock. */
-  alone(lock: string, work: Work): Promise<void> {
-    return this.connections.lend(this.#lonePool, async (lease) => {
-      await this.#begin(lease, `pg_advisory_xact_lock(${this.keyOf(lock)})`);
-      await this.#finish(lease, [work]);
-    });
+  alone(lock: string, tenant: Tenant, work: Work): Promise<void> {
+    return this.#loneShares.within(tenant, () =>
+      this.connections.lend(this.#lonePool, async (lease) => {
+        await this.#begin(lease, `pg_advisory_xact_lock(${this.keyOf(lock)})`);
+        await this.#finish(lease, [work]);
+      }),
+    );
   }
 
   /** Joins the next transaction that serves many locks at once. */
-  shared(lock: string, work: Work): Promise<void> {
+  shared(lock: string, tenant: Tenant, work: Work): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ lock, work, resolve, reject });
+      this.#waiting.push({ lock, tenant, work, resolve, reject });
       this.#schedule();
     });
   }
@@ -96,8 +101,8 @@ export class Transactions {
         const tries = candidates.map(({ lock }) => `pg_try_advisory_xact_lock(${this.keyOf(lock)})`);
         const held = await this.#begin(lease, tries.join(', '));
         members = candidates.filter((_, index) => held[index]);
-        for (const { lock, work, resolve, reject } of candidates.filter((_, index) => !held[index])) {
-          this.alone(lock, work).then(resolve, reject);
+        for (const { lock, tenant, work, resolve, reject } of candidates.filter((_, index) => !held[index])) {
+          this.alone(lock, tenant, work).then(resolve, reject);
         }
         await this.#finish(
           lease,
@@ -123,22 +128,18 @@ export class Transactions {
   }
 
   async #finish(lease: Lease, works: readonly Work[]): Promise<void> {
-    // One connection runs one statement at a time.
-    let last: Promise<unknown> = Promise.resolve();
+    // One connection runs one statement at a time, and none after one has failed.
+    let last: Promise<RawRow[]> = Promise.resolve([]);
     const inTurn: Lease['query'] = (statement) => {
-      const rows = last.then(() => lease.query(statement));
-      last = rows.catch(() => {});
-      return rows;
+      last = last.then(() => lease.query(statement));
+      return last;
     };
     const get = remembering(gatheringGets(inTurn, afterMicrotasks));
     const commits = await Promise.all(works.map((work) => work(get)));
     const announcement = this.messages.announce(commits.flatMap(({ messages }) => [...messages]));
-    for (const statement of writeStatements(
-      commits.flatMap(({ tables }) => tables),
-      announcement,
-    ))
-      await inTurn(statement);
-    await last;
+    const tables = commits.flatMap((commit) => commit.tables);
+    for (const statement of writeStatements(tables, announcement)) void inTurn(statement);
+    await last.catch((error) => Promise.reject(isFaultOfDatabase(error) ? error : new RolledBack(error)));
     await lease.commit();
   }
 }

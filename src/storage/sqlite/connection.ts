@@ -1,12 +1,16 @@
 import Database from 'better-sqlite3';
 import type { Row } from '../../model/app.js';
+import { BoundedCache } from '../../model/bounded-cache.js';
+import { type Batch, takeBatch } from '../batch.js';
 import type { RawRow, Statement, TableWrites } from '../driver.js';
 import type { Key } from '../relation.js';
 import { getStatement, keyCondition } from '../select-sql.js';
 import { onConflictReplace, type SqlTable } from '../sql-table.js';
 import { sqliteDialect, VISIT } from './dialect.js';
 
-const MAX_PREPARED = 500;
+const PREPARED_BYTES = 32 * 1024 * 1024;
+/** SQLite's program for a statement is some twenty times as large as its text. */
+const preparedSize = (text: string): number => 8000 + 20 * text.length;
 
 interface TableStatements {
   readonly get: Database.Statement;
@@ -24,7 +28,7 @@ export class SqliteConnection {
   readonly database: Database.Database;
   /** Called for each row that a selection looks at. It stops the statement by throwing. */
   onVisit: (weight: number) => void = () => {};
-  readonly #prepared = new Map<string, Database.Statement>();
+  readonly #prepared = new BoundedCache<Database.Statement>(PREPARED_BYTES, preparedSize);
   readonly #tables = new WeakMap<SqlTable, TableStatements>();
 
   constructor(file: string, options: { readonly readonly?: boolean } = {}) {
@@ -52,6 +56,16 @@ export class SqliteConnection {
     return [];
   }
 
+  firstBatch(statement: Statement): Batch<RawRow> {
+    const prepared = this.#prepared.get(statement.text) ?? this.#remember(statement);
+    const rows = prepared.iterate(statement.parameters.map(bindable)) as Iterator<RawRow>;
+    try {
+      return takeBatch(rows);
+    } finally {
+      rows.return?.();
+    }
+  }
+
   iterate(statement: Statement): Iterator<RawRow> {
     return this.#prepare(statement).iterate(statement.parameters.map(bindable)) as Iterator<RawRow>;
   }
@@ -77,7 +91,6 @@ export class SqliteConnection {
   }
 
   #remember(statement: Statement): Database.Statement {
-    if (this.#prepared.size >= MAX_PREPARED) this.#prepared.clear();
     const prepared = this.#prepare(statement);
     this.#prepared.set(statement.text, prepared);
     return prepared;

@@ -1,6 +1,8 @@
 import { VerandaError } from '../../model/error.js';
-import type { Commit, Connection, Driver, GetRow, RawRow, Statement } from '../driver.js';
-import { diskFull, longReadSlots, unavailable } from '../failures.js';
+import type { Batch } from '../batch.js';
+import type { Commit, Connection, Driver, GetRow, RawRow, Statement, TableRead } from '../driver.js';
+import { diskFull, isFaultOfDatabase, RolledBack, unavailable } from '../failures.js';
+import { FairPool, type Tenant, THE_SERVER } from '../fair-pool.js';
 import { SqliteConnection } from './connection.js';
 import { sqliteDialect } from './dialect.js';
 import { claimFolder, databaseFile } from './folder.js';
@@ -9,6 +11,8 @@ import { Reads } from './reads.js';
 
 /** A selection that looks at more rows than this is started again on a reader thread, so that it stalls nobody. */
 const MAX_INLINE_VISITS = 4000;
+/** How many of those run at a time. */
+const MAX_SCANS = 4;
 const TOO_LONG_INLINE = new Error('The selection is too long for the main thread');
 
 export interface SqliteOptions {
@@ -49,7 +53,7 @@ export class SqliteDriver implements Driver {
   readonly #connection: SqliteConnection;
   readonly #reads: Reads;
   readonly #readers: Readers;
-  readonly #longReads = longReadSlots();
+  readonly #scans = new FairPool({ capacity: MAX_SCANS, what: 'threads for slow filters' });
   #pending: PendingCommit[] = [];
   #visits = 0;
 
@@ -82,28 +86,34 @@ export class SqliteDriver implements Driver {
     }
   };
 
-  async query(statement: Statement): Promise<RawRow[]> {
+  async query(statement: Statement, tenant: Tenant): Promise<RawRow[]> {
+    const readAll = async (): Promise<RawRow[]> => {
+      const all: RawRow[] = [];
+      for await (const { rows } of this.cursor({ statement, tenant })) all.push(...rows);
+      return all;
+    };
+    return this.#inline(() => this.#reads.query(statement)) ?? this.#scans.within(tenant, readAll);
+  }
+
+  async firstBatch(read: TableRead): Promise<Batch<RawRow>> {
+    const { statement, tenant, mayBeLarge } = read;
+    if (!mayBeLarge) return { rows: await this.query(statement, tenant), isLast: true };
+    const readFirst = async (): Promise<Batch<RawRow>> => {
+      for await (const batch of this.cursor(read)) return batch;
+      return { rows: [], isLast: true };
+    };
+    return this.#inline(() => this.#reads.firstBatch(statement)) ?? this.#scans.within(tenant, readFirst);
+  }
+
+  async *cursor({ statement, tenant }: Pick<TableRead, 'statement' | 'tenant'>): AsyncIterable<Batch<RawRow>> {
     try {
-      this.#visits = 0;
-      return this.#reads.query(statement);
+      yield* this.#readers.cursor(statement, tenant);
     } catch (error) {
-      if (error !== TOO_LONG_INLINE) throw translate(error, this.#file);
-    }
-    const rows: RawRow[] = [];
-    for await (const batch of this.#readOnThread(statement)) rows.push(...batch);
-    return rows;
-  }
-
-  async *cursor(statement: Statement): AsyncIterable<RawRow[]> {
-    await this.#longReads.take();
-    try {
-      yield* this.#readOnThread(statement);
-    } finally {
-      this.#longReads.give();
+      throw translate(error, this.#file);
     }
   }
 
-  async exclusively(_lock: string, _brief: boolean, work: (get: GetRow) => Promise<Commit>): Promise<void> {
+  async exclusively(_lock: string, _options: unknown, work: (get: GetRow) => Promise<Commit>): Promise<void> {
     const commit = await work(this.get);
     if (commit.tables.length === 0) return;
     await new Promise<void>((resolve, reject) => {
@@ -141,7 +151,7 @@ export class SqliteDriver implements Driver {
   expect(): void {}
 
   async check(): Promise<void> {
-    await this.query({ text: 'SELECT 1 FROM sqlite_schema LIMIT 1', parameters: [] });
+    await this.query({ text: 'SELECT 1 FROM sqlite_schema LIMIT 1', parameters: [] }, THE_SERVER);
   }
 
   async close(): Promise<void> {
@@ -151,11 +161,14 @@ export class SqliteDriver implements Driver {
     this.#release?.();
   }
 
-  async *#readOnThread(statement: Statement): AsyncIterable<RawRow[]> {
+  /** Reads on the main thread, unless that takes too long. */
+  #inline<T>(read: () => T): T | undefined {
     try {
-      yield* this.#readers.cursor(statement);
+      this.#visits = 0;
+      return read();
     } catch (error) {
-      throw translate(error, this.#file);
+      if (error !== TOO_LONG_INLINE) throw translate(error, this.#file);
+      return undefined;
     }
   }
 
@@ -174,8 +187,8 @@ export class SqliteDriver implements Driver {
       if (connection.database.inTransaction) connection.run('ROLLBACK');
       const failure = translate(error, this.#file);
       // A fault of one member must not fail the others; a fault of the database fails all alike.
-      if (group.length > 1 && failure === error) for (const member of group) this.#commit([member]);
-      else for (const { reject } of group) reject(failure);
+      if (group.length > 1 && !isFaultOfDatabase(failure)) for (const member of group) this.#commit([member]);
+      else for (const { reject } of group) reject(isFaultOfDatabase(failure) ? failure : new RolledBack(failure));
     }
   }
 }

@@ -1,7 +1,7 @@
 /** The program of a reader thread. Each open cursor has a connection, and so a snapshot, of its own. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type Batch, takeBatch } from '../batch.js';
 import type { RawRow, Statement } from '../driver.js';
-import { BATCH_ROWS } from '../store.js';
 import { SqliteConnection } from './connection.js';
 
 export interface ReaderSettings {
@@ -16,7 +16,7 @@ export type ReaderRequest =
   | { readonly kind: 'exit' };
 
 export type ReaderAnswer = { readonly cursor: number } & (
-  | { readonly rows: RawRow[] }
+  | Batch<RawRow>
   | { readonly failure: { readonly message: string; readonly code?: string } }
 );
 
@@ -40,7 +40,7 @@ function connect(): SqliteConnection {
   return connection;
 }
 
-function next(cursor: number, statement: Statement | undefined): RawRow[] {
+function next(cursor: number, statement: Statement | undefined): Batch<RawRow> {
   deadline = performance.now() + timeoutMilliseconds;
   if (statement) {
     const connection = spare.pop() ?? connect();
@@ -51,14 +51,7 @@ function next(cursor: number, statement: Statement | undefined): RawRow[] {
       throw error;
     }
   }
-  const source = cursors.get(cursor)?.rows;
-  const rows: RawRow[] = [];
-  while (source && rows.length < BATCH_ROWS) {
-    const step = source.next();
-    if (step.done) break;
-    rows.push(step.value);
-  }
-  return rows;
+  return takeBatch(cursors.get(cursor)?.rows ?? [].values());
 }
 
 function close(cursor: number): void {
@@ -78,7 +71,7 @@ port.on('message', (request: ReaderRequest) => {
   } else {
     const { cursor, statement } = request;
     try {
-      port.postMessage({ cursor, rows: next(cursor, statement) } satisfies ReaderAnswer);
+      port.postMessage({ cursor, ...next(cursor, statement) } satisfies ReaderAnswer);
     } catch (error) {
       const { message, code } = error as { message: string; code?: string };
       port.postMessage({ cursor, failure: { message, code } } satisfies ReaderAnswer);

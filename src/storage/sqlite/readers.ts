@@ -1,16 +1,22 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import type { Batch } from '../batch.js';
 import type { RawRow, Statement } from '../driver.js';
 import { statementTimedOut, unavailable } from '../failures.js';
-import { BATCH_ROWS } from '../store.js';
+import type { Tenant } from '../fair-pool.js';
 import type { ReaderAnswer, ReaderRequest, ReaderSettings } from './reader-thread.js';
 
-const MAX_THREADS = 4;
+/** A login that has this many threads gets no further one. */
+const THREADS_PER_LOGIN = 3;
+const MAX_IDLE_THREADS = 4;
 
 class ReaderThread {
   readonly #worker: Worker;
   readonly #pending = new Map<number, { resolve(answer: ReaderAnswer): void; reject(error: unknown): void }>();
   readonly exited: Promise<void>;
+  /** Its open cursors, which are all of one login. */
+  cursors = 0;
+  login = '';
   #failure: unknown;
 
   constructor(settings: ReaderSettings) {
@@ -52,41 +58,66 @@ class ReaderThread {
   }
 }
 
-/** Runs long selections on other threads, which start when they are first needed. */
+/**
+ * Runs long selections on other threads, which start when they are first needed. A statement blocks its thread, so
+ * a thread serves one login at a time.
+ */
 export class Readers {
   readonly #threads = new Set<ReaderThread>();
+  readonly #ending = new Set<Promise<void>>();
   #cursors = 0;
 
   constructor(private readonly settings: ReaderSettings) {}
 
-  async *cursor(statement: Statement): AsyncIterable<RawRow[]> {
-    const thread = this.#leastBusy();
+  async *cursor(statement: Statement, tenant: Tenant): AsyncIterable<Batch<RawRow>> {
+    const thread = this.#threadFor(tenant);
     const cursor = ++this.#cursors;
+    thread.cursors++;
+    thread.login = tenant.login;
     try {
       for (let answer = await thread.next(cursor, statement); ; answer = await thread.next(cursor)) {
         if ('failure' in answer) {
           if (answer.failure.code === 'TIMEOUT') throw statementTimedOut(this.settings.timeoutMilliseconds);
           throw Object.assign(new Error(), answer.failure);
         }
-        yield answer.rows;
-        if (answer.rows.length < BATCH_ROWS) return;
+        yield answer;
+        if (answer.isLast) return;
       }
     } finally {
       thread.send({ kind: 'close', cursor });
+      if (--thread.cursors === 0 && this.#idle().length > MAX_IDLE_THREADS) this.#end(thread);
     }
   }
 
   async close(): Promise<void> {
-    for (const thread of this.#threads) thread.send({ kind: 'exit' });
-    await Promise.all([...this.#threads].map((thread) => thread.exited));
+    for (const thread of this.#threads) this.#end(thread);
+    await Promise.all(this.#ending);
   }
 
-  #leastBusy(): ReaderThread {
-    const [best] = [...this.#threads].sort((a, b) => a.load - b.load);
-    if (best && (best.load === 0 || this.#threads.size >= MAX_THREADS)) return best;
+  #idle(): ReaderThread[] {
+    return [...this.#threads].filter(({ cursors }) => cursors === 0);
+  }
+
+  #threadFor({ login }: Tenant): ReaderThread {
+    const own = [...this.#threads].filter((thread) => thread.cursors > 0 && thread.login === login);
+    if (own.length >= THREADS_PER_LOGIN)
+      return own.sort((a, b) => a.load - b.load || a.cursors - b.cursors)[0] as ReaderThread;
+    return this.#idle()[0] ?? this.#start();
+  }
+
+  #start(): ReaderThread {
     const thread = new ReaderThread(this.settings);
     this.#threads.add(thread);
-    void thread.exited.then(() => this.#threads.delete(thread));
+    void thread.exited.then(() => {
+      this.#threads.delete(thread);
+      this.#ending.delete(thread.exited);
+    });
     return thread;
+  }
+
+  #end(thread: ReaderThread): void {
+    if (!this.#threads.delete(thread)) return;
+    this.#ending.add(thread.exited);
+    thread.send({ kind: 'exit' });
   }
 }

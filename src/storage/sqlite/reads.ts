@@ -1,18 +1,22 @@
 import type { Row } from '../../model/app.js';
+import { BoundedCache } from '../../model/bounded-cache.js';
+import { type Batch, bytesOf } from '../batch.js';
 import type { RawRow, Statement, TableWrites } from '../driver.js';
 import { type Key, keyText } from '../relation.js';
 import type { SqlTable } from '../sql-table.js';
 import type { SqliteConnection } from './connection.js';
 
 /** For each hot table. */
-const MAX_REMEMBERED_ROWS = 20_000;
+const REMEMBERED_BYTES = 16 * 1024 * 1024;
+const sizeOf = (key: string, row: Row | null): number => key.length + bytesOf(row);
 
 /**
  * Reads on the main thread. Starting a transaction costs more than reading a row, so all the reads of one turn of the
  * event loop share one. Rows of hot tables are remembered until this process, or any other, writes to them.
  */
 export class Reads {
-  readonly #remembered = new Map<SqlTable, Map<string, Row | undefined>>();
+  /** `null` stands for a row that does not exist. */
+  readonly #remembered = new Map<SqlTable, BoundedCache<Row | null>>();
   #ending: NodeJS.Immediate | undefined;
   #dataVersion: unknown;
 
@@ -22,22 +26,27 @@ export class Reads {
     this.#begin();
     if (!table.hot) return this.connection.get(table, key);
     let rows = this.#remembered.get(table);
-    if (!rows || rows.size >= MAX_REMEMBERED_ROWS) {
-      rows = new Map();
+    if (!rows) {
+      rows = new BoundedCache(REMEMBERED_BYTES, sizeOf);
       this.#remembered.set(table, rows);
     }
     const text = keyText(key);
     let row = rows.get(text);
-    if (!row && !rows.has(text)) {
-      row = this.connection.get(table, key);
+    if (row === undefined) {
+      row = this.connection.get(table, key) ?? null;
       rows.set(text, row);
     }
-    return row;
+    return row ?? undefined;
   }
 
   query(statement: Statement): RawRow[] {
     this.#begin();
     return this.connection.query(statement);
+  }
+
+  firstBatch(statement: Statement): Batch<RawRow> {
+    this.#begin();
+    return this.connection.firstBatch(statement);
   }
 
   /** To be called before these are written. */

@@ -29,7 +29,7 @@ async function documentWithId(scope: Scope, id: bigint): Promise<[Table, Row]> {
 
 export const getCDoc: QueryCode = async function* (scope, args) {
   const [table, row] = await documentWithId(scope, args.ID as bigint);
-  const counted = reportBudget('read the document through sys.Collection');
+  const counted = reportBudget(scope, 'read the document through sys.Collection');
   const referred = new Set<number>();
 
   async function withChildren(parent: Table, record: Row, depth: number): Promise<JsonObject> {
@@ -41,9 +41,10 @@ export const getCDoc: QueryCode = async function* (scope, args) {
     }
     for (const { name, of } of parent.containers.values()) {
       const child = tableOf(scope.runtime.app, of);
-      const rows = await rowsFor(scope, child).children(name, [record[ID] as number]);
       const children: JsonObject[] = [];
-      for (const found of rows) children.push(await withChildren(child, found, depth + 1));
+      for await (const rows of rowsFor(scope, child).children(name, [record[ID] as number])) {
+        for (const found of rows) children.push(await withChildren(child, found, depth + 1));
+      }
       if (children.length > 0) json[name] = children;
     }
     return json;
@@ -51,9 +52,11 @@ export const getCDoc: QueryCode = async function* (scope, args) {
 
   const document = await withChildren(table, row, 0);
   const xrefs: Record<string, JsonObject> = {};
-  for (const { table: target, row: record } of await recordsWithIds(scope, [...referred])) {
-    xrefs[target.name] ??= {};
-    (xrefs[target.name] as JsonObject)[record[ID] as number] = counted(readableJson(scope, target, record, OMITTED));
+  for await (const records of recordsWithIds(scope, referred)) {
+    for (const { table: target, row: record } of records) {
+      xrefs[target.name] ??= {};
+      (xrefs[target.name] as JsonObject)[record[ID] as number] = counted(readableJson(scope, target, record, OMITTED));
+    }
   }
   yield { Result: stringifyJson(Object.keys(xrefs).length > 0 ? { ...document, xrefs } : document) };
 };

@@ -29,14 +29,17 @@ export function readableJson(
 }
 
 /** Counts what goes into one result, so that the work stops as soon as it cannot fit. */
-export function reportBudget(advice: string): (json: JsonObject) => JsonObject {
+export function reportBudget({ allowance }: Scope, advice: string): (json: JsonObject) => JsonObject {
   // Keys and brackets around each record are allowed for.
   const OVERHEAD_BYTES = 32;
   let bytes = 0;
   return (json) => {
-    bytes += Buffer.byteLength(stringifyJson(json)) + OVERHEAD_BYTES;
+    const size = Buffer.byteLength(stringifyJson(json)) + OVERHEAD_BYTES;
+    bytes += size;
     if (bytes > MAX_REPORT_BYTES)
       throw badRequest(`The result would be larger than ${MAX_REPORT_BYTES} bytes; ${advice}`);
+    // It is held as objects, and then as the text of the result.
+    allowance.use(2 * size);
     return json;
   };
 }

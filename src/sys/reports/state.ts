@@ -10,7 +10,7 @@ import { readableJson, reportBudget } from './readable.js';
 
 export const state: QueryCode = async function* (scope, args) {
   const tables = concreteTables(scope.type.members).filter((table) => table.family === 'C');
-  const counted = reportBudget('read the tables through sys.Collection');
+  const counted = reportBudget(scope, 'read the tables through sys.Collection');
   const found: Record<QName, JsonObject> = {};
   // A record that changes while this runs is shown newer than this offset, and so comes again next time.
   let highest = 0;

@@ -1,4 +1,5 @@
 /** The gate's way to records whose table is not known beforehand. */
+
 import type { QName, Row, Table } from '../../../model/app.js';
 import { tableOf } from '../../../model/names.js';
 import { ID } from '../../../model/system-fields.js';
@@ -6,7 +7,8 @@ import { type Condition, column, compare, underKey } from '../../../storage/sele
 import type { Scope } from '../../runtime/scope.js';
 import type { DirectoryRow } from '../../runtime/system-relations.js';
 import { mayRead } from '../grants.js';
-import { readInParts, rowsFor } from './rows.js';
+import { meteredBatches } from './metering.js';
+import { partsOf, rowsFor } from './rows.js';
 
 /** A record that the caller may see. */
 export interface FoundRecord {
@@ -24,41 +26,42 @@ export function idsByTable(entries: Iterable<Pick<DirectoryRow, 'id' | 'table'>>
 }
 
 /** Says which table each record is in, whether or not the caller may see it. */
-export function locateRecords({ runtime, wsid }: Scope, ids: readonly number[]): Promise<DirectoryRow[]> {
-  return readInParts(ids, (some) => runtime.store.getAll(runtime.layout.directory, wsid, some));
+export async function locateRecords(
+  { runtime, wsid, allowance }: Scope,
+  ids: Iterable<number>,
+): Promise<DirectoryRow[]> {
+  const entries: DirectoryRow[] = [];
+  for (const some of partsOf(ids))
+    entries.push(...(await runtime.store.getAll(runtime.layout.directory, wsid, some, allowance.tenant)));
+  // A node with a later version of the app may have added tables.
+  return entries.filter(({ table }) => runtime.app.declarations.has(table));
 }
 
-async function recordsAt(scope: Scope, entries: readonly DirectoryRow[]): Promise<FoundRecord[]> {
-  const found = new Map<unknown, { table: Table; row: Row }>();
+async function* recordsAt(scope: Scope, entries: readonly DirectoryRow[]): AsyncIterable<FoundRecord[]> {
+  const offsets = new Map<unknown, number>(entries.map(({ id, offset }) => [id, offset]));
   for (const [name, ids] of idsByTable(entries)) {
     const table = tableOf(scope.runtime.app, name);
-    for (const row of await rowsFor(scope, table).getAll(ids)) found.set(row[ID], { table, row });
+    for await (const rows of rowsFor(scope, table).getAll(ids)) {
+      rows.sort((left, right) => (left[ID] as number) - (right[ID] as number));
+      yield rows.map((row) => ({ table, row, offset: offsets.get(row[ID]) as number }));
+    }
   }
-  return entries.flatMap(({ id, offset }) => {
-    const record = found.get(id);
-    return record ? [{ ...record, offset }] : [];
-  });
 }
 
-/** In the order of `ids`. */
-export async function recordsWithIds(scope: Scope, ids: readonly number[]): Promise<FoundRecord[]> {
-  const entries = new Map((await locateRecords(scope, ids)).map((entry) => [entry.id, entry]));
-  return recordsAt(
-    scope,
-    ids.flatMap((id) => entries.get(id) ?? []),
-  );
+/** In batches, table by table. */
+export async function* recordsWithIds(scope: Scope, ids: Iterable<number>): AsyncIterable<FoundRecord[]> {
+  yield* recordsAt(scope, await locateRecords(scope, ids));
 }
 
-/** The records of some tables that an event after this offset has changed, by ID. */
+/** The records of some tables that an event after this offset has changed, in batches. */
 export async function* recordsChangedAfter(
   scope: Scope,
   tables: readonly Table[],
   offset: bigint,
 ): AsyncIterable<FoundRecord[]> {
-  const { store, layout } = scope.runtime;
-  const { directory } = layout;
+  const { directory } = scope.runtime.layout;
   const values = tables.filter((table) => mayRead(scope, table)).map(({ name }) => name);
   const isListed: Condition = { kind: 'in', operand: column(directory, 'table'), values };
   const select = underKey(directory, [scope.wsid], compare(directory, 'offset', '>', offset), isListed);
-  for await (const entries of store.stream(select)) yield recordsAt(scope, entries);
+  for await (const { rows } of meteredBatches(scope, select)) yield* recordsAt(scope, rows);
 }

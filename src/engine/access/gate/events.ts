@@ -10,6 +10,7 @@ import { writtenFields } from '../../values/changes.js';
 import { argumentTable, decodeEvent } from '../../values/events.js';
 import { mayRead } from '../grants.js';
 import { idsByTable } from './directory.js';
+import { meteredBatches } from './metering.js';
 import { rowsFor } from './rows.js';
 
 /** A column of the log and its two bounds, both included. */
@@ -62,10 +63,10 @@ function readableArgument(scope: Scope, shows: Shows, event: Event): Tree | unde
 
 /** The events in a range, each with as much of its argument and its changes as the caller may read. */
 export async function* eventsFor(scope: Scope, [name, from, till]: EventRange): AsyncIterable<Event> {
-  const { app, store, layout } = scope.runtime;
+  const { app, layout } = scope.runtime;
   const bounds = [compare(layout.events, name, '>=', from), compare(layout.events, name, '<=', till)];
-  for await (const batch of store.stream(underKey(layout.events, [scope.wsid], ...bounds))) {
-    const events = batch.map((row) => decodeEvent(app, row));
+  for await (const { rows } of meteredBatches(scope, underKey(layout.events, [scope.wsid], ...bounds))) {
+    const events = rows.map((row) => decodeEvent(app, row));
     const shows = await visibilityIn(scope, events);
     for (const event of events) {
       const shown = event.changes.filter(({ table, record }) => shows(table, record));

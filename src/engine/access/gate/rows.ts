@@ -5,6 +5,7 @@
 
 import type { Row, Table, Tree, View } from '../../../model/app.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../../model/system-fields.js';
+import { BATCH_BYTES, BATCH_ROWS, type Batch, largestRowBytes } from '../../../storage/batch.js';
 import type { Relation } from '../../../storage/relation.js';
 import {
   allOfThese,
@@ -18,24 +19,15 @@ import {
 import { WSID } from '../../runtime/layout.js';
 import type { Scope } from '../../runtime/scope.js';
 import { NO_ROW, rowCondition } from '../grants.js';
-
-const IDS_PER_STATEMENT = 1000;
+import { meteredBatches, reserveRows } from './metering.js';
 
 /** A selection within one table or view of one workspace. */
 export type Selection = Omit<Select, 'from'>;
 
-/** Reads for many IDs, as many at a time as one statement takes. It stops once it has more than `enough` rows. */
-export async function readInParts<R>(
-  ids: readonly number[],
-  read: (some: number[]) => Promise<R[]>,
-  enough = Number.POSITIVE_INFINITY,
-): Promise<R[]> {
-  let rows: R[] = [];
-  for (let start = 0; start < ids.length && rows.length <= enough; start += IDS_PER_STATEMENT) {
-    const part = await read(ids.slice(start, start + IDS_PER_STATEMENT));
-    rows = start === 0 ? part : rows.concat(part);
-  }
-  return rows;
+/** IDs in ascending order, as many at a time as a batch has rows. */
+export function* partsOf(ids: Iterable<number>): Iterable<number[]> {
+  const sorted = [...ids].sort((left, right) => left - right);
+  for (let start = 0; start < sorted.length; start += BATCH_ROWS) yield sorted.slice(start, start + BATCH_ROWS);
 }
 
 /** System fields stay, since they hold records together. Whoever shows one checks its grant. */
@@ -59,38 +51,51 @@ class ReadableRows {
     this.#hidden = hiddenFields(scope, structure).filter((name) => !keepsKey || !this.#relation.key.includes(name));
   }
 
-  get(id: number | bigint): Promise<Row | undefined> {
+  async get(id: number | bigint): Promise<Row | undefined> {
     const { runtime, wsid } = this.#scope;
+    await reserveRows(this.#scope, this.#relation, 1);
     if (this.#condition) {
-      return this.#select({ where: compare(this.#relation, ID, '=', id), order: [] }).then(([row]) => row);
+      return (await this.#firstBatch({ where: compare(this.#relation, ID, '=', id), order: [], limit: 1 })).rows[0];
     }
-    const stored = runtime.store.get(this.#relation, [wsid, id]);
-    return this.#hidden.length === 0 ? stored : stored.then((row) => row && this.masked(row));
+    const row = await runtime.store.get(this.#relation, [wsid, id]);
+    return row && this.masked(row);
   }
 
-  /** In no particular order. */
-  getAll(ids: readonly number[]): Promise<Row[]> {
-    const { runtime, wsid } = this.#scope;
-    return readInParts(ids, async (values) =>
-      this.#condition
-        ? this.#select({ where: { kind: 'in', operand: column(this.#relation, ID), values }, order: [] })
-        : this.#allMasked(await runtime.store.getAll(this.#relation, wsid, values)),
-    );
+  /** In batches, and in no particular order. */
+  async *getAll(ids: Iterable<number>): AsyncIterable<Row[]> {
+    const { runtime, wsid, allowance } = this.#scope;
+    for (const values of partsOf(ids)) {
+      if (this.#condition || values.length * largestRowBytes(this.#relation) > BATCH_BYTES) {
+        yield* this.#byId({ kind: 'in', operand: column(this.#relation, ID), values });
+      } else yield this.#allMasked(await runtime.store.getAll(this.#relation, wsid, values, allowance.tenant));
+    }
   }
 
-  /** The records in one container of these parents, parent by parent and then by ID. */
-  children(container: string, parentIds: readonly number[], limit?: number): Promise<Row[]> {
+  /** The records in one container of these parents, in batches, parent by parent and then by ID. */
+  async *children(container: string, parentIds: Iterable<number>): AsyncIterable<Row[]> {
     const parent = column(this.#relation, PARENT_ID);
-    const where = allOfThese(
-      { kind: 'in', operand: parent, values: parentIds },
-      compare(this.#relation, CONTAINER, '=', container),
-    );
-    return this.#select({ where, order: [{ operand: parent }, { operand: column(this.#relation, ID) }], limit });
+    const order = [{ operand: parent }, { operand: column(this.#relation, ID) }];
+    const isHere = compare(this.#relation, CONTAINER, '=', container);
+    for (let values of partsOf(parentIds)) {
+      while (values.length > 0) {
+        const where = allOfThese({ kind: 'in', operand: parent, values }, isHere);
+        const { rows, isLast } = await this.#firstBatch({ where, order });
+        const { [PARENT_ID]: cutParent, [ID]: cutId } = rows.at(-1) ?? {};
+        yield rows;
+        if (isLast) break;
+        yield* this.#byId(
+          allOfThese(compare(this.#relation, PARENT_ID, '=', cutParent as number), isHere),
+          cutId as number,
+        );
+        values = values.filter((id) => id > (cutParent as number));
+      }
+    }
   }
 
-  stream(selection: Selection): AsyncIterable<Row[]> {
-    const batches = this.#scope.runtime.store.stream(this.#narrowed(selection));
-    return this.#hidden.length === 0 ? batches : this.#maskedBatches(batches);
+  async *batches(selection: Selection): AsyncIterable<Batch<Row>> {
+    for await (const { rows, isLast } of meteredBatches(this.#scope, this.#narrowed(selection))) {
+      yield { rows: this.#allMasked(rows), isLast };
+    }
   }
 
   count(where: Condition): Promise<number> {
@@ -105,7 +110,8 @@ class ReadableRows {
   /** Those of some stored records that the caller may not see. For what tells of a record without reading it. */
   async hiddenAmong(ids: readonly number[]): Promise<number[]> {
     if (!this.#condition) return [];
-    const visible = new Set((await this.getAll(ids)).map((row) => row[ID]));
+    const visible = new Set<unknown>();
+    for await (const rows of this.getAll(ids)) for (const row of rows) visible.add(row[ID]);
     return ids.filter((id) => !visible.has(id));
   }
 
@@ -117,24 +123,33 @@ class ReadableRows {
     return copy as R;
   }
 
-  async #select(selection: Selection): Promise<Row[]> {
-    if (this.#condition === NO_ROW) return [];
-    return this.#allMasked(await this.#scope.runtime.store.select(this.#narrowed(selection)));
+  /** Each batch has a statement of its own. A cursor could wait for ever, behind those of the lists that it serves. */
+  async *#byId(condition: Condition, after = 0): AsyncIterable<Row[]> {
+    const order = [{ operand: column(this.#relation, ID) }];
+    for (let last: number | undefined = after; last !== undefined; ) {
+      const where = allOfThese(condition, ...(last > 0 ? [compare(this.#relation, ID, '>', last)] : []));
+      const { rows, isLast } = await this.#firstBatch({ where, order });
+      last = isLast ? undefined : (rows.at(-1)?.[ID] as number);
+      yield rows;
+    }
+  }
+
+  async #firstBatch(selection: Selection): Promise<Batch<Row>> {
+    if (this.#condition === NO_ROW) return { rows: [], isLast: true };
+    const { rows, isLast } = await this.#scope.runtime.store.firstBatch(this.#narrowed(selection));
+    if (!isLast) await this.#scope.allowance.pace(BATCH_BYTES);
+    return { rows: this.#allMasked(rows), isLast };
   }
 
   #allMasked(rows: Row[]): Row[] {
     return this.#hidden.length === 0 ? rows : rows.map((row) => this.masked(row));
   }
 
-  async *#maskedBatches(batches: AsyncIterable<Row[]>): AsyncIterable<Row[]> {
-    for await (const batch of batches) yield this.#allMasked(batch);
-  }
-
   #narrowed({ where, order, skip, limit }: Selection): Select {
     const from = this.#relation;
     const conditions = [compare(from, WSID, '=', this.#scope.wsid), where];
     if (this.#condition) conditions.push(this.#condition);
-    return { from, where: { kind: 'and', of: conditions }, order, skip, limit };
+    return { from, where: { kind: 'and', of: conditions }, order, skip, limit, tenant: this.#scope.allowance.tenant };
   }
 }
 

@@ -1,0 +1,98 @@
+/** Lets a request in within its tenant's share of the node. */
+
+import type { IncomingMessage } from 'node:http';
+import { readCaller } from '../../engine/access/callers.js';
+import { tenantOf } from '../../engine/access/tenants.js';
+import { Allowance } from '../../engine/runtime/allowance.js';
+import type { Host } from '../../host/host.js';
+import { resolveWsid } from '../../model/ids.js';
+import { FairPool, type Release, type Tenant } from '../../storage/fair-pool.js';
+
+export const DEFAULT_MAX_REQUESTS = 2000;
+
+/** The URL is held as it came, decoded, and parsed. */
+const URL_COPIES = 4;
+
+/** What is known of a request before anything is read for it. */
+interface Arrival {
+  readonly host: Host;
+  readonly request: IncomingMessage;
+  readonly path: object;
+  readonly token: string | undefined;
+  readonly address: string;
+}
+
+/** A fault in the token or the WSID is reported later, in its proper order. */
+function orUndefined<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** It reads nothing from the store, so that a flood is told from other requests before it costs anything. */
+function tenantOfCall({ host, path, token, address }: Arrival): Tenant {
+  const { owner, app, wsid } = path as { owner?: string; app?: string; wsid?: number | bigint };
+  const runtime = host.runtimes.get(`${owner}/${app}`);
+  if (!runtime) return { workspace: address, login: address };
+  const workspace = wsid === undefined ? undefined : orUndefined(() => resolveWsid(wsid, runtime.app.appWorkspaces));
+  return tenantOf(runtime, workspace, token ? orUndefined(() => readCaller(runtime, token)) : undefined, address);
+}
+
+/** What one request holds of the node. */
+export class Seat {
+  #allowance: Allowance | undefined;
+  #release: Release | undefined;
+  #isClosed = false;
+  #isWritten = false;
+
+  constructor(private readonly seats: Seats) {}
+
+  /** Resolves when it is the call's turn, or refuses it. */
+  async take(call: Arrival): Promise<Allowance> {
+    const { requests, refusals } = this.seats;
+    const { shares } = call.host;
+    const tenant = tenantOfCall(call);
+    const allowance = new Allowance(tenant, shares);
+    this.#allowance = allowance;
+    const { url = '', rawHeaders } = call.request;
+    allowance.use(rawHeaders.reduce((sum, text) => sum + text.length, URL_COPIES * url.length));
+    this.#release = requests.tryTake(tenant);
+    const refusal = !this.#release && requests.refusal(tenant);
+    // A client that is refused at once asks again at once, and would get more turns than those who are let in.
+    this.#release ??= refusals.tryTake(tenant);
+    if (this.#release) await shares.pacer.turn(tenant);
+    if (refusal) throw refusal;
+    return allowance;
+  }
+
+  /** The answer starts. */
+  leave(): void {
+    this.#release?.();
+  }
+
+  /** The response has gone out, or the caller has left. Memory counts until the handler has ended too. */
+  abandon(): void {
+    this.#isClosed = true;
+    if (this.#allowance) this.#allowance.isAbandoned = true;
+    if (this.#isWritten) this.#allowance?.end();
+  }
+
+  /** The answer has been written. Memory counts until the caller has taken it, unless it is a stream of events. */
+  end(staysOpen: boolean): void {
+    this.#isWritten = true;
+    if (this.#isClosed || staysOpen) this.#allowance?.end();
+  }
+}
+
+/** The requests that wait for the start of their answers. */
+export class Seats {
+  readonly requests: FairPool;
+  readonly refusals: FairPool;
+
+  constructor(maxRequests = DEFAULT_MAX_REQUESTS) {
+    this.requests = new FairPool({ capacity: maxRequests, what: 'room for requests' });
+    this.refusals = new FairPool({ capacity: maxRequests, what: 'refusals' });
+  }
+}
