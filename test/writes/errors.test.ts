@@ -130,8 +130,10 @@ describe('a refused record has a code and a field, and names its change', () => 
     [{ 'Maker.Size': 1 }, 'unknown_field', 'Maker.Size'],
     [{ Parts: 1 }, 'invalid_filter', 'Parts'],
     [{ Price: { $gt: null } }, 'invalid_filter', 'Price'],
+    [{ Price: { $like: 1 } }, 'invalid_filter', 'Price'],
+    [{ Price: { $in: Array(1001).fill(1) } }, 'limit_exceeded', undefined],
     ['{', 'invalid_json', undefined],
-  ])('the filter %j', async (where, code, field) => {
+  ])('a filter: case %#', async (where, code, field) => {
     expect(essenceOf(await shop.get('cdocs/shop.Item', { where }))).toEqual([400, code, field]);
   });
 });
@@ -196,11 +198,18 @@ describe('a field that the caller may not read', () => {
       'unknown_field',
       'cost',
     ],
+    ['the hint in keys', (client) => client.get('cdocs/shop.Item', { keys: 'cost' }), /Cost/, 'unknown_field', 'cost'],
   ])('is not named by %s', async (_, send, hidden, code, field) => {
     const { text, body } = await send(clerk);
     expect(text).not.toMatch(hidden);
     expect([body.code, body.field]).toEqual([code, field]);
     expect((await send(shop)).text).toMatch(hidden);
+  });
+
+  test("is named in the server's log", async () => {
+    app.logs.length = 0;
+    await clerk.post('docs/shop.Item', { Price: 1 });
+    expect(app.logs).toContainEqual(expect.objectContaining({ reason: expect.stringContaining('Price >= Cost') }));
   });
 
   test('does not keep a rule on other fields from being quoted', async () => {

@@ -1,5 +1,5 @@
 /** The first stage of a read: the text of the constraints becomes a request, still without any schema. */
-import { badRequest, quote } from '../../model/error.js';
+import { badRequest, quote, type VerandaError } from '../../model/error.js';
 import { isJsonObject, parseJson } from '../../model/json.js';
 import { ID } from '../../model/system-fields.js';
 import { type Operator, operators } from './operators.js';
@@ -52,6 +52,11 @@ export interface Constraints {
   readonly cursor?: string;
 }
 
+const malformed = (message: string, field?: string): VerandaError =>
+  badRequest(message, { code: 'invalid_filter', field: field?.slice(0, 255) });
+
+const overLimit = (message: string): VerandaError => badRequest(message, { code: 'limit_exceeded' });
+
 const STEP = /"([^"]+)"|(sys\.(?:ID|QName|IsActive|ParentID|Container)(?![^.])|[^."]+)/y;
 
 export function parsePath(text: string, parameter: string): Path {
@@ -60,10 +65,10 @@ export function parsePath(text: string, parameter: string): Path {
     STEP.lastIndex = position;
     const match = STEP.exec(text);
     if (!match || (text[STEP.lastIndex] ?? '.') !== '.') {
-      throw badRequest(`${parameter} has the malformed path ${quote(text)}; join names with dots`);
+      throw malformed(`${parameter} has the malformed path ${quote(text)}; join names with dots`);
     }
     if (steps.push((match[1] ?? match[2]) as string) > MAX_PATH_STEPS) {
-      throw badRequest(`${parameter} has a path that nests deeper than ${MAX_PATH_STEPS} steps`);
+      throw overLimit(`${parameter} has a path that nests deeper than ${MAX_PATH_STEPS} steps`);
     }
   }
   return steps;
@@ -73,7 +78,7 @@ function splitList(text: string | undefined, parameter: keyof typeof MAX_PATHS):
   if (!text) return undefined;
   const items = text.split(',');
   if (items.length > MAX_PATHS[parameter])
-    throw badRequest(`${parameter} has more than ${MAX_PATHS[parameter]} entries`);
+    throw overLimit(`${parameter} has more than ${MAX_PATHS[parameter]} entries`);
   return items.map((item) => item.trim());
 }
 
@@ -81,29 +86,29 @@ function parseTests(name: string, condition: unknown): Test[] {
   const path = parsePath(name, 'where');
   if (!isJsonObject(condition)) return [{ kind: 'test', path, operator: '$eq', value: condition }];
   const entries = Object.entries(condition);
-  if (entries.length === 0) throw badRequest(`where gives ${quote(name)} neither a value nor an operator`);
+  if (entries.length === 0) throw malformed(`where gives ${quote(name)} neither a value nor an operator`, name);
   return entries.map(([key, value]) => {
     if (!Object.hasOwn(operators, key)) {
-      throw badRequest(`where has the unknown operator ${quote(key)}; use ${Object.keys(operators).join(', ')}`);
+      throw malformed(`where has the unknown operator ${quote(key)}; use ${Object.keys(operators).join(', ')}`, name);
     }
     const operator = key as Operator;
     const { expects } = operators[operator];
     if (expects && !expects.test(value))
-      throw badRequest(`${operator} of ${quote(name)} in where must be ${expects.text}`);
+      throw malformed(`${operator} of ${quote(name)} in where must be ${expects.text}`, name);
     return { kind: 'test', path, operator, value };
   });
 }
 
 function parseFilter(json: unknown, depth: number): Filter {
-  if (!isJsonObject(json)) throw badRequest('where, and each entry of its $and and $or, must be a JSON object');
-  if (depth > MAX_WHERE_DEPTH) throw badRequest(`where nests $and and $or deeper than ${MAX_WHERE_DEPTH} levels`);
+  if (!isJsonObject(json)) throw malformed('where, and each entry of its $and and $or, must be a JSON object');
+  if (depth > MAX_WHERE_DEPTH) throw overLimit(`where nests $and and $or deeper than ${MAX_WHERE_DEPTH} levels`);
   const of = Object.entries(json).flatMap(([name, value]): Filter[] => {
     if (!name.startsWith('$')) return parseTests(name, value);
     if (name !== '$and' && name !== '$or') {
-      throw badRequest(`where has the unknown operator ${quote(name)} in place of a field; use $and or $or`);
+      throw malformed(`where has the unknown operator ${quote(name)} in place of a field; use $and or $or`);
     }
     if (!Array.isArray(value) || value.length === 0 || value.length > MAX_CONDITIONS) {
-      throw badRequest(`${name} in where must be an array of 1 to ${MAX_CONDITIONS} filters`);
+      throw malformed(`${name} in where must be an array of 1 to ${MAX_CONDITIONS} filters`);
     }
     return [{ kind: name === '$and' ? 'and' : 'or', of: value.map((item) => parseFilter(item, depth + 1)) }];
   });
@@ -117,12 +122,12 @@ function leavesOf(filter: Filter): Filter[] {
 /** Refuses a filter that is larger than the limits allow. */
 export function checkFilterSize(filter: Filter): Filter {
   const leaves = leavesOf(filter);
-  if (leaves.length > MAX_CONDITIONS) throw badRequest(`where has more than ${MAX_CONDITIONS} conditions`);
+  if (leaves.length > MAX_CONDITIONS) throw overLimit(`where has more than ${MAX_CONDITIONS} conditions`);
   const values = leaves.reduce(
     (sum, leaf) => sum + ('value' in leaf && Array.isArray(leaf.value) ? leaf.value.length : 0),
     0,
   );
-  if (values > MAX_WHERE_VALUES) throw badRequest(`The lists in where have more than ${MAX_WHERE_VALUES} values`);
+  if (values > MAX_WHERE_VALUES) throw overLimit(`The lists in where have more than ${MAX_WHERE_VALUES} values`);
   return filter;
 }
 

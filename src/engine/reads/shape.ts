@@ -73,7 +73,10 @@ function checkName({ scope }: Planning, structures: readonly Structure[], name: 
   const parameter = node.included ? 'include' : 'keys';
   const having = structures.filter((structure) => hasMember(structure, name));
   const [first] = having;
-  if (!first) throw unknownField(structures[0] as Structure, name, parameter);
+  if (!first) {
+    const structure = structures[0] as Structure;
+    throw unknownField(structure, name, parameter, { mayName: (known) => mayRead(scope, structure, known) });
+  }
   for (const structure of having) {
     const field = fieldNamed(structure, name);
     if (field) requireRead(scope, structure, field.name);
@@ -81,10 +84,16 @@ function checkName({ scope }: Planning, structures: readonly Structure[], name: 
   const needsExpansion = node.included || node.children.size > 0 || first.containers.has(name);
   if (!needsExpansion) return;
   if (!having.some((structure) => stepsFrom(scope, structure, name))) {
-    throw badRequest(`${parameter} cannot expand ${name} of ${first.name}: it is neither a ref nor a container`);
+    throw badRequest(`${parameter} cannot expand ${name} of ${first.name}: it is neither a ref nor a container`, {
+      code: 'invalid_filter',
+      field: name,
+    });
   }
   if (!node.included && !(first.kind === 'type' && first.containers.has(name))) {
-    throw badRequest(`keys reaches into ${name} of ${first.name}, so include must name it too`);
+    throw badRequest(`keys reaches into ${name} of ${first.name}, so include must name it too`, {
+      code: 'invalid_filter',
+      field: name,
+    });
   }
 }
 

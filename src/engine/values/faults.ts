@@ -75,6 +75,13 @@ function withoutNames({ code }: VerandaError, { name }: Structure): string {
   return `${name} would get a value that is not allowed in ${hidden}`;
 }
 
+/** The message for someone who is to know only some fields, and has no request to relate it to. */
+export function messageFor(error: VerandaError, isKnown: (structure: Structure, field: string) => boolean): string {
+  const subject = subjects.get(error);
+  if (!subject || subject.fields.every((name) => isKnown(subject.structure, name))) return error.message;
+  return withoutNames(error, subject.structure);
+}
+
 /** The error as the caller is to get it. A record that has no origin was written by code. */
 export function explainFault(scope: Scope, origins: readonly Origin[], error: unknown): unknown {
   const subject = isVerandaError(error) && subjects.get(error);
@@ -87,5 +94,9 @@ export function explainFault(scope: Scope, origins: readonly Origin[], error: un
   const areKnown = fields.every(isKnown);
   const name = fields.find((field) => origin && hasSent(origin, field)) ?? (areKnown ? fields[0] : undefined);
   const message = areKnown ? error.message : withoutNames(error, structure);
+  if (!areKnown) {
+    const { app, log } = scope.runtime;
+    log.info({ app: app.name, wsid: scope.wsid, reason: error.message }, 'A write was refused for a hidden field');
+  }
   return located(origin?.label, reworded(error, message, placeOf(origin?.place ?? '', name ?? '') || undefined));
 }
