@@ -3,11 +3,15 @@ import { join } from 'node:path';
 import type { Mail, Mailer } from '../engine/runtime/mail.js';
 import { badRequest, VerandaError } from '../model/error.js';
 import { DEFAULT_DATA_FOLDER } from '../storage/open.js';
+import { isFinalRefusal, type SmtpFailure } from './smtp-refusals.js';
 
 export const DEFAULT_MAIL_FROM = 'Veranda <veranda@localhost>';
 
-/** Together they stay below the time after which another node takes a queued mail over. */
-const SMTP_TIMEOUTS = { dnsTimeout: 5000, connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 25_000 };
+/**
+ * A server may take minutes over an answer, and ten after the final dot (RFC 5321, 4.5.3.2). Hanging up sooner makes it
+ * deliver the mail once for each try. The time for connecting includes the greeting.
+ */
+const SMTP_TIMEOUTS = { dnsTimeout: 5000, connectionTimeout: 60_000, greetingTimeout: 60_000, socketTimeout: 600_000 };
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 export interface MailOptions {
@@ -15,13 +19,6 @@ export interface MailOptions {
   readonly smtp?: string;
   readonly mailFrom?: string;
   readonly data?: string;
-}
-
-/** What nodemailer adds to its errors. */
-interface SmtpFailure extends Error {
-  readonly responseCode?: number;
-  readonly command?: string;
-  readonly rejected?: string[];
 }
 
 function messageOf({ to, only, subject, text, html }: Mail, id: string, from: string): object {
@@ -43,15 +40,16 @@ function smtpMailer(url: string, from: string): Mailer {
   // A relay on this machine rarely has a certificate for its loopback address, and nobody is in between.
   const tls = LOOPBACK.test(new URL(url).hostname) ? { rejectUnauthorized: false } : {};
   return {
-    async send(mail, id) {
+    async send(mail, id, signal) {
       const { createTransport } = await import('nodemailer');
       try {
-        return (await createTransport({ url, tls, ...SMTP_TIMEOUTS }).sendMail(messageOf(mail, id, from))).rejected;
+        return (
+          await createTransport({ url, tls, ...SMTP_TIMEOUTS }).sendMail({ ...messageOf(mail, id, from), signal })
+        ).rejected;
       } catch (cause) {
-        const { responseCode = 0, command, message, rejected = [] } = cause as SmtpFailure;
+        const { message, rejected = [] } = cause as SmtpFailure;
         if (rejected.length > 1) return rejected;
-        // A refused login or sender is the operator's to mend, and the mail waits for that.
-        const isFinal = responseCode >= 500 && responseCode !== 530 && (command === 'RCPT TO' || command === 'DATA');
+        const isFinal = isFinalRefusal(cause as SmtpFailure);
         throw new VerandaError(
           isFinal ? 400 : 503,
           isFinal ? `The mail was refused: ${message}` : 'The mail could not be sent',

@@ -1,6 +1,7 @@
 /** What a command in one workspace leads to in others. Each is a queued task, so a crash only delays it. */
 
-import { addFollowUp } from '../engine/background/tasks.js';
+import { knownAccountOf } from '../engine/access/accounts.js';
+import { addFollowUp, type NewTask } from '../engine/background/tasks.js';
 import type { CommandCall, Draft, Outcome } from '../engine/runtime/command.js';
 import { type Runtime, workspaceLock } from '../engine/runtime/runtime.js';
 import type { WorkspaceRow } from '../engine/runtime/system-relations.js';
@@ -18,6 +19,10 @@ export type FollowUp =
   | { readonly kind: 'membership'; readonly payload: Membership }
   | { readonly kind: 'deactivation'; readonly payload: { readonly wsid: number } };
 
+function taskOf({ workspace }: Draft, followUp: FollowUp): NewTask {
+  return { ...followUp, lane: 'follow-up', sender: String(knownAccountOf(workspace)), source: String(workspace.wsid) };
+}
+
 /** Commits a command, and does what it leads to before the command answers. */
 export async function commitAndFollowUp(
   call: CommandCall,
@@ -26,7 +31,7 @@ export async function commitAndFollowUp(
   let follow: (() => Promise<void>) | undefined;
   const outcome = await call.commit(async (draft) => {
     const followUp = await work(draft);
-    follow = followUp && addFollowUp(draft.runtime, draft.transaction, followUp.kind, followUp.payload);
+    follow = followUp && addFollowUp(draft.runtime, draft.transaction, taskOf(draft, followUp));
   });
   await follow?.();
   return outcome;

@@ -11,6 +11,8 @@ import type { JsonObject } from '../model/json.js';
 import { tableOf } from '../model/names.js';
 import type { Getter } from '../storage/store.js';
 
+export const CHILD_WORKSPACE = 'sys.ChildWorkspace';
+
 export function createRecord(draft: Draft, name: QName, fields: JsonObject): number {
   const { app } = draft.runtime;
   const table = tableOf(app, name);

@@ -12,7 +12,9 @@ export async function startMailServer({ port = 0, ...options } = {}) {
     logger: false,
     closeTimeout: 100,
     async onData(stream, { envelope }, done) {
-      mails.push({ ...(await simpleParser(stream)), recipients: envelope.rcptTo.map(({ address }) => address) });
+      // A server that stops hangs up in the middle of a mail.
+      const mail = await simpleParser(stream).catch(() => undefined);
+      if (mail) mails.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address) });
       done();
     },
     ...options,

@@ -12,9 +12,10 @@ export function readCaller({ app, tokens }: Runtime, token: string): Caller {
 }
 
 /** Refuses a token that has been ended since it was issued. */
-export async function checkNotEnded({ store, layout }: Runtime, caller: Caller | undefined): Promise<void> {
+export async function checkNotEnded({ store, layout, clock }: Runtime, caller: Caller | undefined): Promise<void> {
   if (caller?.kind !== 'principal') return;
-  if ((await store.get(layout.logins, [caller.login]))?.stamp !== caller.stamp) {
+  const row = await store.get(layout.logins, [caller.login]);
+  if (row?.stamp !== caller.stamp || (row.expires !== undefined && row.expires <= clock.now())) {
     throw new VerandaError(401, 'The token has ended, because its login or password has changed. Sign in again');
   }
 }

@@ -19,6 +19,8 @@ export interface Bucket {
   readonly what: string;
   readonly count: number;
   readonly periodSeconds: number;
+  /** How many tokens a call takes, if not one. */
+  readonly cost?: number;
 }
 
 /** Rounding must not make the last token of a full bucket come up short. */
@@ -33,7 +35,8 @@ function ratesLock({ app }: Runtime): string {
 const storedName = ({ name, count, periodSeconds }: Bucket): string =>
   createHash('sha256').update(`${count} ${periodSeconds} ${name}`).digest('base64url');
 
-const refillMilliseconds = ({ count, periodSeconds }: Bucket): number => (periodSeconds * 1000) / count;
+const refillMilliseconds = ({ count, periodSeconds, cost = 1 }: Bucket): number =>
+  (cost * periodSeconds * 1000) / count;
 
 function withBuckets(
   runtime: Runtime,
@@ -55,17 +58,32 @@ function withBuckets(
   return runtime.store.transact(ratesLock(runtime), work, { storeOnly: true });
 }
 
-function debtAfterTaking(bucket: Bucket, debt: number): number {
+/** How long it takes until the bucket has the tokens for a call. */
+function waitFor(bucket: Bucket, debt: number): number {
+  const tolerance = Math.min(TOLERANCE_MILLISECONDS, refillMilliseconds(bucket) / 2);
+  return debt + refillMilliseconds(bucket) - tolerance - bucket.periodSeconds * 1000;
+}
+
+function debtAfterTaking(bucket: Bucket, debt: number, longestWait = 0): number {
   const refill = refillMilliseconds(bucket);
-  const tolerance = Math.min(TOLERANCE_MILLISECONDS, refill / 2);
-  if (debt + refill - tolerance <= bucket.periodSeconds * 1000) return debt + refill;
+  if (waitFor(bucket, debt) <= longestWait) return debt + refill;
   const message = `The limit of ${bucket.count} ${bucket.what} in ${bucket.periodSeconds} seconds has been reached`;
-  throw new VerandaError(429, message, { retryAfter: Math.ceil(refill / 1000) });
+  throw new VerandaError(429, message, { code: 'rate_limited', retryAfter: Math.ceil(refill / 1000) });
 }
 
 /** Takes a token from each bucket, or refuses with a 429 and takes none. */
 export function spend(runtime: Runtime, ...buckets: Bucket[]): Promise<void> {
   return withBuckets(runtime, buckets, debtAfterTaking);
+}
+
+/** As `spend`, but also takes tokens that are yet to come, and returns in how many milliseconds all will have. */
+export async function book(runtime: Runtime, longestWait: number, ...buckets: Bucket[]): Promise<number> {
+  let wait = 0;
+  await withBuckets(runtime, buckets, (bucket, debt) => {
+    wait = Math.max(wait, waitFor(bucket, debt));
+    return debtAfterTaking(bucket, debt, longestWait);
+  });
+  return Math.ceil(wait);
 }
 
 /** Refuses as `spend` would, and takes nothing. */
@@ -80,14 +98,22 @@ export function refill(runtime: Runtime, returned: Bucket, reset: Bucket): Promi
   );
 }
 
-/** Who is counted under `PER SUBJECT`. Callers without a login go by their address. */
+/** Tells one caller from another. Callers without a login go by their address. */
 export function subjectOf({ caller, credentials }: Pick<Scope, 'caller' | 'credentials'>): string {
   if (caller?.kind === 'principal') return `login ${caller.login}`;
   return caller?.kind === 'api' ? `token ${caller.id}` : `address ${credentials.address}`;
 }
 
-function bucketOf(scope: Scope, { name, each, rate }: Limit, resource: QName): Bucket {
-  const who = rate.per === 'ip' ? scope.credentials.address : rate.per === 'subject' ? subjectOf(scope) : '';
+/** Who is counted under `PER SUBJECT`: the caller, or for a device, whoever made the first of its chain. */
+export async function payerOf(scope: Pick<Scope, 'runtime' | 'caller' | 'credentials'>): Promise<string> {
+  const { runtime, caller } = scope;
+  if (caller?.kind !== 'principal' || caller.account === undefined) return subjectOf(scope);
+  if (caller.apiToken !== undefined) return `token ${caller.apiToken}`;
+  return `login ${(await runtime.store.get(runtime.layout.logins, [caller.login]))?.makerLogin ?? caller.login}`;
+}
+
+function bucketOf(scope: Scope, payer: string, { name, each, rate }: Limit, resource: QName): Bucket {
+  const who = rate.per === 'ip' ? scope.credentials.address : rate.per === 'subject' ? payer : '';
   const key = ['limit', name, each ? resource : '', rate.perWorkspace ? scope.wsid : '', who].join(' ');
   return { name: key, what: `calls under ${name}`, count: rate.count, periodSeconds: rate.periodSeconds };
 }
@@ -95,10 +121,11 @@ function bucketOf(scope: Scope, { name, each, rate }: Limit, resource: QName): B
 /** Counts one call against every `LIMIT` of the workspace that matches any of its operations. */
 export async function spendLimits(scope: Scope, operations: Iterable<LimitedOperation>): Promise<void> {
   const buckets = new Map<string, Bucket>();
+  const payer = await payerOf(scope);
   for (const [operation, resource] of operations) {
     for (const limit of scope.type.limits) {
       if (!limit.operations.has(operation) || !limit.resources.has(resource)) continue;
-      const bucket = bucketOf(scope, limit, resource);
+      const bucket = bucketOf(scope, payer, limit, resource);
       buckets.set(bucket.name, bucket);
     }
   }

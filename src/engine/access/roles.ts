@@ -1,12 +1,13 @@
 /** Where the roles of a caller come from. */
 import type { QName } from '../../model/app.js';
-import { tableOf } from '../../model/names.js';
+import { packageOf, tableOf } from '../../model/names.js';
 import {
   ANONYMOUS,
   AUTHENTICATED_USER,
   EVERYONE,
   expandRoles,
   PROFILE_OWNER,
+  reservedRoleAmong,
   SYSTEM,
   splitRoles,
   WORKSPACE_DEVICE,
@@ -62,7 +63,7 @@ export function ownerRoles(workspace: WorkspaceRow, caller: Caller | undefined):
 /** The roles that an enriched token brings from the parent. They are read anew, so they end with the membership. */
 async function enrichedRoles(
   runtime: Runtime,
-  { owner }: WorkspaceRow,
+  { owner, kind }: WorkspaceRow,
   caller: Signed<PrincipalClaims>,
 ): Promise<QName[]> {
   const parent =
@@ -75,7 +76,10 @@ async function enrichedRoles(
     ...(await memberRoles(runtime, parent.wsid, caller)),
     ...(await indirectRoles(runtime, parent, caller)),
   ];
-  return [...expandRoles(workspaceTypeOf(runtime, parent.kind), held)].filter((role) => role !== PROFILE_OWNER);
+  // Owners make children at will, so a reserved role holds only where the operator gave it.
+  const isCarried = (role: QName): boolean =>
+    packageOf(role) === 'sys' ? role !== PROFILE_OWNER : !reservedRoleAmong(workspaceTypeOf(runtime, kind), [role]);
+  return [...expandRoles(workspaceTypeOf(runtime, parent.kind), held)].filter(isCarried);
 }
 
 /** The roles that come from an enriched token, or from the app's device check. */

@@ -4,15 +4,12 @@ import type { Runtime } from '../runtime/runtime.js';
 import { jobPass, timetableOf } from './jobs.js';
 import { projectorPass } from './projector-turns.js';
 import { SWEEP_MILLISECONDS, sweepPass } from './sweep.js';
-import { TASKS_LOOP, tasksPass } from './tasks.js';
+import { startTasks } from './tasks.js';
 
 /** Starts an app's task queue, async projectors, jobs and clean-up. Returns the function that stops them. */
 export async function startBackground(runtime: Runtime): Promise<() => Promise<void>> {
   const { app, code } = runtime;
-  const stops = [
-    startLoop(runtime, TASKS_LOOP, tasksPass(runtime)),
-    startLoop(runtime, 'clean-up', sweepPass(runtime), SWEEP_MILLISECONDS),
-  ];
+  const stops = [startTasks(runtime), startLoop(runtime, 'clean-up', sweepPass(runtime), SWEEP_MILLISECONDS)];
   for (const projector of allOf(app.declarations, 'projector')) {
     if (!projector.sync && code.projectors[projector.name])
       stops.push(startLoop(runtime, projector.name, projectorPass(runtime, projector)));

@@ -26,12 +26,17 @@ export interface Subscription {
 export interface ChannelRecord {
   readonly id: string;
   readonly node: string;
+  /** Which of those who share the quota has it. */
+  readonly subscriber?: string;
   readonly expires: number;
   readonly subscriptions: readonly Subscription[];
 }
 
+/** The key of the row with all the channels that share this subscriber's quota. */
+const quotaOf = (subscriber: string): string => subscriber.split(' as ', 1)[0] as string;
+
 function subscriberLock({ app }: Runtime, subscriber: string): string {
-  return `${app.name} subscriber ${subscriber}`;
+  return `${app.name} subscriber ${quotaOf(subscriber)}`;
 }
 
 export function nodeLock({ app }: Runtime, node: string): string {
@@ -51,7 +56,7 @@ export async function channelsOf(
   subscriber: string,
   reader: Pick<Transaction, 'get'> = store,
 ): Promise<ChannelRecord[]> {
-  return JSON.parse((await reader.get(layout.subscribers, [subscriber]))?.channels ?? '[]');
+  return JSON.parse((await reader.get(layout.subscribers, [quotaOf(subscriber)]))?.channels ?? '[]');
 }
 
 const subscriptionsIn = (channels: readonly ChannelRecord[]): number =>
@@ -79,8 +84,13 @@ export function changeChannels(
     }
 
     const expires = Math.max(...channels.map((channel) => channel.expires));
-    if (channels.length === 0) transaction.delete(layout.subscribers, [subscriber]);
-    else transaction.put(layout.subscribers, { subscriber, channels: JSON.stringify(channels), expires });
+    if (channels.length === 0) transaction.delete(layout.subscribers, [quotaOf(subscriber)]);
+    else
+      transaction.put(layout.subscribers, {
+        subscriber: quotaOf(subscriber),
+        channels: JSON.stringify(channels),
+        expires,
+      });
     for (const gone of stored.filter((old) => !channels.some((channel) => channel.id === old.id))) {
       transaction.delete(layout.channels, [gone.id]);
       // Its node may only have been cut off for a while.

@@ -31,7 +31,7 @@ export class Registration {
     const { runtime } = this;
     this.#until ??= 0;
     if (this.#until < runtime.clock.now() + 2 * RENEWAL_MILLISECONDS) await this.#show();
-    const record = { id: channel.id, node: runtime.node, expires, subscriptions };
+    const record = { id: channel.id, subscriber: channel.subscriber, node: runtime.node, expires, subscriptions };
     await changeChannels(runtime, channel.subscriber, channel.id, (stored) => {
       const others = stored.filter(({ id }) => !this.#closed.has(id));
       return channel.isClosed ? others : [...others, record];

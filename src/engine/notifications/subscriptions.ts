@@ -30,10 +30,13 @@ export interface SubscriptionChange {
   readonly requireRoom?: (count: number) => void;
 }
 
-/** Whose quota a channel uses. */
+/** Who has a channel. What comes before ` as ` tells whose quota it uses, which for a device is its maker's. */
 export function subscriberOf(caller: Caller | undefined, { address }: Credentials): string {
   if (!caller) return `address ${address.slice(0, 64)}`;
-  if (caller.kind === 'principal') return `login ${caller.login} ${caller.profile}`;
+  if (caller.kind === 'principal') {
+    const { apiToken, account, profile } = caller;
+    return `${apiToken ? `token ${apiToken}` : `account ${account ?? profile}`} as ${profile}`;
+  }
   return caller.kind === 'api' ? `token ${caller.id}` : 'system';
 }
 
@@ -97,7 +100,7 @@ export function changeSubscriptions(
   unknownStatus: number,
 ): Promise<void> {
   return changeChannels(runtime, subscriber, id, (channels) => {
-    const found = channels.find((channel) => channel.id === id);
+    const found = channels.find((channel) => channel.id === id && (channel.subscriber ?? subscriber) === subscriber);
     if (!found) throw new VerandaError(unknownStatus, `The caller has no open channel ${quote(id)}`);
     const kept = found.subscriptions.filter((one) => !remove.some((other) => isSameSubscription(one, other)));
     const subscriptions = withoutRepeats([...add, ...kept]);

@@ -14,6 +14,9 @@ export interface PrincipalClaims {
   readonly stamp: string;
   /** In an enriched token: the workspaces whose roles the holder also has in their direct children. */
   readonly via?: readonly number[];
+  /** In the token of a device that has a maker: the account that it counts against, and the API token that it goes back to. */
+  readonly account?: number | undefined;
+  readonly apiToken?: string | undefined;
 }
 
 /** Issued by an extension, for some of the app's roles in one workspace. */

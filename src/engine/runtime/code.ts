@@ -7,6 +7,7 @@ import type { CommandCall, Draft, Outcome } from './command.js';
 import type { Change, Event } from './event.js';
 import type { Runtime } from './runtime.js';
 import type { Scope } from './scope.js';
+import type { TaskRow } from './service-relations.js';
 import type { WorkspaceRow } from './system-relations.js';
 
 export interface ProjectorCall {
@@ -27,8 +28,12 @@ export type ProjectorCode = (call: ProjectorCall) => Promise<void>;
 export type JobCode = (
   call: Pick<ProjectorCall, 'runtime' | 'transaction'> & { readonly wsid: number },
 ) => Promise<void>;
-/** It may be run more than once for one task. */
-export type TaskCode = (runtime: Runtime, payload: unknown, id: string) => Promise<void>;
+/** It may be run more than once for one task. With `postpone`, it is run again after that many milliseconds. */
+export type TaskCode = (
+  runtime: Runtime,
+  payload: unknown,
+  task: TaskRow,
+) => Promise<{ readonly postpone: number } | undefined>;
 /** Whether a device is let into a workspace that is not its profile. */
 export type DeviceCheck = (runtime: Runtime, workspace: WorkspaceRow, device: PrincipalClaims) => Promise<boolean>;
 export type FunctionCode = (...args: unknown[]) => unknown;

@@ -12,5 +12,5 @@ export interface Mailer {
    * `id` stays the same when a mail is tried again. A `VerandaError` below 500 means that it never will succeed.
    * Of several recipients, those that were turned down are returned.
    */
-  send(mail: Mail, id: string): Promise<readonly string[]>;
+  send(mail: Mail, id: string, signal?: AbortSignal): Promise<readonly string[]>;
 }

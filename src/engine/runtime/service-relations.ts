@@ -1,6 +1,10 @@
 /** What the server stores for the work around commands: queues, counters, channels and BLOB contents. */
 import { defineRelation, type Relation } from '../../storage/relation.js';
 
+/** The tasks of one lane wait for none of another. */
+export const TASK_LANES = ['code', 'follow-up', 'mail'] as const;
+export type TaskLane = (typeof TASK_LANES)[number];
+
 /** Something that must be done once, by whichever node gets to it. */
 export type TaskRow = {
   readonly id: string;
@@ -10,7 +14,17 @@ export type TaskRow = {
   readonly created: number;
   readonly due: number;
   readonly attempts: number;
+  /** Tasks that have no lane have none of what follows, and are done in the order in which they are due. */
+  readonly lane?: TaskLane | undefined;
+  /** Who caused it, such as an account, and which part of that, such as a workspace. */
+  readonly sender?: string | undefined;
+  readonly source?: string | undefined;
+  /** Whom it may have to wait for. */
+  readonly recipient?: string | undefined;
 };
+
+/** The workspaces that are being created within an account's quota, as JSON. */
+export type ReservationRow = { readonly account: number; readonly workspaces: string };
 
 /** Says that an async projector has work in a workspace, up to this event. */
 export type PendingRow = { readonly projector: string; readonly wsid: number; readonly offset: number };
@@ -76,6 +90,7 @@ export type ChunkRow = {
 
 export type ServiceRelations = {
   readonly tasks: Relation<TaskRow>;
+  readonly reservations: Relation<ReservationRow>;
   readonly pending: Relation<PendingRow>;
   readonly jobRuns: Relation<JobRunRow>;
   readonly buckets: Relation<BucketRow>;
@@ -94,8 +109,25 @@ export function serviceRelations(app: string): ServiceRelations {
     tasks: defineRelation<TaskRow>(
       app,
       'tasks',
-      { id: 'text', kind: 'text', payload: 'text', created: 'int', due: 'int', attempts: 'int' },
-      { key: ['id'], indexes: [['due']] },
+      {
+        id: 'text',
+        kind: 'text',
+        payload: 'text',
+        created: 'int',
+        due: 'int',
+        attempts: 'int',
+        lane: 'text',
+        sender: 'text',
+        source: 'text',
+        recipient: 'text',
+      },
+      { key: ['id'], indexes: [['due'], ['lane', 'sender', 'source', 'due']] },
+    ),
+    reservations: defineRelation<ReservationRow>(
+      app,
+      'reservations',
+      { account: 'int', workspaces: 'text' },
+      { key: ['account'] },
     ),
     pending: defineRelation<PendingRow>(
       app,

@@ -10,6 +10,8 @@ export type WorkspaceRow = {
   readonly kind: string;
   /** The WSID of the workspace in which it was created. */
   readonly owner?: number;
+  /** The account that it counts against. Without it, that is its owner's, or itself if it has no owner. */
+  readonly account?: number | undefined;
   readonly active: boolean;
   /** Why its descriptor could not be filled. Such a workspace takes no commands. */
   readonly error?: string;
@@ -62,7 +64,22 @@ export type PositionRow = {
   readonly retryAt?: number;
 };
 
-export type LoginRow = {
+/** What a device has from its maker. One that the operator made has none of it. */
+export type DeviceOrigin = {
+  /** The profile of the login, or the workspace of the API token, that made it. It ends when that is deactivated. */
+  readonly maker: number;
+  readonly account: number;
+  /** The login, or the ID of the API token, that made the first device of its chain. */
+  readonly makerLogin?: string | undefined;
+  readonly apiToken?: string | undefined;
+  /** When it ends; 0 once its maker has ended. */
+  readonly expires?: number | undefined;
+};
+
+/** A workspace of an account that is not below its profile: a device's profile, or a child of an app workspace. */
+export type HoldingRow = { readonly account: number; readonly wsid: number };
+
+export type LoginRow = Partial<DeviceOrigin> & {
   readonly login: string;
   readonly passwordHash: string;
   /** 1 for a user, 2 for a device. */
@@ -89,6 +106,7 @@ export type SystemRelations = {
   readonly positions: Relation<PositionRow>;
   readonly logins: Relation<LoginRow>;
   readonly aliases: Relation<AliasRow>;
+  readonly holdings: Relation<HoldingRow>;
 };
 
 export function systemRelations(app: string): SystemRelations {
@@ -96,7 +114,16 @@ export function systemRelations(app: string): SystemRelations {
     workspaces: defineRelation<WorkspaceRow>(
       app,
       'workspaces',
-      { wsid: 'int', kind: 'text', owner: 'int', active: 'bool', error: 'text', offset: 'int', nextId: 'int' },
+      {
+        wsid: 'int',
+        kind: 'text',
+        owner: 'int',
+        active: 'bool',
+        error: 'text',
+        offset: 'int',
+        nextId: 'int',
+        account: 'int',
+      },
       { key: ['wsid'], hot: true },
     ),
     events: defineRelation<EventRow>(
@@ -129,6 +156,12 @@ export function systemRelations(app: string): SystemRelations {
       { wsid: 'int', projector: 'text', offset: 'int', failures: 'int', retryAt: 'int' },
       { key: ['wsid', 'projector'] },
     ),
+    holdings: defineRelation<HoldingRow>(
+      app,
+      'holdings',
+      { account: 'int', wsid: 'int' },
+      { key: ['account', 'wsid'] },
+    ),
     aliases: defineRelation<AliasRow>(app, 'aliases', { alias: 'text', login: 'text' }, { key: ['alias'] }),
     logins: defineRelation<LoginRow>(
       app,
@@ -142,8 +175,13 @@ export function systemRelations(app: string): SystemRelations {
         stamp: 'text',
         alias: 'text',
         aliasOnly: 'bool',
+        maker: 'int',
+        account: 'int',
+        makerLogin: 'text',
+        apiToken: 'text',
+        expires: 'int',
       },
-      { key: ['login'], hot: true },
+      { key: ['login'], indexes: [['maker'], ['expires']], hot: true },
     ),
   };
 }

@@ -5,9 +5,11 @@ import { isStorableText } from '../../model/field-types/table.js';
 import { appWorkspaceId, CLUSTER_OFFSET, FIRST_RECORD_ID, FIRST_USER_WORKSPACE_BASE } from '../../model/ids.js';
 import { parseJson } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
-import type { Transaction } from '../../storage/store.js';
+import type { Getter, Transaction } from '../../storage/store.js';
+import { RESERVED } from '../access/reserved.js';
 import { type Runtime, workspaceLock } from '../runtime/runtime.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
+import { messageFor } from '../values/faults.js';
 import { decodeTree, type InputRules } from '../values/trees.js';
 import { appendEvent } from './commit.js';
 
@@ -24,6 +26,8 @@ export interface NewWorkspace {
   readonly kind: QName;
   /** The workspace in which it is created, and the record that stands for it there. */
   readonly owner?: { readonly wsid: number; readonly id: number };
+  /** The account that it counts against, unless it is an account's own profile. */
+  readonly account?: number | undefined;
   /** The descriptor's fields as JSON text, and the rules by which they are read. */
   readonly data?: string | undefined;
   readonly rules?: InputRules;
@@ -32,10 +36,10 @@ export interface NewWorkspace {
 }
 
 /** A WSID that is free and cannot be guessed. */
-export async function drawWsid(runtime: Runtime, transaction: Transaction): Promise<number> {
+export async function drawWsid(runtime: Runtime, reader: Getter): Promise<number> {
   for (;;) {
     const wsid = CLUSTER_OFFSET + randomInt(FIRST_USER_WORKSPACE_BASE, CLUSTER_OFFSET);
-    if (!(await transaction.get(runtime.layout.workspaces, [wsid]))) return wsid;
+    if (!(await reader.get(runtime.layout.workspaces, [wsid]))) return wsid;
   }
 }
 
@@ -46,8 +50,17 @@ async function writeFirstEvent(
   error?: string,
 ): Promise<void> {
   const { app, clock } = runtime;
-  const { wsid, kind, owner } = wanted;
-  const workspace = { wsid, kind, owner: owner?.wsid, active: true, error, offset: 0, nextId: FIRST_RECORD_ID };
+  const { wsid, kind, owner, account } = wanted;
+  const workspace = {
+    wsid,
+    kind,
+    owner: owner?.wsid,
+    account,
+    active: true,
+    error,
+    offset: 0,
+    nextId: FIRST_RECORD_ID,
+  };
   const about = {
     WSID: wsid,
     WSName: wanted.name,
@@ -95,9 +108,10 @@ export async function createWorkspaceOrRecordError(
     await createWorkspace(runtime, transaction, wanted);
     return undefined;
   } catch (error) {
-    if (!isVerandaError(error) || error.status >= 500) throw error;
+    if (!isVerandaError(error) || error.status >= 500 || error.code === RESERVED) throw error;
+    const message = messageFor(error, (structure, name) => !structure.fields.get(name)?.reserved);
     // The message may quote half a character of the data, or be whatever an extension threw.
-    const characters = [...error.message].slice(0, MAX_ERROR_LENGTH).filter(isStorableText);
+    const characters = [...message].slice(0, MAX_ERROR_LENGTH).filter(isStorableText);
     const reason = characters.join('') || `It was refused with the status ${error.status}`;
     await writeFirstEvent(runtime, transaction, wanted, reason);
     return reason;

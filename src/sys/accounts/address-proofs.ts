@@ -34,14 +34,9 @@ export async function startAddressProof(
 ): Promise<string> {
   const email = checkAddress(given);
   await spendMailFromAddress(runtime, credentials);
-  await spend(runtime, {
-    name: `verification mails to ${email}`,
-    what: 'verification mails to one address',
-    count: 10,
-    periodSeconds: HOUR,
-  });
   return startVerification(runtime, {
     holder: addressHolder(email),
+    requester: credentials.address,
     email,
     purpose: 'sign-up',
     target: SIGN_UP_FIELD,

@@ -2,13 +2,14 @@ import { randomBytes } from 'node:crypto';
 import { announce } from '../../engine/notifications/announcements.js';
 import { DEVICE, USER } from '../../engine/runtime/claims.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
-import type { LoginRow } from '../../engine/runtime/system-relations.js';
+import type { DeviceOrigin, LoginRow } from '../../engine/runtime/system-relations.js';
 import { normalAddress } from '../../engine/values/mail-address.js';
 import { createWorkspace, drawWsid } from '../../engine/writes/workspaces.js';
 import type { QName } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { allOf } from '../../model/names.js';
 import type { Getter, Transaction } from '../../storage/store.js';
+import { aboutWorkspace } from '../records.js';
 import { hashPassword } from './passwords.js';
 
 const MAX_LOGIN_LENGTH = 255;
@@ -22,6 +23,7 @@ export interface NewLogin {
   readonly globalRoles?: readonly QName[];
   /** The fields of the profile's descriptor, as JSON text. */
   readonly profileData?: string | undefined;
+  readonly origin?: DeviceOrigin | undefined;
 }
 
 /** A login is the same whatever its case and surrounding space, and an address in any of its spellings. */
@@ -65,10 +67,14 @@ export async function findLogin(
   return row ?? (alias && reader.get(layout.logins, [alias.login]));
 }
 
+function hasEnded({ clock }: Runtime, row: LoginRow | undefined): boolean {
+  return row?.expires !== undefined && row.expires <= clock.now();
+}
+
 /** As `findLogin`, but only by a name that may be used to sign in. */
 export async function findSignInLogin(runtime: Runtime, given: string): Promise<LoginRow | undefined> {
   const row = await findLogin(runtime, given);
-  return row?.aliasOnly && row.login === normalizeLogin(given) ? undefined : row;
+  return hasEnded(runtime, row) || (row?.aliasOnly && row.login === normalizeLogin(given)) ? undefined : row;
 }
 
 /** Changes a stored login. A new stamp ends its tokens and its open channels. */
@@ -118,18 +124,46 @@ export function checkGlobalRoles({ app }: Runtime, roles: readonly QName[]): voi
   throw badRequest(`${app.name} has no role ${quote(unknown)}. Its roles are ${known.sort().join(', ')}`);
 }
 
+/** Runs under the lock of the logins, so that the end of a maker misses no device. */
+async function checkMaker(runtime: Runtime, transaction: Transaction, { maker }: DeviceOrigin): Promise<void> {
+  const { layout } = runtime;
+  const [workspace, { WSName }] = await Promise.all([
+    transaction.get(layout.workspaces, [maker]),
+    aboutWorkspace(runtime, transaction, maker),
+  ]);
+  const login = await transaction.get(layout.logins, [WSName as string]);
+  if (workspace?.active && !(login?.profile === maker && hasEnded(runtime, login))) return;
+  throw new VerandaError(401, 'The token has ended, because its workspace or its login has been deactivated');
+}
+
 /** Creates a login together with its profile workspace. */
 export async function createLogin(runtime: Runtime, wanted: NewLogin): Promise<LoginRow> {
-  const { subjectKind = USER, globalRoles = [] } = wanted;
+  const { subjectKind = USER, globalRoles = [], origin } = wanted;
   const login = checkLogin(wanted.login);
   checkGlobalRoles(runtime, globalRoles);
   const passwordHash = await hashPassword(wanted.password);
   return changeLogins(runtime, async (transaction) => {
     if (await findLogin(runtime, login, transaction)) throw new VerandaError(409, `The login ${login} is taken`);
+    if (origin) await checkMaker(runtime, transaction, origin);
     const profile = await drawWsid(runtime, transaction);
+    if (origin) transaction.insert(runtime.layout.holdings, { account: origin.account, wsid: profile });
     const kind = subjectKind === DEVICE ? 'sys.DeviceProfile' : 'sys.UserProfile';
-    await createWorkspace(runtime, transaction, { wsid: profile, name: login, kind, data: wanted.profileData });
-    const row = { login, passwordHash, subjectKind, profile, globalRoles: globalRoles.join(), stamp: newStamp() };
+    await createWorkspace(runtime, transaction, {
+      wsid: profile,
+      name: login,
+      kind,
+      account: origin?.account,
+      data: wanted.profileData,
+    });
+    const row = {
+      ...origin,
+      login,
+      passwordHash,
+      subjectKind,
+      profile,
+      globalRoles: globalRoles.join(),
+      stamp: newStamp(),
+    };
     transaction.insert(runtime.layout.logins, row);
     return row;
   });

@@ -1,4 +1,3 @@
-import { spend } from '../../engine/access/rates.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
 import { checkAddress } from '../../engine/values/mail-address.js';
@@ -42,9 +41,10 @@ export async function startPasswordReset(
   await spendMailFromAddress(runtime, credentials);
   const row = await findSignInLogin(runtime, email);
   const profile = standInProfile(runtime, email);
-  await spend(runtime, initiationBucket(profileHolder(row?.profile ?? profile)));
   const token = await startVerification(runtime, {
     holder: profileHolder(profile),
+    requester: credentials.address,
+    limits: [initiationBucket(profileHolder(row?.profile ?? profile))],
     email,
     purpose: 'reset',
     target: RESET_FIELD,

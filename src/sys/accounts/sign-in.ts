@@ -24,14 +24,15 @@ export interface Attempt {
   readonly address: string;
 }
 
-/** `via` makes it an enriched token. */
+/** `via` makes it an enriched token. No token of a device outlasts the device. */
 export function issuePrincipalToken(
-  { app, tokens }: Runtime,
+  { app, tokens, clock }: Runtime,
   row: LoginRow,
-  seconds = PRINCIPAL_TOKEN_SECONDS,
+  wanted = PRINCIPAL_TOKEN_SECONDS,
   via?: readonly number[],
 ): SignedIn {
-  const { login, subjectKind, profile, stamp } = row;
+  const { login, subjectKind, profile, stamp, account, apiToken, expires = Number.POSITIVE_INFINITY } = row;
+  const seconds = Math.min(wanted, Math.floor(expires / 1000) - Math.floor(clock.now() / 1000));
   const claims = {
     kind: 'principal',
     login,
@@ -40,6 +41,8 @@ export function issuePrincipalToken(
     stamp,
     roles: splitRoles(row.globalRoles),
     via,
+    account,
+    apiToken,
   } as const;
   return { principalToken: tokens.issue(app.name, claims, seconds), expiresInSeconds: seconds, profileWSID: profile };
 }

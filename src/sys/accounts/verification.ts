@@ -1,7 +1,7 @@
 /** Proving an address: a mailed code and a verification token are exchanged for a verified-value token. */
 import { randomInt, randomUUID, timingSafeEqual } from 'node:crypto';
 import { type Bucket, HOUR, refill, spend } from '../../engine/access/rates.js';
-import { queueMail } from '../../engine/background/mail.js';
+import { queueCode } from '../../engine/background/mail.js';
 import type { VerificationClaims, VerifiedClaims, VerifiedTarget } from '../../engine/runtime/claims.js';
 import type { Code } from '../../engine/runtime/code.js';
 import { type Runtime, runtimeOf } from '../../engine/runtime/runtime.js';
@@ -9,6 +9,7 @@ import { checkAddress } from '../../engine/values/mail-address.js';
 import { badRequest } from '../../model/error.js';
 import { pseudoWsidOf, resolveWsid } from '../../model/ids.js';
 import { REGISTRY_APP } from '../packages.js';
+import { codeBuckets } from './mail-limits.js';
 import { verificationMail } from './verification-mail.js';
 
 const TOKEN_SECONDS = 600;
@@ -16,11 +17,15 @@ const TOKEN_SECONDS = 600;
 export interface Challenge {
   /** Who alone can redeem the token. Anyone can read this in it. */
   readonly holder: string;
+  /** Who asks: a profile, or the IP address of a caller without a token. */
+  readonly requester: string;
   readonly email: string;
   readonly purpose: VerifiedClaims['purpose'];
   /** Without `wsid`, the value is for the registry, at the address's pseudo WSID. */
   readonly target: Omit<VerifiedTarget, 'wsid'> & { readonly wsid?: number };
   readonly language?: string | undefined;
+  /** Further limits, which a code that the recipient's limits refuse does not use. */
+  readonly limits?: readonly Bucket[];
   /** Does all the same, but sends no mail. */
   readonly isDecoy?: boolean;
 }
@@ -46,14 +51,15 @@ export function initiationBucket(holder: string): Bucket {
   return { name: `verifications ${holder}`, what: 'verification mails', count: 100, periodSeconds: HOUR };
 }
 
-/** Mails a code, and returns the token that goes with it. The caller has seen to the rate limits. */
+/** Mails a code, and returns the token that goes with it. */
 export async function startVerification(runtime: Runtime, challenge: Challenge): Promise<string> {
   const { app, tokens, store } = runtime;
-  const { holder, purpose, target } = challenge;
+  const { holder, requester, purpose, target, limits = [] } = challenge;
   const value = checkAddress(challenge.email);
+  await spend(runtime, ...limits, ...codeBuckets(purpose, requester, value));
   const [nonce, code] = [randomUUID(), newCode()];
   const mail = verificationMail(app.name, challenge.isDecoy ? [] : [value], code, challenge.language);
-  await store.transact(`${app.name} mail`, async (transaction) => queueMail(runtime, transaction, mail), {
+  await store.transact(`${app.name} mail`, async (transaction) => queueCode(runtime, transaction, mail, requester), {
     storeOnly: true,
   });
 
@@ -120,6 +126,7 @@ export const verificationCode: Partial<Code> = {
       yield {
         VerificationToken: await startVerification(runtime, {
           holder,
+          requester: holder,
           email: args.Email as string,
           purpose: 'field',
           target,

@@ -1,5 +1,6 @@
 /** Inviting people to a workspace, and their joining and leaving it. */
 
+import { accountOfCaller, isOperator, knownAccountOf } from '../../engine/access/accounts.js';
 import { HOUR, spend } from '../../engine/access/rates.js';
 import { SUBJECT } from '../../engine/access/roles.js';
 import { queueMail } from '../../engine/background/mail.js';
@@ -8,16 +9,17 @@ import type { Draft } from '../../engine/runtime/command.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { checkAddress } from '../../engine/values/mail-address.js';
 import type { Row, Tree } from '../../model/app.js';
-import { badRequest } from '../../model/error.js';
+import { badRequest, VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { ID, IS_ACTIVE } from '../../model/system-fields.js';
+import { invitationBuckets } from '../accounts/mail-limits.js';
 import { loginOf } from '../accounts/sign-in.js';
 import { isSameSeal, newCode } from '../accounts/verification.js';
 import { commitAndFollowUp, type FollowUp } from '../follow-ups.js';
 import { aboutWorkspace, createRecord, findByUnique, updateRecord } from '../records.js';
 import { acceptedInvites, stageLeaving } from './leaving.js';
-import { checkGivenRoles, INVITE, INVITE_STATES } from './member-roles.js';
+import { checkGivenRoles, INVITE, INVITE_STATES, reservedRolesOf, withRoles } from './member-roles.js';
 
 function templateOf(args: Tree): string {
   const match = /^(?:text|resource):(.*)$/s.exec(args.EmailTemplate as string);
@@ -31,12 +33,18 @@ function mailTo(draft: Draft, to: string, args: Tree, values: Readonly<Record<st
   const text = templateOf(args).replaceAll(/\$\{(\w+)\}/g, (whole, name) =>
     Object.hasOwn(values, name) ? String(values[name]) : whole,
   );
-  queueMail(draft.runtime, draft.transaction, { to: [to], subject: args.EmailSubject as string, text });
+  const origin = { wsid: draft.workspace.wsid, account: knownAccountOf(draft.workspace) };
+  queueMail(draft.runtime, draft.transaction, { to: [to], subject: args.EmailSubject as string, text }, origin);
 }
 
-/** An invitation is a mail with any text, so a workspace can send only so many. */
-function spendMail({ runtime, wsid }: Scope): Promise<void> {
-  return spend(runtime, { name: `invitations ${wsid}`, what: 'invitation mails', count: 500, periodSeconds: HOUR });
+async function spendMail(scope: Scope, to: string): Promise<void> {
+  const { runtime, caller, wsid } = scope;
+  const account = isOperator(scope) ? undefined : await accountOfCaller(runtime, caller, wsid);
+  await spend(runtime, ...invitationBuckets(wsid, account, to));
+}
+
+function subjectById(draft: Draft, id: unknown): Promise<Row | undefined> | undefined {
+  return id ? draft.read(tableOf(draft.runtime.app, SUBJECT), id as number) : undefined;
 }
 
 /** The owner can read an invitation, so it holds the code only as a seal. */
@@ -66,7 +74,7 @@ const invite: CommandCode = async ({ scope, args, commit }) => {
   const Email = checkAddress(args.Email as string);
   const Roles = checkGivenRoles(scope, args.Roles as string);
   templateOf(args);
-  await spendMail(scope);
+  await spendMail(scope, Email);
   return commit(async (draft) => {
     const { runtime, transaction } = draft;
     const code = newCode();
@@ -102,12 +110,13 @@ const join: CommandCode = async (call) => {
     if (!isSameSeal(sealOf(draft, found.Email as string, code), found.VerificationCode as string | undefined)) {
       throw badRequest('The verification code is wrong');
     }
-    const member = { Login: login, SubjectKind: subjectKind, Roles: found.Roles, ProfileWSID: profile };
-    const former = found.SubjectID
-      ? await draft.read(tableOf(runtime.app, SUBJECT), found.SubjectID as number)
-      : undefined;
+    const former = await subjectById(draft, found.SubjectID);
     const existing =
       (await findByUnique(draft, SUBJECT, 'Login', login)) ?? (former?.Login === login ? former : undefined);
+    const isSamePerson = !existing?.ProfileWSID || Number(existing.ProfileWSID) === profile;
+    const kept = isSamePerson ? reservedRolesOf(draft.type, existing) : [];
+    const Roles = kept.length > 0 ? withRoles((found.Roles as string | undefined) ?? '', kept) : found.Roles;
+    const member = { Login: login, SubjectKind: subjectKind, Roles, ProfileWSID: profile };
     const subjectId = (existing?.[ID] as number | undefined) ?? createRecord(draft, SUBJECT, member);
     if (existing) updateRecord(draft, SUBJECT, subjectId, { ...member, [IS_ACTIVE]: true });
     const joined = { ActualLogin: login, SubjectID: subjectId, SubjectKind: subjectKind, InviteeProfileWSID: profile };
@@ -117,13 +126,18 @@ const join: CommandCode = async (call) => {
 };
 
 const updateRoles: CommandCode = async (call) => {
-  const Roles = checkGivenRoles(call.scope, call.args.Roles as string);
-  templateOf(call.args);
-  await spendMail(call.scope);
+  const { scope, args } = call;
+  const { store, layout } = scope.runtime;
+  templateOf(args);
+  // Limits cannot be spent in the workspace's turn, so the recipient is looked up before it.
+  const to = (await store.get(layout.of(INVITE), [scope.wsid, args.InviteID as number]))?.Email;
+  if (to !== undefined) await spendMail(scope, to as string);
   return commitAndFollowUp(call, async (draft) => {
-    const found = await inviteIn(draft, call.args, 'joined');
+    const found = await inviteIn(draft, args, 'joined');
+    if (found.Email !== to) throw new VerandaError(409, "The invitation's address has just changed. Try again");
+    const Roles = checkGivenRoles(scope, args.Roles as string, await subjectById(draft, found.SubjectID));
     updateInvite(draft, found, { Roles });
-    mailTo(draft, found.Email as string, call.args, { Roles });
+    mailTo(draft, found.Email as string, args, { Roles });
     return updateMember(draft, found.SubjectID, { Roles });
   });
 };

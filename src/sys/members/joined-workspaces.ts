@@ -35,5 +35,5 @@ export async function mirrorMembership(runtime: Runtime, { wsid, subjectId, hasJ
 }
 
 export const joinedWorkspaceCode: Partial<Code> = {
-  tasks: { membership: (runtime, payload) => mirrorMembership(runtime, payload as Membership) },
+  tasks: { membership: async (runtime, payload) => void (await mirrorMembership(runtime, payload as Membership)) },
 };

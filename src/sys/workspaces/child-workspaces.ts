@@ -1,12 +1,14 @@
+import { reservedFieldRules } from '../../engine/access/reserved.js';
 import type { Code } from '../../engine/runtime/code.js';
+import type { Draft } from '../../engine/runtime/command.js';
+import { APP_WORKSPACE } from '../../engine/runtime/system-relations.js';
 import { callerRules } from '../../engine/values/verified-values.js';
-import { createWorkspaceOrRecordError, drawWsid } from '../../engine/writes/workspaces.js';
+import { createWorkspaceOrRecordError } from '../../engine/writes/workspaces.js';
 import type { Row } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { packageOf } from '../../model/names.js';
-import { createRecord, updateRecord } from '../records.js';
-
-export const CHILD_WORKSPACE = 'sys.ChildWorkspace';
+import { CHILD_WORKSPACE, createRecord, updateRecord } from '../records.js';
+import { accountOfChild, type Placement, withinQuota } from './quota.js';
 
 const RESULT_FIELDS = [
   'WSName',
@@ -29,7 +31,7 @@ interface InitArguments {
 
 export const childWorkspaceCode: Partial<Code> = {
   commands: {
-    'sys.InitChildWorkspace': ({ scope, args, commit }) => {
+    'sys.InitChildWorkspace': async ({ scope, args, commit }) => {
       const { runtime, wsid: parent } = scope;
       const { 'sys.QName': _, ...fields } = args;
       const { WSName: name, WSKind: kind, ...rest } = fields as unknown as InitArguments;
@@ -37,12 +39,15 @@ export const childWorkspaceCode: Partial<Code> = {
         const known = [...runtime.kinds.keys()].filter((descriptor) => packageOf(descriptor) !== 'sys');
         throw badRequest(`WSKind must be the descriptor of a workspace (${known.join(', ')}), not ${kind}`);
       }
-      return commit(async (draft) => {
+      const account = await accountOfChild(scope);
+      const create = async (draft: Draft, place: Placement): Promise<void> => {
         const { transaction } = draft;
         if (await transaction.get(runtime.layout.names, [parent, CHILD_WORKSPACE, name])) {
           throw new VerandaError(409, `A child workspace has already been named ${quote(name)}`);
         }
-        const wsid = await drawWsid(runtime, transaction);
+        const wsid = await place(transaction);
+        if (scope.workspace.kind === APP_WORKSPACE && account !== parent)
+          transaction.insert(runtime.layout.holdings, { account, wsid });
         const id = createRecord(draft, CHILD_WORKSPACE, { ...fields, WSID: wsid });
         transaction.insert(runtime.layout.names, { wsid: parent, table: CHILD_WORKSPACE, name, id });
         const error = await createWorkspaceOrRecordError(runtime, transaction, {
@@ -50,13 +55,15 @@ export const childWorkspaceCode: Partial<Code> = {
           name,
           kind,
           owner: { wsid: parent, id },
+          account,
           data: rest.WSKindInitializationData,
-          rules: callerRules(scope),
+          rules: { ...callerRules(scope), ...reservedFieldRules(scope, 'WSKindInitializationData') },
           template: rest.TemplateName,
           templateParams: rest.TemplateParams,
         });
         updateRecord(draft, CHILD_WORKSPACE, id, { WSError: error });
-      });
+      };
+      return withinQuota(scope, account, (place) => commit((draft) => create(draft, place)));
     },
   },
   queries: {

@@ -1,5 +1,7 @@
 import { SUBJECT } from '../../engine/access/roles.js';
-import type { Code } from '../../engine/runtime/code.js';
+import type { Cleanup, Code } from '../../engine/runtime/code.js';
+import type { Draft } from '../../engine/runtime/command.js';
+import { withExpiredRows } from '../../engine/runtime/expiry.js';
 import { WSID } from '../../engine/runtime/layout.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import { APP_WORKSPACE } from '../../engine/runtime/system-relations.js';
@@ -7,12 +9,12 @@ import { WORKSPACE_DESCRIPTOR } from '../../engine/writes/workspaces.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { ID, IS_ACTIVE } from '../../model/system-fields.js';
 import { compare, underKey } from '../../storage/select.js';
+import { endDevicesOf } from '../accounts/devices.js';
 import { removeLogin } from '../accounts/logins.js';
 import { commitAndFollowUp, writeIn } from '../follow-ups.js';
 import { mirrorMembership } from '../members/joined-workspaces.js';
 import { acceptedInvites, stageLeaving } from '../members/leaving.js';
-import { aboutWorkspace, updateRecord } from '../records.js';
-import { CHILD_WORKSPACE } from './child-workspaces.js';
+import { aboutWorkspace, CHILD_WORKSPACE, updateRecord } from '../records.js';
 
 const INACTIVE = 2;
 
@@ -32,8 +34,15 @@ async function giveUpLogin(runtime: Runtime, login: string, profile: number): Pr
   await removeLogin(runtime, login, profile);
 }
 
-async function finishDeactivation(runtime: Runtime, wsid: number): Promise<void> {
+function stageDeactivation(draft: Draft): void {
+  draft.workspace = { ...draft.workspace, active: false };
+  const id = draft.runtime.singletonIds.get(WORKSPACE_DESCRIPTOR) as number;
+  updateRecord(draft, WORKSPACE_DESCRIPTOR, id, { Status: INACTIVE });
+}
+
+async function finishDeactivation(runtime: Runtime, wsid: number): Promise<undefined> {
   const { store, layout } = runtime;
+  await endDevicesOf(runtime, wsid);
   const { OwnerWSID, OwnerID, WSName } = await aboutWorkspace(runtime, store, wsid);
   if (OwnerWSID === undefined) await giveUpLogin(runtime, WSName as string, wsid);
   else {
@@ -46,17 +55,27 @@ async function finishDeactivation(runtime: Runtime, wsid: number): Promise<void>
   }
 }
 
+/** A device that has ended is cleared away as if it had given up its login. */
+const removeEndedDevices: Cleanup = (runtime, isStopped) =>
+  withExpiredRows(runtime, runtime.layout.logins, 'expires', async (devices) => {
+    for (const { profile } of devices) {
+      if (isStopped()) return;
+      await writeIn(runtime, profile, 'sys.OnDeviceEnded', async (draft) => {
+        if (draft.workspace.active) stageDeactivation(draft);
+      });
+      await finishDeactivation(runtime, profile);
+    }
+  });
+
 export const deactivationCode: Partial<Code> = {
+  cleanups: [removeEndedDevices],
   commands: {
     'sys.InitiateDeactivateWorkspace': (call) =>
       commitAndFollowUp(call, async (draft) => {
         const { wsid, kind, active } = draft.workspace;
         if (kind === APP_WORKSPACE) throw badRequest('An app workspace cannot be deactivated');
         if (!active) throw new VerandaError(409, `The workspace ${wsid} has already been deactivated`);
-        draft.workspace = { ...draft.workspace, active: false };
-        updateRecord(draft, WORKSPACE_DESCRIPTOR, draft.runtime.singletonIds.get(WORKSPACE_DESCRIPTOR) as number, {
-          Status: INACTIVE,
-        });
+        stageDeactivation(draft);
         return { kind: 'deactivation', payload: { wsid } };
       }),
   },
