@@ -4,6 +4,7 @@ import { SIGNING_KEY_SETTING } from '../engine/access/tokens.js';
 import { refuseObjections } from '../engine/migration/install.js';
 import type { MigrationOptions } from '../engine/migration/mapping.js';
 import { planInstall } from '../engine/migration/plan.js';
+import type { Log } from '../engine/runtime/runtime.js';
 import { loadApp } from '../host/apps.js';
 import { openHost } from '../host/host.js';
 import { badRequest } from '../model/error.js';
@@ -14,6 +15,9 @@ import { listOption, option, subcommand, withStoreOptions } from './options.js';
 import { confirm, quietLog } from './terminal.js';
 
 const PROGRESS_MILLISECONDS = 1000;
+
+/** Of the warnings, only those about other sessions are news: the plan has shown the rest. */
+const waitingLog: Log = { ...quietLog, warn: (fields, message) => 'pids' in fields && console.error(message) };
 
 interface ChangeOptions extends StoreOptions, MigrationOptions {
   readonly allowUnimplemented?: boolean;
@@ -36,13 +40,14 @@ export async function previewInstall(folder: string, options: ChangeOptions): Pr
   return steps.length > 0;
 }
 
-async function migrate(folder: string, options: ChangeOptions & { readonly yes?: boolean }): Promise<void> {
+async function migrate(folder: string, flags: ChangeOptions & { readonly yes?: boolean }): Promise<void> {
+  const options = { ...flags, isDeliberate: true };
   if (!(await previewInstall(folder, options))) return;
   console.log(`This changes ${describeStore(options)}.`);
   if (!options.yes && !(await confirm('Apply these changes?'))) {
     throw badRequest('Nothing was changed. To apply the changes, take a backup, then run this again with --yes.');
   }
-  await (await openHost({ ...options, apps: [folder], migration: options }, quietLog, 'change')).close();
+  await (await openHost({ ...options, apps: [folder], migration: options }, waitingLog, 'change')).close();
   console.log('Done.');
 }
 
@@ -84,6 +89,9 @@ export function addDataCommands(program: Command): void {
   withStoreOptions(migration)
     .addOption(listOption('--drop <name>', 'discard the data of pkg.Table, pkg.View or pkg.Table.Field'))
     .addOption(listOption('--rename <old=new>', 'keep data under a new name: pkg.Old=pkg.New, pkg.Table.Old=New'))
+    .addOption(
+      listOption('--convert <field>', 'scale pkg.Table.Field to or from currency or timestamp; =n sets the factor'),
+    )
     .addOption(listOption('--rebuild <pkg.View>', 'empty a view and refill it from the event log'))
     .addOption(option('--secrets <dir>', 'folder with the secrets that projectors read in a replay'))
     .addOption(option('--yes', 'do not ask'))

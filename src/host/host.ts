@@ -3,6 +3,7 @@ import { createTokens, signingKeyOf } from '../engine/access/tokens.js';
 import { startBackground } from '../engine/background/start.js';
 import { installApps } from '../engine/migration/install.js';
 import type { MigrationOptions } from '../engine/migration/mapping.js';
+import { buildIndexes, buildIndexesInBackground } from '../engine/migration/waiting.js';
 import { Broker } from '../engine/notifications/broker.js';
 import { type Clock, systemClock } from '../engine/runtime/clock.js';
 import type { Mailer } from '../engine/runtime/mail.js';
@@ -26,8 +27,6 @@ export interface HostOptions extends StoreOptions, MailOptions {
   readonly apps: readonly string[];
   /** Start even if a declared extension has no code. Calls to it answer 501. */
   readonly allowUnimplemented?: boolean;
-  /** The most milliseconds that an extension may take for a call, or a query for its next row. */
-  readonly extensionTimeout?: number;
   /** The most bytes of one BLOB. */
   readonly maxBlobSize?: number;
   /** The most notification channels, and the most subscriptions, that this node holds for one app. */
@@ -100,16 +99,21 @@ export async function openHost(options: HostParts, log: Log, purpose: HostPurpos
       node: randomUUID(),
       shares: createShares(),
     };
-    for (const runtime of await installApps(services, apps, {
+    const serves = purpose === 'serve';
+    const installed = await installApps(services, apps, {
       migration: options.migration,
       mayChange: purpose !== 'visit',
-    })) {
+      serves,
+    });
+    for (const { runtime } of installed) {
       runtimes.set(runtime.app.name, runtime);
       await ensureAppWorkspaces(runtime);
     }
-    for (const [name, runtime] of purpose === 'serve' ? runtimes : []) {
-      brokers.set(name, new Broker(runtime, options.maxChannels));
-      stops.push(await startBackground(runtime));
+    if (purpose === 'change') await buildIndexes(services);
+    if (serves) stops.push(await buildIndexesInBackground(services));
+    for (const { runtime, follower } of serves ? installed : []) {
+      brokers.set(runtime.app.name, new Broker(runtime, options.maxChannels));
+      stops.push(await startBackground(runtime, (projector, pass) => follower.unlessLeft(store, projector, pass)));
     }
     return { ...services, brokers, closeChannels, close };
   } catch (error) {

@@ -16,16 +16,27 @@ export interface CatalogApp {
   readonly schema: string;
   /** Changes whenever the rest does. */
   readonly revision: string;
+  /** The revision since which nodes may have run on. Absent if that is this one. */
+  readonly lineage?: string | undefined;
+}
+
+export function lineageOf({ lineage, revision }: CatalogApp): string {
+  return lineage ?? revision;
 }
 
 /** Knows the SQL names of every stored relation. */
 export class Catalog {
   readonly #bound = new WeakMap<Relation, SqlTable>();
 
-  constructor(readonly apps: ReadonlyMap<string, CatalogApp>) {}
+  constructor(public apps: ReadonlyMap<string, CatalogApp>) {}
 
   with(name: string, app: CatalogApp): Catalog {
     return new Catalog(new Map(this.apps).set(name, app));
+  }
+
+  /** Takes in a later entry, in which the relations that are in use have the same SQL names. */
+  adopt(name: string, app: CatalogApp): void {
+    this.apps = new Map(this.apps).set(name, app);
   }
 
   readonly tableOf = (relation: Relation): SqlTable => this.#bound.get(relation) ?? this.#bind(relation);

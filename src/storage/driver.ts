@@ -1,11 +1,13 @@
 import type { Row, Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types/definition.js';
 import type { Batch } from './batch.js';
+import type { CatalogTable } from './catalog.js';
 import type { Tenant } from './fair-pool.js';
 import type { Key } from './relation.js';
+import type { Revisions } from './revisions.js';
 import type { SqlTable } from './sql-table.js';
 import type { StagedWrite } from './staging.js';
-import type { Listener, TransactionOptions } from './store.js';
+import type { AlterOptions, Listener, TransactionOptions } from './store.js';
 
 /** Where the SQL of the two databases differs. */
 export interface Dialect {
@@ -59,11 +61,23 @@ export interface Commit {
 
 export type GetRow = (table: SqlTable, key: Key) => Promise<Row | undefined>;
 
+export type SessionMode = 'read' | 'write';
+
+/** What a session needs of a database that several nodes use. A lock that is not free may start the session again. */
+export interface Sharing {
+  excludeWriters(): Promise<void>;
+  /** Shuts everybody else out of tables that are about to be altered. */
+  lockTables(tables: readonly CatalogTable[]): Promise<void>;
+  isAnnounced(name: string): Promise<boolean>;
+}
+
 /** One connection, inside a transaction. */
 export interface Connection {
   query(statement: Statement): Promise<RawRow[]>;
   write(tables: readonly TableWrites[]): Promise<void>;
   hasTable(name: string): Promise<boolean>;
+  /** Where it is absent, a `write` session has the store to itself. */
+  readonly sharing?: Sharing;
 }
 
 /** How many lists longer than one batch a node reads at a time. Each occupies a connection until it is taken. */
@@ -86,12 +100,16 @@ export interface Driver {
     options: Required<TransactionOptions>,
     work: (get: GetRow) => Promise<Commit>,
   ): Promise<void>;
-  /** A `write` session excludes all other writers. */
-  session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T>;
+  /** A `write` session excludes all others of its kind. */
+  session<T>(mode: SessionMode, work: (connection: Connection) => Promise<T>, options?: AlterOptions): Promise<T>;
+  /** These three are those of `Store`, for a database that several nodes use. */
+  buildIndexes?(onStep: (table: string) => void): Promise<void>;
+  announce?(names: readonly string[]): Promise<void>;
+  isAnnounced?(name: string): Promise<boolean>;
   /** Passes on the messages of other nodes. */
   listen(listener: Required<Listener>): void;
-  /** Sets the revision of each app that this node works with. Once one is outdated, it must not write any more. */
-  expect(revisions: ReadonlyMap<string, string>): void;
+  /** Sets what must check the stored revisions before each write. */
+  expect(revisions: Revisions): void;
   check(): Promise<void>;
   close(): Promise<void>;
 }

@@ -43,8 +43,9 @@ export async function upgradeFormat(
   const current = migrations.length + 1;
   const stored = await readFormat(alteration, migrations);
   if (stored === current) return;
+  await alteration.excludeWriters();
   for (const migrate of migrations.slice((stored ?? current) - 1)) await migrate(alteration);
-  // Each app gets a new revision, which stops the nodes of the earlier release from writing.
+  // Each app starts a new lineage, which stops the nodes of the earlier release from writing.
   for (const [name, app] of alteration.apps()) await alteration.reshape(name, app);
   await alteration.setSetting(FORMAT_SETTING, String(current));
 }

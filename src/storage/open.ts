@@ -12,6 +12,8 @@ export interface StoreOptions {
   readonly database?: string;
   /** The most milliseconds that one statement may take. */
   readonly statementTimeout?: number;
+  /** The most milliseconds that an extension may take for a call, or a query for its next row. */
+  readonly extensionTimeout?: number;
 }
 
 /**
@@ -24,7 +26,9 @@ export async function openStore(options: StoreOptions, purpose: StorePurpose): P
   const statementTimeout = options.statementTimeout ?? DEFAULT_STATEMENT_TIMEOUT;
   if (options.database !== undefined) {
     const { openPostgres } = await import('./postgres/driver.js');
-    return new SqlStore(await openPostgres({ url: options.database, statementTimeout }));
+    return new SqlStore(
+      await openPostgres({ url: options.database, statementTimeout, extensionTimeout: options.extensionTimeout }),
+    );
   }
   const { SqliteDriver } = await import('./sqlite/driver.js');
   const folder = options.data ?? DEFAULT_DATA_FOLDER;

@@ -7,7 +7,7 @@ import type { Renames } from './store.js';
 const MAX_INDEX_COLUMNS = 16;
 
 /** Whether the values of a column outlive a change of its type. */
-export function convertsTo(from: ColumnType, to: ColumnType): boolean {
+function convertsTo(from: ColumnType, to: ColumnType): boolean {
   const isInteger = (type: ColumnType): boolean => type === 'int' || type === 'bigint';
   return from === to || (isInteger(from) && (isInteger(to) || to === 'float'));
 }
@@ -45,13 +45,30 @@ function indexDefinition(
   return parts.length < Math.min(index.length, 2) ? undefined : parts.join(', ');
 }
 
+export interface ReshapeStatement {
+  readonly relation: Relation;
+  readonly text: string;
+  /** Whether it is about a table that nobody else can be using yet. */
+  readonly isNew: boolean;
+}
+
+interface ReshapeOptions {
+  readonly renames: Renames;
+  readonly dialect: Dialect;
+  readonly newName: NewName;
+  /** The indexes of existing tables change only in the catalog, and the driver builds and drops them later. */
+  readonly defersIndexes: boolean;
+}
+
 /** Collects the statements that take an app's tables from one shape to another. */
 class Reshaping {
-  readonly statements: string[] = [];
+  readonly statements: ReshapeStatement[] = [];
+  readonly altered = new Set<CatalogTable>();
 
   constructor(
     private readonly dialect: Dialect,
     private readonly newName: NewName,
+    private readonly defersIndexes: boolean,
   ) {}
 
   create(relation: Relation): CatalogTable {
@@ -63,11 +80,14 @@ class Reshaping {
     });
     const key = relation.key.map((name) => columns.get(name)).join(', ');
     const options = this.dialect.tableOptions(relation.bulky === true);
-    this.statements.push(`CREATE TABLE ${sql} (${definitions.join(', ')}, PRIMARY KEY (${key}))${options}`);
-    return { relation, sql, columns: [...columns], indexes: this.#index(relation, sql, columns, []) };
+    const [indexes, indexing] = this.#index(relation, sql, columns, []);
+    const create = `CREATE TABLE ${sql} (${definitions.join(', ')}, PRIMARY KEY (${key}))${options}`;
+    for (const text of [create, ...indexing]) this.statements.push({ relation, text, isNew: true });
+    return { relation, sql, columns: [...columns], indexes };
   }
 
   change(old: CatalogTable, relation: Relation, renames: Renames): CatalogTable {
+    const alter = (text: string): void => this.alter(old, text, relation);
     const left = new Map(old.columns);
     const columns = new Map<string, string>();
     for (const column of relation.columns) {
@@ -81,14 +101,20 @@ class Reshaping {
       }
       const sql = this.newName('c', column.name);
       columns.set(column.name, sql);
-      this.statements.push(`ALTER TABLE ${old.sql} ADD COLUMN ${sql} ${this.#typeOf(column)}`);
+      alter(`ALTER TABLE ${old.sql} ADD COLUMN ${sql} ${this.#typeOf(column)}`);
       if (oldSql && was && convertsTo(was.type, column.type)) {
-        this.statements.push(`UPDATE ${old.sql} SET ${sql} = ${oldSql}`);
+        alter(`UPDATE ${old.sql} SET ${sql} = ${oldSql}`);
       }
     }
-    const indexes = this.#index(relation, old.sql, columns, old.indexes);
-    for (const sql of left.values()) this.statements.push(`ALTER TABLE ${old.sql} DROP COLUMN ${sql}`);
+    const [indexes, indexing] = this.#index(relation, old.sql, columns, old.indexes);
+    if (!this.defersIndexes) indexing.forEach(alter);
+    for (const sql of left.values()) alter(`ALTER TABLE ${old.sql} DROP COLUMN ${sql}`);
     return { relation, sql: old.sql, columns: [...columns], indexes };
+  }
+
+  alter(table: CatalogTable, text: string, relation = table.relation): void {
+    this.altered.add(table);
+    this.statements.push({ relation, text, isNew: false });
   }
 
   /** A table whose key changes is made anew, empty. */
@@ -108,18 +134,19 @@ class Reshaping {
     table: string,
     columns: ReadonlyMap<string, string>,
     existing: CatalogTable['indexes'],
-  ): CatalogTable['indexes'] {
+  ): [indexes: CatalogTable['indexes'], statements: string[]] {
+    const statements: string[] = [];
     const left = new Map(existing);
     const indexes = new Map<string, string>();
     for (const index of relation.indexes) {
       const definition = indexDefinition(relation, index, columns, this.dialect);
       if (!definition || indexes.has(definition)) continue;
       const name = left.get(definition) ?? this.newName('i', index.slice(1).join('_'));
-      if (!left.delete(definition)) this.statements.push(`CREATE INDEX ${name} ON ${table} (${definition})`);
+      if (!left.delete(definition)) statements.push(`CREATE INDEX ${name} ON ${table} (${definition})`);
       indexes.set(definition, name);
     }
-    for (const name of left.values()) this.statements.push(`DROP INDEX ${name}`);
-    return [...indexes];
+    for (const name of left.values()) statements.push(`DROP INDEX ${name}`);
+    return [[...indexes], statements];
   }
 }
 
@@ -130,9 +157,9 @@ class Reshaping {
 export function reshapeTables(
   stored: readonly CatalogTable[],
   relations: readonly Relation[],
-  options: { readonly renames: Renames; readonly dialect: Dialect; readonly newName: NewName },
-): { statements: string[]; tables: CatalogTable[] } {
-  const reshaping = new Reshaping(options.dialect, options.newName);
+  options: ReshapeOptions,
+): { statements: ReshapeStatement[]; tables: CatalogTable[]; altered: CatalogTable[] } {
+  const reshaping = new Reshaping(options.dialect, options.newName, options.defersIndexes);
   const left = new Map(stored.map((table) => [table.relation.name, table]));
   const tables = relations.map((relation) => {
     const old = left.get(options.renames.get(relation.name) ?? relation.name);
@@ -140,6 +167,6 @@ export function reshapeTables(
     left.delete(old.relation.name);
     return reshaping.change(old, relation, options.renames);
   });
-  const drops = [...left.values()].map((table) => `DROP TABLE ${table.sql}`);
-  return { statements: [...reshaping.statements, ...drops], tables };
+  for (const table of left.values()) reshaping.alter(table, `DROP TABLE ${table.sql}`);
+  return { statements: reshaping.statements, tables, altered: [...reshaping.altered] };
 }

@@ -3,7 +3,10 @@ import type { Connection, Dialect } from './driver.js';
 /** The one table with a fixed name. It holds the format version, the catalog and the signing key. */
 export const SETTINGS_TABLE = 'veranda_settings';
 
-/** The name of a setting that changes whenever an app's stored shape does is this and the app's name. */
+/** The setting with an app's entry in the catalog is named by this and the app's name. */
+export const APP_PREFIX = 'app:';
+
+/** So is the one with its revision, which every write compares. */
 export const REVISION_PREFIX = 'revision:';
 
 export interface Settings {

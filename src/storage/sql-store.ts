@@ -1,17 +1,28 @@
 import type { Row } from '../model/app.js';
 import { BATCH_BYTES, BATCH_ROWS, type Batch, largestRowBytes } from './batch.js';
 import { Catalog } from './catalog.js';
-import { type Driver, MAX_LONG_READS, type RawRow, type TableRead } from './driver.js';
+import { type Driver, MAX_LONG_READS, type RawRow, type SessionMode, type TableRead } from './driver.js';
 import { FairPool, type Tenant, THE_SERVER } from './fair-pool.js';
 import { readFormat, upgradeFormat } from './format.js';
 import { LockQueue } from './lock-queue.js';
 import { planCount, planSelect } from './planner.js';
 import type { Key, Relation } from './relation.js';
+import { Revisions } from './revisions.js';
 import { type Condition, column, type Select, underKey } from './select.js';
 import { readSettings } from './settings.js';
 import { SqlAlteration } from './sql-alteration.js';
 import type { Staging } from './staging.js';
-import type { Alteration, Getter, Listener, Snapshot, Store, Transaction, TransactionOptions } from './store.js';
+import type {
+  Alteration,
+  AlterOptions,
+  Getter,
+  Listener,
+  Snapshot,
+  Store,
+  Transaction,
+  TransactionOptions,
+  UsedApp,
+} from './store.js';
 
 /** A longer list gets a statement of its own, so that it does not delay the reads by which callers are admitted. */
 const MAX_GATHERED_IDS = 100;
@@ -115,16 +126,30 @@ export class SqlStore implements Store {
     });
   }
 
-  alter<T>(work: (alteration: Alteration) => Promise<T>): Promise<T> {
-    return this.#session('write', async (session) => {
+  alter<T>(work: (alteration: Alteration) => Promise<T>, options: AlterOptions = {}): Promise<T> {
+    const run = async (session: SqlAlteration): Promise<T> => {
+      if (!options.besideWriters) await session.excludeWriters();
       await upgradeFormat(session);
       return work(session);
-    });
+    };
+    return this.#session('write', run, options);
   }
 
-  use(apps: readonly string[]): void {
+  async buildIndexes(onStep: (table: string) => void): Promise<void> {
+    await this.driver.buildIndexes?.(onStep);
+  }
+
+  async announce(names: readonly string[]): Promise<void> {
+    await this.driver.announce?.(names);
+  }
+
+  async isAnnounced(name: string): Promise<boolean> {
+    return (await this.driver.isAnnounced?.(name)) ?? false;
+  }
+
+  use(apps: readonly UsedApp[]): void {
     this.#catalog = this.#lastSeen;
-    this.driver.expect(new Map(apps.map((name) => [name, this.#catalog.apps.get(name)?.revision ?? ''])));
+    this.driver.expect(new Revisions(this.#catalog, apps));
   }
 
   check(): Promise<void> {
@@ -136,12 +161,20 @@ export class SqlStore implements Store {
     await this.driver.close();
   }
 
-  async #session<T>(mode: 'read' | 'write', work: (session: SqlAlteration) => Promise<T>): Promise<T> {
+  async #session<T>(
+    mode: SessionMode,
+    work: (session: SqlAlteration) => Promise<T>,
+    options?: AlterOptions,
+  ): Promise<T> {
     const { dialect } = this.driver;
-    const [result, catalog] = await this.driver.session(mode, async (connection) => {
-      const session = new SqlAlteration(connection, dialect, await readSettings(connection, dialect));
-      return [await work(session), session.catalog] as const;
-    });
+    const [result, catalog] = await this.driver.session(
+      mode,
+      async (connection) => {
+        const session = new SqlAlteration(connection, dialect, await readSettings(connection, dialect));
+        return [await work(session), session.catalog] as const;
+      },
+      options,
+    );
     this.#lastSeen = catalog;
     return result;
   }

@@ -52,27 +52,49 @@ export interface StoredApp {
  */
 export type Renames = ReadonlyMap<string, string>;
 
+/** What a change means to running nodes: each judges whether it can go on, or all must stop. */
+export type Continuity = 'judged' | 'broken';
+
+/** An app as one node works with it. */
+export interface UsedApp {
+  readonly name: string;
+  readonly relations: readonly Relation[];
+  /** Hears of another node's change before this node's next write, and says whether it can go on writing. */
+  follow(stored: StoredApp): boolean;
+}
+
+export interface AlterOptions {
+  /** Other nodes go on writing until `excludeWriters` is called. */
+  readonly besideWriters?: boolean;
+  /** Called again and again while other sessions of the database are in the way. It gives up by throwing. */
+  onWait?(obstacle: { readonly wanted: string; readonly pids: readonly number[] }): void;
+}
+
 /** One consistent view of the whole store. */
 export interface Snapshot extends Getter {
   apps(): ReadonlyMap<string, StoredApp>;
   /** A value that belongs to the store as a whole, such as the signing key. */
   setting(name: string): Promise<string | undefined>;
-  /** The rows of a selection, as one batch. */
+  /** Whether a running node has announced this name. */
+  isAnnounced(name: string): Promise<boolean>;
+  /** The rows of a selection that has an order, in batches of about a megabyte at most. */
   stream<R extends Row>(select: Select<R>): AsyncIterable<R[]>;
-  /** Every row, in key order. */
+  /** Every row, in key order and in such batches. */
   scan<R extends Row>(relation: Relation<R>): AsyncIterable<R[]>;
 }
 
-/** A transaction that has the store to itself and may change its shape. */
+/** A transaction that may change the store's shape. Only one runs at a time. */
 export interface Alteration extends Snapshot {
+  /** Lets the running writes of all nodes finish, and holds further ones back until the alteration ends. */
+  excludeWriters(): Promise<void>;
   /** Creates, renames and drops tables, columns and indexes until the app has these relations. */
-  reshape(name: string, app: StoredApp, renames?: Renames): Promise<void>;
+  reshape(name: string, app: StoredApp, renames?: Renames, continuity?: Continuity): Promise<void>;
   setSetting(name: string, value: string): Promise<void>;
   put<R extends Row>(relation: Relation<R>, rows: readonly R[]): Promise<void>;
   delete(relation: Relation, keys: readonly Key[]): Promise<void>;
   clear(relation: Relation): Promise<void>;
-  /** Runs `work` as `Store.transact` would, and applies its writes within this alteration. */
-  stage(work: (transaction: Transaction) => Promise<void>): Promise<void>;
+  /** Runs `work` as `Store.transact` would, and applies its writes within this alteration. It should end once `isFull`. */
+  stage(work: (transaction: Transaction, isFull: () => boolean) => Promise<void>): Promise<void>;
 }
 
 /** The database. Reads see only what is committed. */
@@ -98,9 +120,15 @@ export interface Store extends Getter {
   /** Returns the function that ends the listening. */
   listen(listener: Listener): () => void;
   snapshot<T>(work: (snapshot: Snapshot) => Promise<T>): Promise<T>;
-  alter<T>(work: (alteration: Alteration) => Promise<T>): Promise<T>;
+  /** `work` is rolled back and run again if a lock is not to be had at once. */
+  alter<T>(work: (alteration: Alteration) => Promise<T>, options?: AlterOptions): Promise<T>;
+  /** Builds and drops the indexes that alterations have left for later. `onStep` is told each table's name. */
+  buildIndexes(onStep: (table: string) => void): Promise<void>;
+  /** Lets other nodes see these names for as long as this one runs. */
+  announce(names: readonly string[]): Promise<void>;
+  isAnnounced(name: string): Promise<boolean>;
   /** Works with these apps from now on, in the shape that the last snapshot or alteration left them in. */
-  use(apps: readonly string[]): void;
+  use(apps: readonly UsedApp[]): void;
   /** Throws a 503 unless the store can take requests. */
   check(): Promise<void>;
   close(): Promise<void>;

@@ -19,7 +19,7 @@ test.each([
       ['Zero', 'zero', 'shop.Item.Zero is no longer declared'],
       ['I int32', 'I int16', 'shop.Item.I changes from int32 to int16', '--drop shop.Item.I'],
       ['I int32', 'I float32', 'shop.Item.I changes from int32 to float32'],
-      ['I int32', 'I varchar', 'shop.Item.I changes from int32 to varchar'],
+      ['I int32', 'I varchar(7)', 'shop.Item.I changes from int32 to varchar', 'is 8 bytes'],
       ['I int32', 'I bool', 'shop.Item.I changes from int32 to bool'],
       ['I int32', 'I ref', 'shop.Item.I would refer to records'],
       ['Big int64', 'Big timestamp', 'shop.Item.Big changes from int64 to timestamp'],

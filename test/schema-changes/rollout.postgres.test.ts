@@ -1,15 +1,6 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { request } from '../support/client.js';
-import { startApp } from '../support/server.js';
-import { createAll, deploy, folderOf, item, sumOf, totals, valuesOf } from './site.js';
-
-async function startNode(site, version) {
-  const node = await startApp(folderOf(version), { store: site.store });
-  onTestFinished(node.close);
-  return Object.assign(node.workspace(site.ws.wsid, site.ws.token), { node });
-}
-
-const health = async ({ url }) => (await request('GET', `${url}/api/check`)).status;
+import { expect, test } from 'vitest';
+import { health, startNode } from './nodes.js';
+import { createAll, deploy, item, sumOf, totals, valuesOf } from './site.js';
 
 test('a node with the earlier schema stops writing and reports itself unready', async () => {
   const site = await deploy(item('A int32'));

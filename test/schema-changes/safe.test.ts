@@ -205,7 +205,7 @@ const LADDERS = [
   ],
   [
     ['int16', fc.integer({ min: -32768, max: 32767 })],
-    ['timestamp', fc.maxSafeInteger()],
+    ['int32', fc.integer()],
     ['int64', fc.bigInt({ min: 2n ** 53n + 2n, max: 2n ** 63n - 1n })],
   ],
   [

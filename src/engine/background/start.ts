@@ -1,5 +1,5 @@
 import { allOf } from '../../model/names.js';
-import { startLoop } from '../runtime/loop.js';
+import { type Pass, startLoop } from '../runtime/loop.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { jobPass, timetableOf } from './jobs.js';
 import { projectorPass } from './projector-turns.js';
@@ -7,12 +7,15 @@ import { SWEEP_MILLISECONDS, sweepPass } from './sweep.js';
 import { startTasks } from './tasks.js';
 
 /** Starts an app's task queue, async projectors, jobs and clean-up. Returns the function that stops them. */
-export async function startBackground(runtime: Runtime): Promise<() => Promise<void>> {
+export async function startBackground(
+  runtime: Runtime,
+  wrapProjector: (name: string, pass: Pass) => Pass,
+): Promise<() => Promise<void>> {
   const { app, code } = runtime;
   const stops = [startTasks(runtime), startLoop(runtime, 'clean-up', sweepPass(runtime), SWEEP_MILLISECONDS)];
   for (const projector of allOf(app.declarations, 'projector')) {
     if (!projector.sync && code.projectors[projector.name])
-      stops.push(startLoop(runtime, projector.name, projectorPass(runtime, projector)));
+      stops.push(startLoop(runtime, projector.name, wrapProjector(projector.name, projectorPass(runtime, projector))));
   }
   for (const job of allOf(app.declarations, 'job')) {
     if (code.jobs[job.name])

@@ -1,13 +1,19 @@
 import { VerandaError } from '../../model/error.js';
 import { isFormatBehind } from '../../storage/format.js';
-import type { Alteration, Renames } from '../../storage/store.js';
+import type { Alteration, Renames, Snapshot, StoredApp } from '../../storage/store.js';
 import { createRuntime, type Runtime, type Services } from '../runtime/runtime.js';
+import { convertLog, convertTables, withFormerColumns } from './convert.js';
+import type { Shape } from './coverage.js';
+import { Follower } from './follower.js';
+import { convertedFields } from './kept-structure.js';
 import type { MigrationOptions } from './mapping.js';
-import { type Migration, outlinePlan, type Plan, planInstall } from './plan.js';
+import { completePlan, type Migration, outlinePlan, type Plan } from './plan.js';
 import { replayProjectors } from './replay.js';
 import { rewriteStoredRows } from './rewrite.js';
 import type { PlanContext } from './row-checks.js';
-import { singletonIdsOf } from './stored-schema.js';
+import { singletonIdsOf, storedSchemaOf } from './stored-schema.js';
+import { recordVersion, versionOf } from './versions.js';
+import { waitingForLocks } from './waiting.js';
 
 /** An app that is not bound to a store yet. */
 export type AppParts = PlanContext['runtime'];
@@ -27,7 +33,7 @@ export function refuseObjections(planned: readonly Planned[]): void {
     ]);
   if (lines.length === 0) return;
   lines.push(
-    '--drop, --rename and --rebuild are options of "veranda migrate <app>", which asks before it changes anything.',
+    '--drop, --rename, --convert and --rebuild are options of "veranda migrate <app>", which asks before it changes anything.',
   );
   throw new VerandaError(409, lines.join('\n'));
 }
@@ -41,20 +47,49 @@ function renamesOf({ wanted }: Plan, { keptStructures }: Migration): Renames {
   return renames;
 }
 
-function runtimeFor(services: Services, { app, code, layout }: AppParts, plan: Pick<Plan, 'wanted'>): Runtime {
-  return createRuntime(services, { app, code, layout, singletonIds: singletonIdsOf(plan.wanted) });
+/** An app on its store. */
+export interface Installed {
+  readonly runtime: Runtime;
+  readonly follower: Follower;
+  readonly plan: Plan;
 }
 
-async function apply(alteration: Alteration, runtime: Runtime, plan: Plan): Promise<void> {
+function install(services: Services, { app, code, layout }: AppParts, plan: Plan): Installed {
+  const follower = new Follower(app, { relations: layout.all, schema: plan.wanted });
+  const runtime = createRuntime(services, {
+    app,
+    code: { ...code, commitHooks: [follower.commitHook, ...code.commitHooks] },
+    layout,
+    singletonIds: singletonIdsOf(plan.wanted),
+  });
+  return { runtime, follower, plan };
+}
+
+/** For an app that leaves the store as it finds it, which may be with a later schema. */
+function join(services: Services, snapshot: Snapshot, [parts, plan]: Planned): Installed {
+  const installed = install(services, parts, plan);
+  if (plan.warnings.length > 0) installed.follower.follow(snapshot.apps().get(parts.app.name) as StoredApp);
+  return installed;
+}
+
+async function apply(alteration: Alteration, { runtime, plan }: Installed): Promise<void> {
   const { app, layout } = runtime;
   const { wanted, migration } = plan;
-  await alteration.reshape(
-    app.name,
-    { relations: layout.all, schema: JSON.stringify(wanted) },
-    migration && renamesOf(plan, migration),
-  );
-  if (!migration) return;
+  const stored: StoredApp = { relations: layout.all, schema: JSON.stringify(wanted) };
+  if (!migration) return alteration.reshape(app.name, stored);
+  const after: Shape = { relations: layout.all, schema: wanted };
+  await recordVersion(alteration, app, migration.before, after);
+  const { keptStructures } = migration;
+  // A node with the earlier names would log events under them.
+  const continuity = migration.mapping.renames.length > 0 ? 'broken' : 'judged';
+  const { relations, renames } = withFormerColumns(layout.all, renamesOf(plan, migration), keptStructures);
+  await alteration.reshape(app.name, { ...stored, relations }, renames, continuity);
+  if (keptStructures.some((kept) => convertedFields(kept).length > 0)) {
+    await convertTables(alteration, relations, keptStructures);
+    await alteration.reshape(app.name, stored, undefined, continuity);
+  }
   await rewriteStoredRows(alteration, layout, migration);
+  await convertLog(alteration, layout, keptStructures);
   await replayProjectors(alteration, runtime, wanted, migration);
 }
 
@@ -62,14 +97,16 @@ export interface InstallOptions {
   readonly migration?: MigrationOptions | undefined;
   /** Whether the schema of an app that the store already has may be changed. */
   readonly mayChange: boolean;
+  /** Whether other nodes are to spare this one's schema for as long as it runs. */
+  readonly serves: boolean;
 }
 
-/** The runtimes, if the store is already as all the apps need it. */
+/** The apps, if the store is already as they all need it. */
 function findInstalled(
   services: Services,
   apps: readonly AppParts[],
   options: InstallOptions,
-): Promise<Runtime[] | undefined> {
+): Promise<Installed[] | undefined> {
   return services.store.snapshot(async (snapshot) => {
     if (await isFormatBehind(snapshot)) {
       if (options.mayChange) return undefined;
@@ -78,18 +115,26 @@ function findInstalled(
         'The data has the format of an earlier release. Serve it, or run "veranda migrate", first',
       );
     }
-    const outlines = apps.map((parts) => [parts, outlinePlan(snapshot, parts, options.migration)] as const);
-    if (!outlines.every(([, outline]) => outline.isCurrent)) return undefined;
-    return outlines.map(([parts, outline]) => runtimeFor(services, parts, outline));
+    const installed: Installed[] = [];
+    for (const parts of apps) {
+      const outline = await outlinePlan(snapshot, parts, options.migration);
+      if (!outline.isCurrent) return undefined;
+      installed.push(join(services, snapshot, [parts, await completePlan(snapshot, parts, outline)]));
+    }
+    return installed;
   });
 }
 
-async function alterStore(services: Services, apps: readonly AppParts[], options: InstallOptions): Promise<Runtime[]> {
-  const planned: Planned[] = [];
-  const runtimes: Runtime[] = [];
-  await services.store.alter(async (alteration) => {
-    for (const parts of apps) planned.push([parts, await planInstall(alteration, parts, options.migration)]);
+function alterStore(services: Services, apps: readonly AppParts[], options: InstallOptions): Promise<Installed[]> {
+  const work = async (alteration: Alteration): Promise<Installed[]> => {
+    const planned: Planned[] = [];
+    for (const parts of apps) {
+      const outline = await outlinePlan(alteration, parts, options.migration);
+      if (!outline.isAdditive) await alteration.excludeWriters();
+      planned.push([parts, await completePlan(alteration, parts, outline)]);
+    }
     refuseObjections(planned);
+    const all: Installed[] = [];
     for (const [parts, plan] of planned) {
       if (plan.migration && !options.mayChange) {
         throw new VerandaError(
@@ -97,16 +142,13 @@ async function alterStore(services: Services, apps: readonly AppParts[], options
           `The schema of ${parts.app.name} has changed. Serve it, or run "veranda migrate", first`,
         );
       }
-      const runtime = runtimeFor(services, parts, plan);
-      if (!plan.isCurrent) await apply(alteration, runtime, plan);
-      runtimes.push(runtime);
+      const installed = plan.isCurrent ? join(services, alteration, [parts, plan]) : install(services, parts, plan);
+      if (!plan.isCurrent) await apply(alteration, installed);
+      all.push(installed);
     }
-  });
-  for (const [{ app }, { migration, steps, warnings }] of planned) {
-    if (migration) services.log.info({ app: app.name, steps }, 'The stored schema was changed');
-    for (const warning of warnings) services.log.warn({ app: app.name }, warning);
-  }
-  return runtimes;
+    return all;
+  };
+  return services.store.alter(work, { besideWriters: true, onWait: waitingForLocks(services) });
 }
 
 /** Makes the store fit the apps, in one transaction for all of them, or refuses and changes nothing. */
@@ -114,9 +156,20 @@ export async function installApps(
   services: Services,
   apps: readonly AppParts[],
   options: InstallOptions,
-): Promise<Runtime[]> {
-  // An alteration keeps every other node from writing, so look first whether one is needed.
-  const runtimes = (await findInstalled(services, apps, options)) ?? (await alterStore(services, apps, options));
-  services.store.use(apps.map(({ app }) => app.name));
-  return runtimes;
+): Promise<Installed[]> {
+  const { store, log } = services;
+  // First, so that no other start finds this node's schema stored and not served.
+  if (options.serves) {
+    await store.announce(
+      apps.map(({ app, code, layout }) => versionOf({ relations: layout.all, schema: storedSchemaOf(app, code) })),
+    );
+  }
+  // Alterations wait for each other, so look first whether one is needed.
+  const installed = (await findInstalled(services, apps, options)) ?? (await alterStore(services, apps, options));
+  store.use(installed.map(({ follower }) => follower));
+  for (const { follower, plan } of installed) {
+    if (plan.migration) log.info({ app: follower.name, steps: plan.steps }, 'The stored schema was changed');
+    for (const warning of plan.warnings) log.warn({ app: follower.name }, warning);
+  }
+  return installed;
 }

@@ -1,12 +1,10 @@
 import type { Field, Row, Table, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
-import { isFloat } from '../../model/field-types/fields.js';
-import { fieldTypes } from '../../model/field-types/table.js';
 import { QNAME } from '../../model/system-fields.js';
 import type { Relation } from '../../storage/relation.js';
-import { convertsTo } from '../../storage/reshape.js';
 import { WSID } from '../runtime/layout.js';
 import { withDefaults } from '../values/events.js';
+import { type Conversion, conversionOf } from './conversions.js';
 import type { Mapping } from './mapping.js';
 import type { StoredField, StoredStructure } from './stored-schema.js';
 
@@ -18,6 +16,8 @@ export interface KeptStructure {
   readonly structure: Table | View;
   /** For each new field that has one, the stored field from which its values come. */
   readonly sources: ReadonlyMap<string, StoredField>;
+  /** For each of those whose type changes, what becomes of its values. */
+  readonly conversions: ReadonlyMap<string, Conversion>;
   /** Stored fields that have no place in the new schema, and that nobody asked to drop. */
   readonly lost: readonly StoredField[];
 }
@@ -38,20 +38,35 @@ export function keptStructureOf(
     if (structure.fields.has(name)) sources.set(name, field);
     else lost.push(field);
   }
-  return { ...parts, sources, lost };
+  const conversions = new Map<string, Conversion>();
+  for (const [name, source] of sources) {
+    const { type } = structure.fields.get(name) as Field;
+    if (type !== source.type)
+      conversions.set(name, conversionOf(source.type, type, mapping.converted.get(`${old.name}.${source.name}`)));
+  }
+  return { ...parts, sources, conversions, lost };
 }
 
-export function keepsValues(from: StoredField, to: Field): boolean {
-  return convertsTo(fieldTypes[from.type].column, fieldTypes[to.type].column);
+export interface ConvertedField {
+  readonly name: string;
+  readonly source: StoredField;
+  readonly conversion: Conversion;
 }
 
-/** A stored row under the new names, with the defaults of new `NOT NULL` fields. */
-export function convertRow({ structure, sources }: KeptStructure, stored: Row): Row {
+/** The fields whose stored values must not be taken over as they are. */
+export function convertedFields({ conversions, sources }: KeptStructure): ConvertedField[] {
+  return [...conversions].flatMap(([name, conversion]) =>
+    conversion.keepsValues ? [] : { name, source: sources.get(name) as StoredField, conversion },
+  );
+}
+
+/** A stored row under the new names and types, with the defaults of new `NOT NULL` fields. What does not convert is unset. */
+export function convertRow({ structure, sources, conversions }: KeptStructure, stored: Row): Row {
   const row: Row = { [WSID]: stored[WSID] };
-  for (const { name, type } of structure.fields.values()) {
-    const source = sources.get(name);
+  for (const name of structure.fields.keys()) {
+    const [source, conversion] = [sources.get(name), conversions.get(name)];
     const value = source && stored[source.name];
-    row[name] = typeof value === 'bigint' && isFloat({ type }) ? Number(value) : value;
+    row[name] = conversion && value !== undefined ? conversion.convert(value) : value;
   }
   return withDefaults(structure, row);
 }

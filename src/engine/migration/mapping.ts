@@ -1,6 +1,7 @@
 import type { App, Declaration, QName } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { packageOf } from '../../model/names.js';
+import { type Asked, changesUnit } from './conversions.js';
 import { projectorsOf, type StoredSchema } from './stored-schema.js';
 
 /** What a user has asked for beyond what is safe. Names are `pkg.Name` and `pkg.Name.Field`. */
@@ -11,6 +12,10 @@ export interface MigrationOptions {
   readonly rename?: readonly string[];
   /** Views to be emptied and filled again from the event log. */
   readonly rebuild?: readonly string[];
+  /** Stored fields whose values are to get another unit, as `name` or `name=factor`. */
+  readonly convert?: readonly string[];
+  /** Set by `migrate`, which also goes back to an earlier schema, and does not spare running nodes. */
+  readonly isDeliberate?: boolean;
 }
 
 /** Where each stored name goes. Unless it is renamed or dropped, a name stays what it is. */
@@ -22,6 +27,8 @@ export interface Mapping {
   name(old: QName): QName | undefined;
   /** The new name of a field or container, given by its old names; `undefined` if it is dropped. */
   member(owner: QName, old: string): string | undefined;
+  /** The `--convert` options, by the old `pkg.Name.Field`. */
+  readonly converted: ReadonlyMap<string, Asked>;
 }
 
 const NAME = /^(\w+\.\w+)(?:\.(\w+))?$/;
@@ -62,7 +69,27 @@ function checkRenamable(stored: StoredSchema, text: string, target: Declaration,
   }
 }
 
-export function mappingOf(app: App, stored: StoredSchema, { drop = [], rename = [] }: MigrationOptions): Mapping {
+function convertedOf(
+  app: App,
+  stored: StoredSchema,
+  { name, member }: Pick<Mapping, 'name' | 'member'>,
+  text: string,
+): [string, Asked] {
+  const [, path = '', factor] = /^([^=]*)(?:=([1-9]\d{0,14}))?$/.exec(text) ?? [];
+  const [owner, field] = path ? splitName(path, '--convert') : [];
+  if (!owner || !field) throw badRequest(`--convert takes pkg.Name.Field or pkg.Name.Field=factor, not ${quote(text)}`);
+  const from = stored.structures.find((old) => old.name === owner)?.fields.find((old) => old.name === field)?.type;
+  if (!from) throw badRequest(`--convert ${text}: the store has no such field`);
+  const target = app.declarations.get(name(owner) ?? '');
+  const to = target && 'fields' in target ? target.fields.get(member(owner, field) ?? '')?.type : undefined;
+  if (!to || !changesUnit(from, to)) {
+    throw badRequest(`--convert ${text}: the field does not change between a plain number and currency or timestamp`);
+  }
+  return [path, { factor: factor === undefined ? undefined : BigInt(factor) }];
+}
+
+export function mappingOf(app: App, stored: StoredSchema, options: MigrationOptions): Mapping {
+  const { drop = [], rename = [], convert = [] } = options;
   const moves = new Map<string, string | undefined>();
   const move = (from: string, to: string | undefined): void => {
     if (moves.has(from)) throw badRequest(`${from} is named by more than one --drop or --rename`);
@@ -116,10 +143,12 @@ export function mappingOf(app: App, stored: StoredSchema, { drop = [], rename = 
     projectors.set(name(old), old);
   }
 
+  const member: Mapping['member'] = (owner, old) => (moves.has(`${owner}.${old}`) ? moves.get(`${owner}.${old}`) : old);
   return {
     isIdentity: moves.size === 0,
     renames: [...moves].flatMap(([from, to]) => (to === undefined ? [] : [[from, to] as const])),
     name,
-    member: (owner, old) => (moves.has(`${owner}.${old}`) ? moves.get(`${owner}.${old}`) : old),
+    member,
+    converted: new Map(convert.map((text) => convertedOf(app, stored, { name, member }, text))),
   };
 }

@@ -1,15 +1,17 @@
 /** Judges a schema change by what it does to the stored data. Nothing here writes. */
 import type { QName, Row, Table, View } from '../../model/app.js';
-import { badRequest } from '../../model/error.js';
+import { badRequest, VerandaError } from '../../model/error.js';
 import { allOf, packageOf } from '../../model/names.js';
 import type { Relation } from '../../storage/relation.js';
 import type { Snapshot, StoredApp } from '../../storage/store.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
+import { fitsBesideWriters, type Shape } from './coverage.js';
 import { type KeptStructure, keptStructureOf } from './kept-structure.js';
 import { type Mapping, type MigrationOptions, mappingOf } from './mapping.js';
 import { describeRow, objectionsTo, type PlanContext } from './row-checks.js';
 import { describeSteps, describeWarnings } from './steps.js';
 import { projectorsOf, type StoredSchema, storedSchemaOf, viewsWrittenBy } from './stored-schema.js';
+import { type Course, courseOf } from './versions.js';
 
 export interface Plan {
   readonly wanted: StoredSchema;
@@ -26,6 +28,7 @@ export interface Plan {
 }
 
 export interface Migration {
+  readonly before: Shape;
   readonly stored: StoredSchema;
   readonly mapping: Mapping;
   readonly keptStructures: readonly KeptStructure[];
@@ -134,7 +137,7 @@ function repetitionObjections({ runtime: { app }, stored, mapping }: PlanContext
 
 async function judge(
   context: PlanContext,
-  before: StoredApp,
+  before: Shape,
   wanted: StoredSchema,
   rebuilt: Migration['rebuilt'],
 ): Promise<[Migration, string[]]> {
@@ -166,7 +169,7 @@ async function judge(
       );
     }
   }
-  const migration: Migration = { stored, mapping, keptStructures: [...keptStructures.values()], rebuilt };
+  const migration: Migration = { before, stored, mapping, keptStructures: [...keptStructures.values()], rebuilt };
   return [
     migration,
     [...objections, ...(await projectorObjections(context, migration)), ...repetitionObjections(context)],
@@ -183,28 +186,69 @@ function fingerprint({ relations, schema }: StoredApp): string {
   );
 }
 
-interface Outline extends Pick<Plan, 'wanted' | 'isCurrent'> {
-  readonly found?: Omit<Migration, 'keptStructures'> & { readonly before: StoredApp };
+export interface Outline extends Pick<Plan, 'wanted' | 'isCurrent' | 'warnings'> {
+  /** Whether other nodes may go on writing while the change is judged and applied. */
+  readonly isAdditive: boolean;
+  readonly found?: Omit<Migration, 'keptStructures'> & { readonly course: Course };
 }
 
+const STAYS =
+  'The store has a later schema than this one, which it can serve as it is. What the later one added is kept, with its ' +
+  'data. To remove that, run "veranda migrate <app>" with this version.';
+const POSTPONED =
+  'Running nodes use parts of the stored schema that this one lacks, so it is served as it is. A start removes them ' +
+  'once those nodes are gone, and so does "veranda migrate <app>".';
+
 /** The part of a plan for which no row has to be read. */
-export function outlinePlan(
+export async function outlinePlan(
   snapshot: Snapshot,
   runtime: PlanContext['runtime'],
   options: MigrationOptions = {},
-): Outline {
+): Promise<Outline> {
   const { app, code, layout } = runtime;
-  const hasOptions = [options.drop, options.rename, options.rebuild].some((list) => list?.length);
-  const before = snapshot.apps().get(app.name);
-  if (!before && hasOptions) throw badRequest(`The store has no data of ${app.name}`);
-  if (!before) return { wanted: storedSchemaOf(app, code), isCurrent: false };
+  const hasOptions = [options.drop, options.rename, options.rebuild, options.convert].some((list) => list?.length);
+  const storedApp = snapshot.apps().get(app.name);
+  if (!storedApp && hasOptions) throw badRequest(`The store has no data of ${app.name}`);
+  if (!storedApp) return { wanted: storedSchemaOf(app, code), isCurrent: false, isAdditive: true, warnings: [] };
 
-  const stored = JSON.parse(before.schema) as StoredSchema;
+  const stored = JSON.parse(storedApp.schema) as StoredSchema;
   const mapping = mappingOf(app, stored, options);
   const wanted = storedSchemaOf(app, code, { stored, nameOf: mapping.name });
-  const isSame = fingerprint(before) === fingerprint({ relations: layout.all, schema: JSON.stringify(wanted) });
-  const rebuilt = rebuildOf(runtime, options.rebuild ?? []);
-  return { wanted, isCurrent: isSame && !hasOptions, found: { before, stored, mapping, rebuilt } };
+  const isSame = fingerprint(storedApp) === fingerprint({ relations: layout.all, schema: JSON.stringify(wanted) });
+  if (isSame && !hasOptions) return { wanted, isCurrent: true, isAdditive: true, warnings: [] };
+
+  const before: Shape = { relations: storedApp.relations, schema: stored };
+  const after: Shape = { relations: layout.all, schema: wanted };
+  const course = options.isDeliberate || hasOptions ? 'change' : await courseOf(snapshot, app, before, after);
+  if (course === 'stay') return { wanted, isCurrent: true, isAdditive: true, warnings: [STAYS] };
+  if (course === 'refuse') {
+    throw new VerandaError(
+      409,
+      `This is an earlier schema of ${app.name}, and running nodes serve a later one that it cannot work beside, so ` +
+        'nothing was changed. To go back, stop those nodes first, or run "veranda migrate <app>" with this version.',
+    );
+  }
+  return {
+    wanted,
+    isCurrent: false,
+    isAdditive: course === 'postpone' || (!hasOptions && fitsBesideWriters(after, before)),
+    warnings: [],
+    found: { before, stored, mapping, course, rebuilt: rebuildOf(runtime, options.rebuild ?? []) },
+  };
+}
+
+export async function completePlan(
+  snapshot: Snapshot,
+  runtime: PlanContext['runtime'],
+  { wanted, isCurrent, warnings, found }: Outline,
+): Promise<Plan> {
+  if (isCurrent) return { wanted, isCurrent, steps: [], warnings, objections: [] };
+  if (!found)
+    return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], warnings, objections: [] };
+  const [migration, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
+  if (found.course === 'postpone') return { wanted, isCurrent: true, steps: [], warnings: [POSTPONED], objections };
+  const steps = describeSteps(runtime.layout, wanted, migration);
+  return { wanted, migration, isCurrent, steps, warnings: describeWarnings(runtime.app, migration), objections };
 }
 
 export async function planInstall(
@@ -212,11 +256,5 @@ export async function planInstall(
   runtime: PlanContext['runtime'],
   options?: MigrationOptions,
 ): Promise<Plan> {
-  const { wanted, isCurrent, found } = outlinePlan(snapshot, runtime, options);
-  if (isCurrent) return { wanted, isCurrent, steps: [], warnings: [], objections: [] };
-  if (!found)
-    return { wanted, isCurrent, steps: [`create the tables of ${runtime.app.name}`], warnings: [], objections: [] };
-  const [migration, objections] = await judge({ ...found, runtime, snapshot }, found.before, wanted, found.rebuilt);
-  const steps = describeSteps(runtime.layout, wanted, migration);
-  return { wanted, migration, isCurrent, steps, warnings: describeWarnings(runtime.app, migration), objections };
+  return completePlan(snapshot, runtime, await outlinePlan(snapshot, runtime, options));
 }

@@ -118,6 +118,16 @@ async function replayEvent(
   }
 }
 
+/** No earlier event sets off a projector that is new along with all its tables, so the log need not be read for it. */
+function mayHaveEvents({ name, triggers }: Projector, { stored, mapping, keptStructures }: Migration): boolean {
+  return (
+    projectorsOf(stored).some((old) => mapping.name(old) === name) ||
+    triggers.some(
+      (trigger) => trigger.kind !== 'change' || keptStructures.some(({ now }) => trigger.tables.has(now.name)),
+    )
+  );
+}
+
 /** Refills the rebuilt views, and lets each sync projector that is new, or has got its code, catch up. */
 export async function replayProjectors(
   alteration: Alteration,
@@ -136,13 +146,21 @@ export async function replayProjectors(
         isLive: wanted.liveProjectors.includes(projector.name),
       }),
     )
-    .filter(({ projector, isRebuilt, isLive }) => isRebuilt || (isLive && !wasLive.includes(projector.name)));
+    .filter(
+      ({ projector, isRebuilt, isLive }) =>
+        isRebuilt || (isLive && !wasLive.includes(projector.name) && mayHaveEvents(projector, migration)),
+    );
   if (runs.length === 0) return;
 
   for await (const batch of alteration.scan(runtime.layout.events)) {
-    await alteration.stage(async (transaction) => {
-      for (const row of batch) await replayEvent(alteration, runtime, transaction, row, runs, migration);
-    });
+    // Small events may lead to large rows.
+    while (batch.length > 0) {
+      await alteration.stage(async (transaction, isFull) => {
+        while (batch.length > 0 && !isFull()) {
+          await replayEvent(alteration, runtime, transaction, batch.shift() as EventRow, runs, migration);
+        }
+      });
+    }
   }
   await rewriteRows(alteration, runtime.layout.positions, (row) =>
     wanted.liveProjectors.includes(row.projector) ? undefined : row,

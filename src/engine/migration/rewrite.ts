@@ -1,12 +1,12 @@
 /** Brings stored rows in line with a changed schema, once the tables have their new shape. */
 import type { QName, Row, Table } from '../../model/app.js';
-import { type JsonObject, parseExact, stringifyJson } from '../../model/json.js';
+import { type JsonObject, parseExact } from '../../model/json.js';
 import { packageOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { keyOf, type Relation } from '../../storage/relation.js';
 import type { Alteration } from '../../storage/store.js';
 import { type Layout, WSID } from '../runtime/layout.js';
-import { type EventBody, withDefaults } from '../values/events.js';
+import { type EventBody, stringifyBody, withDefaults } from '../values/events.js';
 import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
 import { fillsDefaults, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
@@ -88,7 +88,7 @@ async function rewriteLog(
     const rewritten = {
       ...event,
       command: mapping.name(event.command) ?? event.command,
-      body: stringifyJson({ ...body, args, changes }),
+      body: stringifyBody({ ...body, args, changes }),
     };
     return rewritten.body === event.body && rewritten.command === event.command ? event : rewritten;
   });

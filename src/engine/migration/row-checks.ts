@@ -1,16 +1,18 @@
 /** Finds out whether the stored rows of a table or view are valid under the new schema. */
-import type { Expression, Field, QName, Row, Table, Value } from '../../model/app.js';
+import type { Field, QName, Row, Table, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
 import { allowedTargets, isFloat, isReference, maxLengthOf } from '../../model/field-types/fields.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
-import { checkValue, compareValues, decodeValue } from '../../model/values.js';
+import { checkValue } from '../../model/values.js';
 import type { Snapshot } from '../../storage/store.js';
 import { WSID } from '../runtime/layout.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { runChecks } from '../values/checks.js';
 import { requireValues } from '../values/trees.js';
 import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
-import { convertRow, isUntouched, type KeptStructure, keepsValues, reclaims } from './kept-structure.js';
+import { fieldsOf } from './check-fields.js';
+import { DigestSet } from './digest-set.js';
+import { convertRow, isUntouched, type KeptStructure, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
 import type { StoredField, StoredSchema } from './stored-schema.js';
 
@@ -37,21 +39,36 @@ const passesUnlessRefused = (check: () => void): boolean => {
   return true;
 };
 
-function valueChecks({ old, now }: KeptStructure, field: Field, source: StoredField): RowCheck[] {
+/** Such a value has an objection of its own, so the other checks pass over its row. */
+function failsToConvert({ sources, conversions }: KeptStructure, name: string, stored: Row): boolean {
+  const conversion = conversions.get(name);
+  const value = conversion && stored[(sources.get(name) as StoredField).name];
+  return value !== undefined && conversion?.convert(value) === undefined;
+}
+
+function valueChecks({ old, now, conversions }: KeptStructure, field: Field, source: StoredField): RowCheck[] {
   const place = `${now.name}.${field.name}`;
   const discard = `discard the values with --drop ${old.name}.${source.name}`;
   const whereSet = (passes: (value: Value) => boolean) => (_row: Row, stored: Row) =>
     stored[source.name] === undefined || passes(stored[source.name] as Value);
-  if (source.type !== field.type) {
+  const conversion = conversions.get(field.name);
+  if (conversion) {
+    const change = `${place} changes from ${source.type} to ${field.type}`;
+    if (!conversion.keepsValues && now.key.includes(field.name)) {
+      return [{ change: `${change}, and is in the key`, remedy: 'Keep the type', passes: () => false }];
+    }
     const fits = (value: Value): boolean => {
-      if (!keepsValues(source, field)) return false;
-      const input = typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
-      const converted = decodeValue(field.type, input, field.name);
-      checkValue(field, converted, field.name);
-      return compareValues(converted, value) === 0;
+      const converted = conversion.convert(value);
+      return converted !== undefined && passesUnlessRefused(() => checkValue(field, converted, field.name));
     };
-    const change = `${place} changes from ${source.type} to ${field.type}, which cannot hold the stored values`;
-    return [{ change, remedy: `Keep the type and add another field, or ${discard}`, passes: whereSet(fits) }];
+    const offer = conversion.offer && `Use --convert ${old.name}.${source.name}${conversion.offer}. Or: `;
+    return [
+      {
+        change: `${change}, which cannot hold the stored values${offer ? ' with the same meaning' : ''}`,
+        remedy: `${offer ?? ''}Keep the type and add another field, or ${discard}`,
+        passes: whereSet(fits),
+      },
+    ];
   }
   const isShorter = (maxLengthOf(field) ?? 0) < (maxLengthOf(source) ?? 0);
   if (!isShorter && (field.pattern ?? source.pattern) === source.pattern) return [];
@@ -75,7 +92,7 @@ function referenceChecks(
   field: Field,
   source: StoredField,
 ): RowCheck[] {
-  if (!isReference(field) || !keepsValues(source, field)) return [];
+  if (!isReference(field)) return [];
   const { mapping, stored } = context;
   const allowed = allowedTargets(field);
   const isAllowed = (table: QName | undefined): boolean => table !== undefined && (allowed?.includes(table) ?? true);
@@ -98,65 +115,46 @@ function fieldChecks(context: PlanContext, kept: KeptStructure, field: Field): R
     checks.push({
       change: `${kept.now.name}.${field.name} becomes NOT NULL, and has no DEFAULT for the rows without a value`,
       remedy: 'Give it a DEFAULT; or add it as optional, fill it, and make it NOT NULL then',
-      passes: (row) => passesUnlessRefused(() => requireValues([field], row, '')),
+      passes: (row, stored) =>
+        failsToConvert(kept, field.name, stored) || passesUnlessRefused(() => requireValues([field], row, '')),
     });
   }
   return checks;
 }
 
-function fieldsOf(expression: Expression): string[] {
-  switch (expression.kind) {
-    case 'literal':
-      return [];
-    case 'field':
-      return [expression.name];
-    case 'call':
-      return expression.args.flatMap(fieldsOf);
-    case 'in':
-      return [expression.operand, ...expression.list].flatMap(fieldsOf);
-    case 'binary':
-      return [expression.left, expression.right].flatMap(fieldsOf);
-    default:
-      return fieldsOf(expression.operand);
-  }
-}
-
 /** An unchanged `CHECK` can fail too, once a field of it gets a default, another type or other values. */
 function constraintChecks({ runtime }: PlanContext, kept: KeptStructure): RowCheck[] {
-  const { old, now, structure, sources } = kept;
+  const { old, now, structure } = kept;
   return structure.checks.flatMap((check): RowCheck[] => {
     const touched = fieldsOf(check.expression).filter((name) => !isSystemField(name) && !isUntouched(kept, name));
     const isNew = !old.checks.includes(check.text);
     if (!isNew && touched.length === 0) return [];
-    // A value that cannot take its new type has an objection of its own.
-    const stranded = touched.flatMap((name) => {
-      const source = sources.get(name);
-      return source && !keepsValues(source, structure.fields.get(name) as Field) ? source.name : [];
-    });
+    const isStranded = (stored: Row): boolean => touched.some((name) => failsToConvert(kept, name, stored));
     return [
       {
         change: `${now.name} ${isNew ? 'gets' : 'would no longer meet'} CHECK (${check.text})`,
         remedy: FIX_ROWS,
         passes: (row, stored) =>
-          stranded.some((name) => stored[name] !== undefined) ||
+          isStranded(stored) ||
           passesUnlessRefused(() => runChecks({ ...structure, checks: [check] }, row, runtime.code.functions)),
       },
     ];
   });
 }
 
-function uniqueChecks(table: Table): RowCheck[] {
+function uniqueChecks(kept: KeptStructure, table: Table): RowCheck[] {
   return table.uniques.map(({ fields }) => {
-    const seen = new Set<string>();
+    let seen = new DigestSet();
     let wsid: Value | undefined;
     return {
       change: `${table.name} gets UNIQUE (${fields.join(', ')}), and active records share these values`,
       remedy: 'Change or deactivate the duplicates first, while the earlier schema is being served',
-      passes(row) {
+      passes(row, stored) {
+        if (fields.some((name) => failsToConvert(kept, name, stored))) return true;
         // Rows come workspace by workspace.
-        if (row[WSID] !== wsid) seen.clear();
+        if (row[WSID] !== wsid) seen = new DigestSet();
         wsid = row[WSID];
-        return !holdsClaims(row) || seen.size < seen.add(uniqueKey(0, table, fields, row)[2]).size;
+        return !holdsClaims(row) || seen.add(uniqueKey(0, table, fields, row)[2]);
       },
     };
   });
@@ -224,7 +222,7 @@ function structureChecks(context: PlanContext, kept: KeptStructure): RowCheck[] 
       passes: async (row) => (await snapshot.get(runtime.layout.workspaces, [row[WSID] as number]))?.kind !== home,
     });
   }
-  if (structure.kind === 'table' && reclaims(kept)) checks.push(...uniqueChecks(structure));
+  if (structure.kind === 'table' && reclaims(kept)) checks.push(...uniqueChecks(kept, structure));
   return [...checks, ...parentChecks(context, kept)];
 }
 

@@ -12,7 +12,7 @@ const differ = (left: unknown, right: unknown): boolean => JSON.stringify(left) 
 
 function structureSteps(
   layout: Layout,
-  { old, oldRelation, now, sources, lost }: KeptStructure,
+  { old, oldRelation, now, sources, conversions, lost }: KeptStructure,
   mapping: Mapping,
 ): string[] {
   const steps: string[] = [];
@@ -23,7 +23,9 @@ function structureSteps(
   for (const field of now.fields.filter(({ name }) => !isSystemField(name))) {
     const source = sources.get(field.name);
     if (!source) steps.push(`add the field ${now.name}.${field.name}`);
-    else if (differ({ ...source, name: field.name }, field)) steps.push(`change the field ${now.name}.${field.name}`);
+    else if (conversions.get(field.name)?.keepsValues === false) {
+      steps.push(`convert ${now.name}.${field.name} from ${source.type} to ${field.type}, also in the event log`);
+    } else if (differ({ ...source, name: field.name }, field)) steps.push(`change the field ${now.name}.${field.name}`);
   }
   const parts = {
     containers: differ(old.containers, now.containers),
@@ -42,7 +44,12 @@ export function describeWarnings(app: App, { stored, mapping, keptStructures, re
     ({ name, sync }) => hasRun.includes(name) || (!sync && stored.formerProjectors?.includes(name)),
   );
   const views = [...new Set(projectors.flatMap(viewsWrittenBy))];
-  return views
+  const oldUnits = [...mapping.converted.keys()].map(
+    (field) =>
+      `Views, and the arguments of earlier commands, keep what they have of ${field} in its old unit. ` +
+      'Convert or rebuild the views that are made from it.',
+  );
+  const gaps = views
     .filter((view) => !rebuilt.views.has(view) && packageOf(view) !== 'sys')
     .flatMap((view) => {
       const kept = keptStructures.find(({ now }) => now.name === view);
@@ -53,6 +60,7 @@ export function describeWarnings(app: App, { stored, mapping, keptStructures, re
         : `The view ${view} starts empty`;
       return `${gap}. To take in the earlier events, run "veranda migrate <app> --rebuild ${view}".`;
     });
+  return [...gaps, ...oldUnits];
 }
 
 export function describeSteps(

@@ -4,6 +4,7 @@ import { VerandaError } from '../../model/error.js';
 import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import type { Code } from '../runtime/code.js';
+import { checksMetIfUnset } from './check-fields.js';
 
 export type StoredField = Pick<Field, 'name' | 'type' | 'notNull' | 'maxLength' | 'pattern' | 'targets'>;
 
@@ -16,6 +17,8 @@ export interface StoredStructure {
   readonly containers: readonly (readonly [string, QName])[];
   readonly uniques: readonly (readonly string[])[];
   readonly checks: readonly string[];
+  /** Pairs of a check and its fields, where a row that has none of them meets it. Earlier releases did not record it. */
+  readonly metIfUnset?: readonly (readonly [string, readonly string[]])[];
   /** A view's key fields; empty for a table. */
   readonly key: readonly string[];
   /** The descriptors of the workspace types that have it. */
@@ -33,6 +36,8 @@ export interface StoredSchema {
   readonly otherProjectors: readonly QName[];
   /** Those of the others for which commands leave `pending` rows. */
   readonly asyncProjectors: readonly QName[];
+  /** The tables, commands and types that set each projector off. Earlier releases did not record them. */
+  readonly triggers?: Readonly<Record<QName, readonly QName[]>>;
   /** Those that are no longer declared. What they wrote may still be in a view. */
   readonly formerProjectors?: readonly QName[] | undefined;
 }
@@ -43,6 +48,13 @@ export function projectorsOf({ liveProjectors, otherProjectors }: StoredSchema):
 
 export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
   return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
+}
+
+function triggersOf({ triggers }: Projector): QName[] {
+  const names = triggers.flatMap((trigger) => [
+    ...(trigger.kind === 'execute' ? trigger.commands : trigger.kind === 'param' ? trigger.types : trigger.tables),
+  ]);
+  return [...new Set(names)].sort();
 }
 
 function tablesAndViews(app: App): (Table | View)[] {
@@ -83,7 +95,7 @@ export function storedSchemaOf(
   ].filter((name) => app.declarations.get(name)?.kind !== 'projector');
   const types = [...app.workspaces.values()].filter((type) => type.descriptor);
   const descriptorsOf = (some: typeof types): QName[] => some.map((type) => type.descriptor as QName).sort();
-  const projectors = allOf(app.declarations, 'projector');
+  const projectors = allOf(app.declarations, 'projector').sort((left, right) => (left.name < right.name ? -1 : 1));
   const live = projectors.filter(({ sync, name }) => sync && code.projectors[name]).map(({ name }) => name);
   return {
     appWorkspaces: app.appWorkspaces,
@@ -102,6 +114,7 @@ export function storedSchemaOf(
       containers: [...structure.containers.values()].map(({ name, of }) => [name, of]),
       uniques: structure.kind === 'table' ? structure.uniques.map((unique) => unique.fields) : [],
       checks: structure.checks.map((check) => check.text),
+      metIfUnset: checksMetIfUnset(structure),
       key: structure.kind === 'view' ? [...structure.partitionKey, ...structure.clusteringColumns] : [],
       homes: descriptorsOf(types.filter((type) => type.members.has(structure.name))),
       singletonId: ids.get(structure.name),
@@ -112,6 +125,7 @@ export function storedSchemaOf(
       .map(({ name }) => name)
       .filter((name) => !live.includes(name))
       .sort(),
+    triggers: Object.fromEntries(projectors.map((projector) => [projector.name, triggersOf(projector)])),
     formerProjectors: former.length > 0 ? former.sort() : undefined,
   };
 }

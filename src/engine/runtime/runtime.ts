@@ -1,5 +1,5 @@
 import type { App, QName, WorkspaceType } from '../../model/app.js';
-import { badRequest, quote } from '../../model/error.js';
+import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { ANONYMOUS } from '../../model/roles.js';
 import type { Store } from '../../storage/store.js';
 import type { Tokens } from './claims.js';
@@ -73,8 +73,9 @@ export function runtimeOf({ runtimes }: Pick<Services, 'runtimes'>, name: string
 
 export function workspaceTypeOf(runtime: Runtime, kind: QName): WorkspaceType {
   const type = runtime.kinds.get(kind);
-  if (!type) throw new Error(`${runtime.app.name} has no workspace with the descriptor ${kind}`);
-  return type;
+  if (type) return type;
+  const message = `Only a later version of ${runtime.app.name} than this node's has workspaces of the kind ${kind}`;
+  throw new VerandaError(503, message, { retryAfter: 1 });
 }
 
 /** Whoever holds it has the workspace's turn. */

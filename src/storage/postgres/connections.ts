@@ -16,9 +16,20 @@ const READ_ONLY = '25006';
 /** By SQLSTATE: connection faults, lack of resources, a lock, shutdown, a read-only standby, a refused login. */
 const UNAVAILABLE = /^(08|53|55P03|57P|58|25006|25P0[23]|40|28|3D)/;
 
+/** The statement that turns off every limit on time that this version of PostgreSQL has. */
+export function liftingTimeLimits(scope: 'transaction' | 'session'): string {
+  const limits = ['statement', 'lock', 'transaction', 'idle_in_transaction_session', 'idle_session'];
+  const names = limits.map((limit) => `'${limit}_timeout'`).join(', ');
+  return (
+    `SELECT set_config(name, '0', ${scope === 'transaction'}) FROM unnest(ARRAY[${names}]) name ` +
+    'WHERE current_setting(name, true) IS NOT NULL'
+  );
+}
+
 export interface PostgresOptions {
   readonly url: string;
   readonly statementTimeout: number;
+  readonly extensionTimeout?: number | undefined;
 }
 
 /** A connection that has been taken from a pool. */
@@ -71,10 +82,16 @@ export class Connections {
 
   /** A pool for statements that go `by key` plans each once: the best plan does not depend on the values. */
   pool(max: number, use: 'by key' | 'selections'): pg.Pool {
-    const { statementTimeout } = this.options;
+    const { statementTimeout, extensionTimeout = 0 } = this.options;
+    // A command's transaction is idle while its code runs.
+    const idle = Math.max(
+      statementTimeout,
+      extensionTimeout + 2 * GRACE_MILLISECONDS,
+      MIN_IDLE_TRANSACTION_MILLISECONDS,
+    );
     const setup = [
       `SET statement_timeout = ${statementTimeout}`,
-      `SET idle_in_transaction_session_timeout = ${Math.max(statementTimeout, MIN_IDLE_TRANSACTION_MILLISECONDS)}`,
+      `SET idle_in_transaction_session_timeout = ${idle}`,
       // Every statement has an index for its workspace. A plan that was cached while a table was small must use it too.
       'SET enable_seqscan = off',
       // A statement names the index that it wants by asking for its order.
@@ -147,9 +164,7 @@ export class Connections {
         if (command !== 'COMMIT') throw busy('The database rolled the transaction back');
       },
       async liftTimeLimits() {
-        await sendAll(['SET LOCAL statement_timeout = 0', 'SET LOCAL idle_in_transaction_session_timeout = 0']).catch(
-          fail,
-        );
+        await sendAll([liftingTimeLimits('transaction')]).catch(fail);
         patience = undefined;
       },
       release: () => release(true),
@@ -185,7 +200,12 @@ export class Connections {
     if (code === '53100') return diskFull(error);
     if (code === QUERY_CANCELED) return statementTimedOut(this.options.statementTimeout);
     if (code === '42P01' || code === '42703') return outdated();
-    if (code === '54000') return new VerandaError(400, `PostgreSQL cannot hold this record: ${error.message}`);
+    if (code === '54000')
+      return new VerandaError(400, `PostgreSQL cannot hold this record: ${error.message}`, { cause: error });
+    if (code === '25P04') {
+      const message = 'PostgreSQL ended the transaction at its transaction_timeout, so nothing was written';
+      return new VerandaError(503, message, { cause: error });
+    }
     if (code === '42501') return new VerandaError(500, 'The database user lacks a privilege', { cause: error });
     // The detail of a constraint's failure repeats the values, which must not reach the log.
     error.detail = undefined;

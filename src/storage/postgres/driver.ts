@@ -9,18 +9,21 @@ import {
   type GetRow,
   MAX_LONG_READS,
   type RawRow,
+  type SessionMode,
   type Statement,
   type TableRead,
 } from '../driver.js';
 import { FairPool, type Tenant } from '../fair-pool.js';
-import type { Listener, TransactionOptions } from '../store.js';
+import type { Revisions } from '../revisions.js';
+import type { AlterOptions, Listener, TransactionOptions } from '../store.js';
 import { allBatches, firstBatch } from './batches.js';
 import { Connections, type Lease, type PostgresOptions } from './connections.js';
 import { postgresDialect } from './dialect.js';
 import { gatheringGets } from './gets.js';
+import { Indexes } from './indexes.js';
 import { Messages } from './messages.js';
-import { READ_REVISIONS, SCHEMA_LOCK, Transactions } from './transactions.js';
-import { writeStatements } from './writes.js';
+import { Sessions } from './sessions.js';
+import { READ_REVISIONS, Transactions } from './transactions.js';
 
 /** Reads by key have connections of their own, so that slow selections cannot keep callers from being admitted. */
 const GET_CONNECTIONS = 4;
@@ -35,6 +38,8 @@ class PostgresDriver implements Driver {
   readonly #messages: Messages;
   readonly #transactions: Transactions;
   readonly #selectShares = new FairPool({ capacity: SELECT_CONNECTIONS, what: 'connections for lists' });
+  readonly #sessions: Sessions;
+  readonly #indexes: Indexes;
 
   constructor(
     private readonly connections: Connections,
@@ -46,6 +51,10 @@ class PostgresDriver implements Driver {
     this.#cursors = connections.pool(MAX_LONG_READS, 'selections');
     this.#messages = new Messages(connections.config, `veranda_${space}`);
     this.#transactions = new Transactions(connections, this.#messages, space);
+    this.#sessions = new Sessions(connections, this.#selects, (lock) => this.#transactions.keyOf(lock));
+    this.#indexes = new Indexes(connections.config, this.#transactions.keyOf('indexes'), (text) =>
+      connections.lend(gets, (lease) => lease.query({ text, parameters: [] }, false)),
+    );
   }
 
   query(statement: Statement, tenant: Tenant): Promise<RawRow[]> {
@@ -77,45 +86,38 @@ class PostgresDriver implements Driver {
     return this.#transactions[options.storeOnly ? 'shared' : 'alone'](lock, options.tenant, work);
   }
 
-  session<T>(mode: 'read' | 'write', work: (connection: Connection) => Promise<T>): Promise<T> {
-    return this.connections.lend(this.#selects, async (lease) => {
-      await lease.script(`BEGIN ISOLATION LEVEL ${mode === 'read' ? 'REPEATABLE READ READ ONLY' : 'READ COMMITTED'}`);
-      await lease.liftTimeLimits();
-      if (mode === 'write') await lease.lock(`SELECT pg_advisory_xact_lock(${this.#transactions.keyOf(SCHEMA_LOCK)})`);
-      const query: Connection['query'] = (statement) => lease.query(statement, false);
-      const result = await work({
-        query,
-        async write(tables) {
-          for (const statement of writeStatements(tables)) await query(statement);
-        },
-        // The catalog is read as a table, so that the answer fits this transaction's snapshot.
-        async hasTable(name) {
-          const text = 'SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = $1';
-          return (await query({ text, parameters: [name] })).length > 0;
-        },
-      });
-      await (mode === 'write' ? lease.commit() : lease.script('COMMIT'));
-      return result;
-    });
+  session<T>(mode: SessionMode, work: (connection: Connection) => Promise<T>, options?: AlterOptions): Promise<T> {
+    return this.#sessions.run(mode, work, options);
+  }
+
+  buildIndexes(onStep: (table: string) => void): Promise<void> {
+    return this.#indexes.build(onStep);
+  }
+
+  announce(names: readonly string[]): Promise<void> {
+    return this.#messages.hold(names.map((name) => this.#transactions.keyOf(name)));
+  }
+
+  isAnnounced(name: string): Promise<boolean> {
+    return this.#sessions.isAnnounced(name);
   }
 
   listen(listener: Required<Listener>): void {
     this.#messages.listen(listener);
   }
 
-  expect(revisions: ReadonlyMap<string, string>): void {
+  expect(revisions: Revisions): void {
     this.#transactions.revisions = revisions;
   }
 
-  async check(): Promise<void> {
-    const rows = await this.connections.lend(this.gets, (lease) =>
-      lease.query({ text: READ_REVISIONS, parameters: [] }),
+  check(): Promise<void> {
+    return this.connections.lend(this.gets, async (lease) =>
+      this.#transactions.checkRevisions(await lease.query({ text: READ_REVISIONS, parameters: [] }), lease),
     );
-    this.#transactions.checkRevisions(rows);
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#messages.close(), this.connections.close()]);
+    await Promise.all([this.#messages.close(), this.#indexes.close(), this.connections.close()]);
   }
 }
 

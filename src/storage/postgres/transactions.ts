@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import type pg from 'pg';
 import type { Commit, GetRow, RawRow } from '../driver.js';
-import { isFaultOfDatabase, outdated, RolledBack } from '../failures.js';
+import { isFaultOfDatabase, RolledBack } from '../failures.js';
 import { FairPool, type Tenant } from '../fair-pool.js';
+import type { Revisions } from '../revisions.js';
 import { REVISION_PREFIX, SETTINGS_TABLE } from '../settings.js';
 import type { Connections, Lease } from './connections.js';
 import { gatheringGets, remembering } from './gets.js';
@@ -13,7 +14,7 @@ const MAX_LONE_TRANSACTIONS = 12;
 const MAX_SHARED_TRANSACTIONS = 2;
 const MAX_SHARED_LOCKS = 64;
 
-/** Every write holds this lock shared. An alteration holds it alone. */
+/** Every write holds this lock shared. An alteration that excludes writers holds it alone. */
 export const SCHEMA_LOCK = 'schema';
 
 export const READ_REVISIONS = `SELECT name, value FROM ${SETTINGS_TABLE} WHERE name >= '${REVISION_PREFIX}' AND name LIKE '${REVISION_PREFIX}%'`;
@@ -33,7 +34,7 @@ const afterMicrotasks = (flush: () => void): void => queueMicrotask(() => proces
 
 /** Write transactions. A lock is an advisory lock, which ends with its transaction or its connection. */
 export class Transactions {
-  revisions: ReadonlyMap<string, string> = new Map();
+  revisions: Revisions | undefined;
   readonly #lonePool: pg.Pool;
   readonly #loneShares = new FairPool({ capacity: MAX_LONE_TRANSACTIONS, what: 'connections for commands' });
   /** Apart from the other, so that slow extensions cannot keep documents from being written. */
@@ -56,9 +57,14 @@ export class Transactions {
     return `'${createHash('sha256').update(`${this.space} ${lock}`).digest().readBigInt64BE()}'::bigint`;
   }
 
-  checkRevisions(rows: readonly RawRow[] | undefined): void {
-    const stored = new Map(rows as [string, string][]);
-    for (const [app, revision] of this.revisions) if (stored.get(REVISION_PREFIX + app) !== revision) throw outdated();
+  async checkRevisions(rows: readonly RawRow[] | undefined, lease: Lease): Promise<void> {
+    await this.revisions?.check(rows, async (name) => {
+      const [row] = await lease.query({
+        text: `SELECT value FROM ${SETTINGS_TABLE} WHERE name = $1`,
+        parameters: [name],
+      });
+      return row?.[0] as string | undefined;
+    });
   }
 
   /** A transaction for this work alone, which waits for its lock. */
@@ -123,7 +129,7 @@ export class Transactions {
       `SELECT ${locks}`,
       READ_REVISIONS,
     );
-    this.checkRevisions(revisions);
+    await this.checkRevisions(revisions, lease);
     return held?.[0] ?? [];
   }
 
