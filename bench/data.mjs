@@ -22,6 +22,17 @@ export function expectedPage(rows, from) {
   return matching.sort((a, b) => a.Price - b.Price).slice(0, PAGE);
 }
 
+/** A customer has the orders of one day. */
+export const ORDERS_PER_DAY = 10;
+
+export const customerName = (day) => `Customer ${day}`;
+
+/** Days ascend with the IDs, prices are a shuffle of all indexes, and the last tenth of the orders is not done. */
+export function orderAt(index, total) {
+  const Status = index < total * 0.9 ? 'done' : ['open', 'sent'][index % 2];
+  return { No: index, Day: Math.floor(index / ORDERS_PER_DAY), Price: (index * 7919) % total, Status };
+}
+
 /** `count` integers below `limit`, the same on every run. */
 export function randomInts(count, limit, seed = 1) {
   let state = seed;

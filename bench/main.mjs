@@ -1,4 +1,4 @@
-// npm run bench -- [throughput] [scale] [channels] [start-up] [--rounds 5] [--seconds 4]
+// npm run bench -- [throughput] [scale] [indexes] [channels] [start-up] [--rounds 5] [--seconds 4]
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { postgresPrograms } from '../scripts/postgres-cluster.mjs';
 import { cleanUp } from './processes.mjs';
 
-const PARTS = ['throughput', 'scale', 'channels', 'start-up'];
+const PARTS = ['throughput', 'scale', 'indexes', 'channels', 'start-up'];
 
 const options = { rounds: { type: 'string', default: '5' }, seconds: { type: 'string', default: '4' } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });

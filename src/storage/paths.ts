@@ -159,7 +159,11 @@ function candidates(goal: Goal, own: readonly Condition[], context: readonly Con
 /** Under a limit, SQLite leaves a range of a list early only if the index gives the whole order. Else each gets a seek. */
 function withListsSplit(path: Path): Path {
   const seeks = path.seeks.flatMap((seek): Seek[] => {
-    const isWhole = seek.sorted === Number.POSITIVE_INFINITY && seek.order[0]?.operand.kind !== 'rank';
+    const isWhole =
+      seek.sorted === Number.POSITIVE_INFINITY &&
+      seek.order.every(
+        ({ operand, descending }) => operand.kind === 'column' && !descending === !seek.order[0]?.descending,
+      );
     const count = seek.pins.reduce((product, pin) => product * (pin.kind === 'list' ? pin.values.length : 1), 1);
     if (isWhole || seek.sorted === 0 || count === 1 || count > MAX_SPLIT_VALUES) return [seek];
     const combinations = seek.pins.reduce<Pin[][]>(

@@ -7,9 +7,11 @@ import { startApp } from '../support/server.js';
 const FIELDS = 'Small int32, Big int64, Real float64, Word varchar, Flag bool, Raw bytes, Owner ref(Person)';
 
 const workspace = `
-  TABLE Person INHERITS sys.CDoc (Name varchar);
+  TABLE Person INHERITS sys.CDoc (Name varchar, INDEX (Name));
   TYPE Sample (No int32, ${FIELDS});
-  TABLE Thing INHERITS sys.CDoc (Sample, INDEX (Word), INDEX (Small, Real));
+  TABLE Thing INHERITS sys.CDoc (
+    Sample, INDEX (Word), INDEX (Small, Real), INDEX (Flag, Raw), INDEX (Owner, Big), INDEX (Raw)
+  );
   VIEW Things (Part int32, No int32, ${FIELDS}, PRIMARY KEY ((Part), No)) AS RESULT OF Copy;
   EXTENSION ENGINE BUILTIN (
     SYNC PROJECTOR Copy AFTER INSERT ON Thing INTENTS(sys.View(Things));

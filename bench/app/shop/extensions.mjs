@@ -1,4 +1,4 @@
-import { productAt } from '../../data.mjs';
+import { customerName, ORDERS_PER_DAY, orderAt, productAt } from '../../data.mjs';
 
 export default {
   commands: {
@@ -6,6 +6,14 @@ export default {
       for (let index = From; index < From + Count; index++) {
         const { category, ...fields } = productAt(index);
         records.create('shop.Product', { ...fields, Category: FirstCategory + category });
+      }
+    },
+    FillOrders({ args: { From, Count, Total }, records }) {
+      let Customer;
+      for (let index = From; index < From + Count; index++) {
+        const order = orderAt(index, Total);
+        if (index % ORDERS_PER_DAY === 0) Customer = records.create('shop.Customer', { Name: customerName(order.Day) });
+        records.create('shop.Order', { ...order, Customer, Lines: [{ Qty: index }] });
       }
     },
     Ping() {},
