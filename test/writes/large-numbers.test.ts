@@ -96,6 +96,7 @@ const COMPARING = {
 };
 
 async function expectStatuses(send, lowest) {
+  app.logs.length = 0;
   for (const number of NUMBERS) {
     const { status, text } = await send(number);
     expect(status >= lowest && status < 500 && !text.includes('"error"'), `${number}: ${status} ${text}`).toBe(true);

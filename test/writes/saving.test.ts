@@ -118,6 +118,11 @@ test('an edit to an included record is refused, and not lost in silence', async 
   }
 });
 
+test('a write may send back only so many included records', async () => {
+  const { body } = await routes.PATCH(shop, await newItem(), { Parts: Array(1001).fill({}) });
+  expect(body).toMatchObject({ status: 400, code: 'limit_exceeded' });
+});
+
 test('a record as it was read is deactivated by its sys.IsActive, also twice', async () => {
   const id = await newItem();
   const edited = { ...(await members.Remover.read('shop.Item', id)), 'sys.IsActive': false };

@@ -93,7 +93,9 @@ export async function* filterAndSort(
     const kept = (await evaluate(batch)).filter(({ values }) => matches(where, values));
     if (order.length === 0) yield kept.map(({ row }) => row);
     else if (held.push(...kept) > MAX_SORTED_ROWS) {
-      throw badRequest(`order can sort at most ${MAX_SORTED_ROWS} rows of a query; narrow it with args or where`);
+      throw badRequest(`order can sort at most ${MAX_SORTED_ROWS} rows of a query; narrow it with args or where`, {
+        code: 'limit_exceeded',
+      });
     } else
       scope.allowance.use(kept.reduce((sum, { row, values }) => sum + bytesOf(row) + bytesOf([...values.values()]), 0));
   }

@@ -12,15 +12,15 @@ import { fieldNamed, ID_ALIAS } from '../reads/names.js';
 import type { Scope } from '../runtime/scope.js';
 import { holds } from './unchanged.js';
 
-/** How many included refs and containers the updates of one request may send back. Each costs a read. */
-export const MAX_INCLUDES = 1000;
+/** How many included records the updates of one request may send back. Each is read, to be compared. */
+const MAX_INCLUDED = 1000;
 
 export const hasIncluded = (fields: JsonObject): boolean =>
   Object.values(fields).some((value) => typeof value === 'object' && value !== null);
 
 /** Compares the included records of one request with the stored ones, as far as the caller may read those. */
 export class IncludedRecords {
-  #reads = 0;
+  #counted = 0;
 
   constructor(private readonly scope: Scope) {}
 
@@ -41,9 +41,10 @@ export class IncludedRecords {
     return Object.fromEntries(kept);
   }
 
-  #count(): void {
-    if (++this.#reads <= MAX_INCLUDES) return;
-    const message = `One request may send back at most ${MAX_INCLUDES} included refs and containers; leave them out`;
+  #count(records: number): void {
+    this.#counted += records;
+    if (this.#counted <= MAX_INCLUDED) return;
+    const message = `One request may send back at most ${MAX_INCLUDED} included records; leave them out`;
     throw badRequest(message, { code: 'limit_exceeded' });
   }
 
@@ -52,7 +53,7 @@ export class IncludedRecords {
   }
 
   async #isCopyOf(id: unknown, json: JsonObject): Promise<boolean> {
-    this.#count();
+    this.#count(1);
     for await (const [found] of recordsWithIds(this.scope, Number.isSafeInteger(id) ? [id as number] : [])) {
       if (found) return this.#isCopy(found.table, found.row, json);
     }
@@ -63,7 +64,7 @@ export class IncludedRecords {
     const container = table.containers.get(name);
     const child = container && tableOf(this.scope.runtime.app, container.of);
     if (!child || !Array.isArray(json) || !mayRead(this.scope, table) || !mayRead(this.scope, child)) return false;
-    this.#count();
+    this.#count(json.length || 1);
     let count = 0;
     for await (const rows of rowsFor(this.scope, child).children(name, [id])) {
       for (const row of rows) if (!(await this.#isCopy(child, row, json[count++]))) return false;
