@@ -52,6 +52,13 @@ test('an upload for another field is refused, and one through API v1 fits any', 
   await ok(open(ada, unbound));
 });
 
+test('a batch names the change whose BLOB it cannot take', async () => {
+  const Invoice = await uploadId(ada, FILE);
+  const changes = [{}, { Invoice }].map((fields) => ({ op: 'create', table: 'shop.Ticket', fields }));
+  const { body } = await shop.as(app.systemToken()).post('batch', { changes });
+  expect(body).toMatchObject({ status: 403, field: 'changes[1].fields.Invoice' });
+});
+
 test('no ID is no file, and the operator may attach the upload of anyone', async () => {
   for (const none of [undefined, 0]) await ok(open(ada, none));
   await ok(open(shop.as(app.systemToken()), await uploadId(ada, FILE)));

@@ -1,9 +1,11 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { ok, request } from '../support/client.js';
-import { serve } from '../support/command.js';
+import { BIN, serve } from '../support/command.js';
+import { startWatched } from '../support/dev.js';
 import { temporaryFolder, writeApp } from '../support/folders.js';
 
 const FIRST_APP_WORKSPACE = 2 ** 47 + 2 ** 16;
+const MISBEHAVE = `/api/v2/apps/acme/store/workspaces/${FIRST_APP_WORKSPACE}/commands/shop.Misbehave`;
 
 const app = {
   workspace: '',
@@ -26,7 +28,7 @@ const app = {
 test('what an extension throws outside a call is logged, and the server goes on', async () => {
   const server = await serve([writeApp(app), '--data', temporaryFolder()]);
   onTestFinished(() => server.stop('SIGKILL'));
-  const url = `${server.url}/api/v2/apps/acme/store/workspaces/${FIRST_APP_WORKSPACE}/commands/shop.Misbehave`;
+  const url = server.url + MISBEHAVE;
   const errors = () => server.logs.filter(({ level }) => level === 'error');
 
   await ok(request('POST', url, { body: {} }));
@@ -36,4 +38,13 @@ test('what an extension throws outside a call is logged, and the server goes on'
   );
   await ok(request('POST', url, { body: {} }));
   expect(await server.stop()).toBe(0);
+});
+
+test('so does the server of `veranda dev`', async () => {
+  const dev = startWatched(process.execPath, [BIN, 'dev', writeApp(app), '--port', '0', '--data', temporaryFolder()]);
+  onTestFinished(dev.stop);
+  const [, base] = /on (http\S+)/.exec(await dev.printed(/on http\S+\s/));
+  await ok(request('POST', base + MISBEHAVE, { body: {} }));
+  await dev.printed(/in a timer/);
+  await ok(request('POST', base + MISBEHAVE, { body: {} }));
 });

@@ -44,6 +44,14 @@ test('every way of adding records fills a workspace to its quota, and no further
   }
 });
 
+test('a refused batch names the first change that has no room', async () => {
+  const { shop } = await start({ rowsPerWorkspace: 2 });
+  await addItems(shop, 1);
+  const changes = Array(3).fill({ op: 'create', table: 'shop.Item', fields: { Name: 'a' } });
+  expect((await shop.post('batch', { changes })).body).toMatchObject({ code: 'quota_exceeded', field: 'changes[1]' });
+  expect(await shop.list('shop.Item')).toHaveLength(1);
+});
+
 test('members and files are counted apart from the records of the app', async () => {
   const { app, shop } = await start({ rowsPerWorkspace: 2 });
   await app.member(shop, 'shop.Clerk');

@@ -6,6 +6,7 @@ import type { Getter } from '../../storage/store.js';
 import type { CommitHook, StagedEvent } from '../runtime/code.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { recordBefore } from '../values/changes.js';
+import { about } from '../values/faults.js';
 import { requireReadOfField } from './holders.js';
 import { BLOB } from './uploads.js';
 
@@ -42,15 +43,17 @@ async function attach({ draft, event: { changes }, scope, sentRecords }: StagedE
     for (const { name, type } of referencesOf(table)) {
       const id = type === 'blob' && (record[name] as number | undefined);
       if (!id || before?.[name] === id) continue;
-      const [blob, about] = await Promise.all([
+      const [blob, stored] = await Promise.all([
         recordOfBlob(runtime, transaction, workspace.wsid, id),
         transaction.get(runtime.layout.blobs, [workspace.wsid, String(id)]),
       ]);
       const misfit = whyNotFor(blob, table, name);
-      if (scope && sentRecords && !about?.unbound) {
-        if (misfit) throw cannotTake(table, name, id, misfit);
-      } else if (scope && (sentRecords || table.family === 'O') && !attachedNow.has(id) && misfit) {
-        requireReadOfField(scope, blob);
+      try {
+        if (scope && misfit && sentRecords && !stored?.unbound) throw cannotTake(table, name, id, misfit);
+        if (scope && misfit && (sentRecords || table.family === 'O') && !attachedNow.has(id))
+          requireReadOfField(scope, blob);
+      } catch (error) {
+        throw about(error, table, record, [name]);
       }
       if (blob?.OwnerRecordID) continue;
       attachedNow.add(id);

@@ -6,7 +6,9 @@ import { concreteTables, packageOf } from '../../model/names.js';
 import { type Condition, column, compare, underKey } from '../../storage/select.js';
 import type { CommitHook } from '../runtime/code.js';
 import type { Draft } from '../runtime/command.js';
+import type { Change } from '../runtime/event.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { about } from '../values/faults.js';
 import { Tallies, type Tally } from './tallies.js';
 
 type Group = 'own' | 'builtIn';
@@ -44,7 +46,7 @@ async function committedRows(runtime: Runtime, wsid: number): Promise<RowTally> 
 
 async function requireRoom(
   { runtime, transaction, workspace }: Draft,
-  grown: Set<Group>,
+  created: readonly Change[],
   quota: number,
 ): Promise<void> {
   const committed = await committedRows(runtime, workspace.wsid);
@@ -52,11 +54,15 @@ async function requireRoom(
   const staged = transaction
     .stagedRows(runtime.layout.directory)
     .filter(({ wsid, id }) => wsid === workspace.wsid && id >= committed.nextId);
-  for (const group of grown) {
+  for (const group of new Set(created.map(({ table }) => groupOf(table.name)))) {
     const total = committed[group] + staged.filter(({ table }) => groupOf(table) === group).length;
     if (total <= quota) continue;
     const message = `This workspace has a quota of ${quota} ${WHAT[group]}, and the request would bring it to ${total}`;
-    throw new VerandaError(403, message, { code: 'quota_exceeded' });
+    // The first of the new records that has no room.
+    const [{ table, record }] = created
+      .filter((change) => groupOf(change.table.name) === group)
+      .slice(quota - total) as [Change];
+    throw about(new VerandaError(403, message, { code: 'quota_exceeded' }), table, record);
   }
 }
 
@@ -67,5 +73,5 @@ export const enforceRowQuota: CommitHook = ({ draft, event, workspace, scope }) 
   const created = event.changes.filter(({ kind, table }) => kind === 'create' && !table.singleton);
   // Each record took an ID, so a workspace that has used few needs no counting.
   if (created.length === 0 || workspace.nextId - FIRST_RECORD_ID + created.length <= quota) return undefined;
-  return requireRoom(draft, new Set(created.map(({ table }) => groupOf(table.name))), quota);
+  return requireRoom(draft, created, quota);
 };

@@ -54,6 +54,7 @@ export const steps = {
     misspelt = code;
   },
   'async SendReceipt': below(/projectors: \{\n/),
+  'async Complain': below(/commands: \{\n/),
   'KioskToken:': below(/queries: \{\n/),
   'jobs: {': below(/export default \{\n/),
   'devices: {': below(/export default \{\n/),
@@ -75,6 +76,14 @@ export const afterwards = {
     const Year = new Date(app.clock.now()).getUTCFullYear();
     expect(await clerk.query('shop.SalesOfYear', { Year })).toMatchObject([{ Qty: 3 }]);
     expect((await mail.take('books@example.com')).text).toContain('Bearer the-key bought 3');
+  },
+
+  async "a complaint takes the clerk's own photo, and not the owner's"() {
+    const complain = async (uploader) => {
+      const { BlobID } = await ok(uploader.post('docs/shop.Complaint/blobs/Photo', 'a photo'));
+      return (await clerk.post('commands/shop.Complain', { args: { Text: 'Torn', Photo: BlobID } })).status;
+    };
+    expect([await complain(clerk), await complain(store)]).toEqual([200, 403]);
   },
 
   async "a kiosk's token is a clerk's"() {
