@@ -2,6 +2,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { bytesOf, CHUNK, HOUR, NOTHING, PATIENT, PICTURE, startUpload, storedOf, upload } from '../blobs/gallery.js';
 import { ok, request } from '../support/client.js';
 import { startApp } from '../support/server.js';
+import { DIALECT } from '../support/stores.js';
 import { expectQuotaExceeded, statusesOf, writeShop } from './shop.js';
 
 async function start(quotas) {
@@ -47,6 +48,20 @@ test('a new quota counts the files that are there, which stay usable', async () 
   const id = await shop.create('shop.Item', { Picture: BlobID });
   expect((await shop.get(`docs/shop.Item/${id}/blobs/Picture`)).bytes).toEqual(bytesOf(60));
 });
+
+test.runIf(DIALECT === 'sqlite')(
+  'more files than one batch holds are all counted, and temporary ones are bounded in number',
+  async () => {
+    const { app, shop } = await start(undefined);
+    for (let round = 0; round < 50; round++)
+      await Promise.all(Array.from({ length: 20 }, () => ok(upload(shop, 'tblobs', 'x'))));
+    writeShop({ blobBytesPerWorkspace: 1002 }, app.folder);
+    await app.restart();
+    await expectQuotaExceeded(upload(shop, 'tblobs', 'x'), /1000 temporary BLOBs/);
+    await expectQuotaExceeded(upload(shop, PICTURE, 'xyz'), /2 left/);
+    await ok(upload(shop, PICTURE, 'xy'));
+  },
+);
 
 test('uploads that race, through every node, take exactly the room that is left', async () => {
   const { app, shop } = await start({ blobBytesPerWorkspace: 100 });

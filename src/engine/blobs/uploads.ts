@@ -9,7 +9,7 @@ import { workspaceLock } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
 import { unknownField } from '../values/refusals.js';
 import { decodeTree } from '../values/trees.js';
-import { meterUpload, requireBlobRoom } from '../writes/blob-quota.js';
+import { hasBlobQuota, meterUpload, requireBlobRoom } from '../writes/blob-quota.js';
 import { commit } from '../writes/commit.js';
 import { earlierOutcome, rememberOutcome } from '../writes/idempotency.js';
 import { type Content, discardUpload, requireUnswept, storeContent } from './contents.js';
@@ -98,7 +98,7 @@ export function uploadBlobs(
   return receive(scope, blobs, (received) =>
     commit(scope, {
       command: UPLOAD_BLOB,
-      storeOnly: true,
+      storeOnly: !hasBlobQuota(scope),
       async work(draft) {
         await requireBlobRoom(scope, draft.transaction, received, 'persistent');
         for (const { chunks, ...blob } of received) {
@@ -138,6 +138,9 @@ export function uploadTemporaryBlob(scope: Scope, incoming: IncomingBlob): Promi
       rememberOutcome(scope, transaction, outcome);
       return outcome;
     };
-    return store.transact(workspaceLock(runtime, wsid), work, { storeOnly: true, tenant: scope.allowance.tenant });
+    return store.transact(workspaceLock(runtime, wsid), work, {
+      storeOnly: !hasBlobQuota(scope),
+      tenant: scope.allowance.tenant,
+    });
   });
 }

@@ -4,7 +4,6 @@ import { FIRST_RECORD_ID } from '../../model/ids.js';
 import { ID } from '../../model/system-fields.js';
 import { column, compare, underKey } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Runtime } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
 import type { BlobRow } from '../runtime/service-relations.js';
 import { Tallies, type Tally } from './tallies.js';
@@ -16,29 +15,35 @@ const tallies = new Tallies<Tally & { readonly bytes: number }>({ nextId: FIRST_
 
 const sizeOf = (blobs: readonly Pick<BlobRow, 'size'>[]): number => blobs.reduce((sum, { size }) => sum + size, 0);
 
-async function storedSize({ store, layout }: Runtime, wsid: number, values: readonly string[]): Promise<number> {
+async function storedSize({ runtime, wsid, allowance }: Scope, values: readonly string[]): Promise<number> {
+  const { store, layout } = runtime;
   if (values.length === 0) return 0;
   const listed = underKey(layout.blobs, [wsid], { kind: 'in', operand: column(layout.blobs, 'handle'), values });
-  return sizeOf(await store.select({ ...listed, order: [] }));
+  return sizeOf(await store.select({ ...listed, order: [], tenant: allowance.tenant }));
 }
 
-async function persistentBytes(runtime: Runtime, wsid: number): Promise<number> {
+async function persistentBytes(scope: Scope): Promise<number> {
+  const { runtime, wsid, allowance } = scope;
   const records = runtime.layout.of('sys.BLOB');
   let { nextId, bytes } = tallies.get(runtime, wsid);
-  for await (const rows of runtime.store.stream(underKey(records, [wsid], compare(records, ID, '>=', nextId)))) {
+  const added = underKey(records, [wsid], compare(records, ID, '>=', nextId));
+  for await (const rows of runtime.store.stream({ ...added, tenant: allowance.tenant })) {
     const ids = rows.map((row) => row[ID] as number);
-    bytes += await storedSize(runtime, wsid, ids.map(String));
+    bytes += await storedSize(scope, ids.map(String));
     nextId = Math.max(nextId, ...ids.map((id) => id + 1));
   }
   return tallies.set(runtime, wsid, { nextId, bytes }).bytes;
 }
 
-async function committedBlobs({ runtime, wsid }: Scope): Promise<{ bytes: number; temporary: number }> {
-  const { store, layout, clock } = runtime;
-  const used = { bytes: await persistentBytes(runtime, wsid), temporary: 0 };
-  for await (const uploads of store.stream(underKey(layout.uploads, [wsid]))) {
+async function committedBlobs(scope: Scope): Promise<{ bytes: number; temporary: number }> {
+  const { store, layout, clock } = scope.runtime;
+  const used = { bytes: await persistentBytes(scope), temporary: 0 };
+  for await (const uploads of store.stream({
+    ...underKey(layout.uploads, [scope.wsid]),
+    tenant: scope.allowance.tenant,
+  })) {
     const handles = uploads.flatMap(({ handle, expires }) => (handle && expires > clock.now() ? handle : []));
-    used.bytes += await storedSize(runtime, wsid, handles);
+    used.bytes += await storedSize(scope, handles);
     used.temporary += handles.length;
   }
   return used;
@@ -66,6 +71,11 @@ export async function meterUpload(scope: Scope): Promise<(bytes: number) => void
     received += bytes;
     if (used + received > quota) throw noRoom(quota, used);
   };
+}
+
+/** Adding up may wait behind the tenant's own reads, so it needs a transaction that no other workspace shares. */
+export function hasBlobQuota({ runtime }: Scope): boolean {
+  return runtime.app.quotas.blobBytesPerWorkspace !== undefined;
 }
 
 /** Has the last word, in the workspace's turn, before these BLOBs are staged. */

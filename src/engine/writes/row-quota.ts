@@ -24,13 +24,16 @@ const tallies = new Tallies<RowTally>({ nextId: FIRST_RECORD_ID, own: 0, builtIn
 
 const groupOf = (table: QName): Group => (packageOf(table) === 'sys' ? 'builtIn' : 'own');
 
-/** Call it in the workspace's turn, during which nothing else is committed there. */
+/**
+ * Call it in the workspace's turn, during which nothing else is committed there. Other workspaces may share that
+ * transaction, so the counting does not wait behind this tenant's own reads.
+ */
 async function committedRows(runtime: Runtime, wsid: number): Promise<RowTally> {
   const { app, store, layout } = runtime;
   const { directory } = layout;
   const known = tallies.get(runtime, wsid);
   const nextId = (await store.get(layout.workspaces, [wsid]))?.nextId ?? known.nextId;
-  if (nextId <= known.nextId) return tallies.set(runtime, wsid, known);
+  if (nextId <= known.nextId) return known;
 
   const range = [compare(directory, 'id', '>=', known.nextId), compare(directory, 'id', '<', nextId)];
   const count = (...more: Condition[]): Promise<number> => store.count(underKey(directory, [wsid], ...range, ...more));

@@ -3,9 +3,10 @@
  * IDs are committed in rising order, and only a schema change, which gives a new runtime, takes a record away. So a
  * tally is right on every node, and none has to be stored.
  */
+import { BoundedCache } from '../../model/bounded-cache.js';
 import type { Runtime } from '../runtime/runtime.js';
 
-const MAX_TALLIES = 10_000;
+const CACHE_BYTES = 4 * 1024 * 1024;
 
 /** A sum over the committed records whose IDs are below `nextId`. */
 export interface Tally {
@@ -13,21 +14,18 @@ export interface Tally {
 }
 
 export class Tallies<T extends Tally> {
-  readonly #byRuntime = new WeakMap<Runtime, Map<number, T>>();
+  readonly #byRuntime = new WeakMap<Runtime, BoundedCache<T>>();
 
   constructor(private readonly empty: T) {}
 
   get(runtime: Runtime, wsid: number): T {
-    return this.#byRuntime.get(runtime)?.get(wsid) ?? this.empty;
+    return this.#byRuntime.get(runtime)?.get(String(wsid)) ?? this.empty;
   }
 
-  /** When there are too many, the one that was set longest ago is forgotten. */
   set(runtime: Runtime, wsid: number, tally: T): T {
-    const tallies = this.#byRuntime.get(runtime) ?? new Map<number, T>();
+    const tallies = this.#byRuntime.get(runtime) ?? new BoundedCache<T>(CACHE_BYTES);
     this.#byRuntime.set(runtime, tallies);
-    tallies.delete(wsid);
-    tallies.set(wsid, tally);
-    if (tallies.size > MAX_TALLIES) tallies.delete(tallies.keys().next().value as number);
+    tallies.set(String(wsid), tally);
     return tally;
   }
 }
