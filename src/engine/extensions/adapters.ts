@@ -3,11 +3,12 @@
 import { ANY, type Command, type Job, type Projector, type QName, type Query } from '../../model/app.js';
 import type { Tenant } from '../../storage/fair-pool.js';
 import type { Getter, Transaction } from '../../storage/store.js';
+import { knownAccountOf } from '../access/accounts.js';
 import { workspaceTenant } from '../access/tenants.js';
 import { announceOffset } from '../notifications/announcements.js';
 import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from '../runtime/code.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
-import { APP_WORKSPACE } from '../runtime/system-relations.js';
+import { APP_WORKSPACE, type WorkspaceRow } from '../runtime/system-relations.js';
 import type * as api from './api.js';
 import { blobClaims } from './blobs.js';
 import { callExtension, type Intents, watchIntents } from './calling.js';
@@ -23,12 +24,21 @@ export const MAX_JOB_INTENTS = 100;
 function invocationOf(
   runtime: Runtime,
   name: QName,
-  { wsid, kind }: { wsid: number; kind: QName },
+  workspace: Pick<WorkspaceRow, 'wsid' | 'kind' | 'owner' | 'account'>,
   reader: Getter,
-  tenant: Tenant = workspaceTenant(runtime, wsid),
+  tenant: Tenant = workspaceTenant(runtime, workspace.wsid),
 ): Invocation {
+  const { wsid, kind } = workspace;
   const ranges: Invocation['ranges'] = { stream: (select) => runtime.store.stream({ ...select, tenant }) };
-  return { runtime, name, wsid, type: workspaceTypeOf(runtime, kind), reader, ranges };
+  return {
+    runtime,
+    name,
+    wsid,
+    account: knownAccountOf(workspace),
+    type: workspaceTypeOf(runtime, kind),
+    reader,
+    ranges,
+  };
 }
 
 export function commandCode(command: Command, run: (context: api.CommandContext) => unknown): CommandCode {
@@ -44,7 +54,7 @@ export function commandCode(command: Command, run: (context: api.CommandContext)
         caller: callerInfo(scope),
         records: recordWriter(invocation, draft, intents),
         blobs: blobClaims(invocation, scope),
-        tokens: tokenIssuer(invocation),
+        tokens: tokenIssuer(invocation, scope),
       };
       return callExtension(scope.runtime, name, () => run(context)).finally(intents.end);
     });
@@ -59,7 +69,7 @@ export function queryCode(query: Query, run: (context: api.QueryContext) => unkn
       ...outsideContext(invocation),
       args: exportArgument(args, query.param === ANY),
       caller: callerInfo(scope),
-      tokens: tokenIssuer(invocation),
+      tokens: tokenIssuer(invocation, scope),
     };
     const rows = ((await callExtension(runtime, name, () => run(context))) ?? []) as Partial<
       Iterable<unknown> & AsyncIterable<unknown>

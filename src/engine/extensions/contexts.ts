@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { findMember, packageOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
+import { checkTokenRoles } from '../access/reserved.js';
 import { DEVICE } from '../runtime/claims.js';
 import type { Draft } from '../runtime/command.js';
 import type { Scope } from '../runtime/scope.js';
@@ -71,7 +72,7 @@ export function callerInfo({
   return { kind, login: caller.login, profileWSID: caller.profile, roles, token };
 }
 
-export function tokenIssuer(invocation: Invocation): api.TokenIssuer {
+export function tokenIssuer(invocation: Invocation, scope: Scope): api.TokenIssuer {
   const { runtime, wsid, type } = invocation;
   return {
     issue({ roles, seconds }) {
@@ -81,6 +82,7 @@ export function tokenIssuer(invocation: Invocation): api.TokenIssuer {
       if (!Number.isInteger(seconds) || seconds < 1 || seconds > MAX_API_TOKEN_SECONDS) {
         throw misuse(invocation, `must give a token a lifetime from 1 to ${MAX_API_TOKEN_SECONDS} seconds`);
       }
+      checkTokenRoles(scope, roles);
       return runtime.tokens.issue(
         runtime.app.name,
         { kind: 'api', id: randomUUID(), wsid, roles: [...roles] },

@@ -9,6 +9,8 @@ export interface Invocation {
   readonly runtime: Runtime;
   readonly name: QName;
   readonly wsid: number;
+  /** The account that the workspace counts against. */
+  readonly account: number;
   readonly type: WorkspaceType;
   readonly reader: Getter;
   readonly ranges: Pick<Store, 'stream'>;

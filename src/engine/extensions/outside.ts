@@ -1,15 +1,15 @@
 /** What reaches beyond the workspace: HTTP, mail, and commands and BLOBs elsewhere. */
-import { randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { ANY } from '../../model/app.js';
 import { DOWNLOAD_BLOB } from '../../model/capabilities.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
 import type { Transaction } from '../../storage/store.js';
+import { FEDERATION } from '../access/accounts.js';
 import { admit, admitFunction } from '../access/admission.js';
 import { enter } from '../access/enter.js';
 import { SYSTEM_TOKEN_SECONDS } from '../access/tokens.js';
-import { queueMail } from '../background/mail.js';
+import { queueAppMail, sendAppMailNow } from '../background/mail.js';
 import { readContent } from '../blobs/contents.js';
 import { blobByHandle } from '../blobs/downloads.js';
 import type { Mail } from '../runtime/mail.js';
@@ -78,7 +78,7 @@ export function federation(invocation: Invocation): api.Federation {
     const runtime = runtimeOf(invocation.runtime, app);
     const credentials = {
       token: token ?? runtime.tokens.issue(app, { kind: 'system' }, SYSTEM_TOKEN_SECONDS),
-      address: 'federation',
+      address: FEDERATION,
     };
     return enter(runtime, wsid, credentials, name);
   }
@@ -127,11 +127,11 @@ export function mailSender(invocation: Invocation, transaction: Transaction, int
     send(mail) {
       if (!intents.admit()) return;
       const checked = checkMail(invocation, mail);
-      if (!invocation.isReplay) queueMail(invocation.runtime, transaction, checked);
+      if (!invocation.isReplay) queueAppMail(invocation.runtime, transaction, checked, invocation);
     },
     async sendNow(mail) {
       const checked = checkMail(invocation, mail);
-      const refused = invocation.isReplay ? [] : await invocation.runtime.mailer.send(checked, randomUUID());
+      const refused = invocation.isReplay ? [] : await sendAppMailNow(invocation.runtime, checked, invocation);
       if (refused.length > 0) throw badRequest(`The mail was refused for ${refused.join(', ')}`);
     },
   };
