@@ -1,7 +1,9 @@
 /** Rate limits. The buckets are in the store, so they hold across nodes and restarts. */
+
 import { createHash } from 'node:crypto';
 import type { Limit, LimitedOperation, QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
+import type { Tenant } from '../../storage/fair-pool.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Cleanup } from '../runtime/code.js';
 import { deleteExpiredRows } from '../runtime/expiry.js';
@@ -42,6 +44,7 @@ function withBuckets(
   runtime: Runtime,
   buckets: readonly Bucket[],
   change: (bucket: Bucket, debt: number) => number | undefined,
+  tenant?: Tenant,
 ): Promise<void> {
   const work = async (transaction: Transaction): Promise<void> => {
     const now = runtime.clock.now();
@@ -55,7 +58,7 @@ function withBuckets(
         transaction.put(runtime.layout.buckets, { name: names[index] as string, fullAt: now + changed });
     }
   };
-  return runtime.store.transact(ratesLock(runtime), work, { storeOnly: true });
+  return runtime.store.transact(ratesLock(runtime), work, { storeOnly: true, tenant });
 }
 
 /** How long it takes until the bucket has the tokens for a call. */
@@ -129,7 +132,8 @@ export async function spendLimits(scope: Scope, operations: Iterable<LimitedOper
       buckets.set(bucket.name, bucket);
     }
   }
-  if (buckets.size > 0) await spend(scope.runtime, ...buckets.values());
+  if (buckets.size > 0)
+    await withBuckets(scope.runtime, [...buckets.values()], debtAfterTaking, scope.allowance.tenant);
 }
 
 export const deleteFullBuckets: Cleanup = (runtime) =>

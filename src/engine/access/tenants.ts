@@ -1,15 +1,15 @@
 /** Whose shares a piece of work uses. */
+
 import type { Tenant } from '../../storage/fair-pool.js';
 import type { Caller } from '../runtime/claims.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { accountOfWorkspace } from './accounts.js';
 
-/** How far up the owner of a workspace is looked for. */
-const MAX_PARENTS = 8;
-
-/** A login goes by its profile workspace, and a caller without a token by their address. The operator has no login. */
+/** A login and its devices go by their account, and a caller without a token by their address. The operator has none. */
 function loginOf({ app }: Runtime, caller: Caller | undefined, address: string): string | undefined {
-  if (caller?.kind === 'principal') return `${app.name} ${caller.profile}`;
-  return caller ? (caller.kind === 'api' ? caller.id : undefined) : address;
+  if (caller?.kind === 'principal') return caller.apiToken ?? `${app.name} ${caller.account ?? caller.profile}`;
+  if (caller) return caller.kind === 'api' ? caller.id : undefined;
+  return address;
 }
 
 /** `wsid` is absent on a route outside any workspace. */
@@ -29,13 +29,8 @@ export function workspaceTenant({ app }: Runtime, wsid: number): Tenant {
   return { workspace: `${app.name} ${wsid}`, login: `${app.name} ${wsid}` };
 }
 
-/** A workspace's background work counts against the login at the top of its parents. */
-export async function ownerTenant({ app, store, layout }: Runtime, wsid: number): Promise<Tenant> {
-  let top = wsid;
-  for (let depth = 0; depth < MAX_PARENTS; depth++) {
-    const row = await store.get(layout.workspaces, [top]);
-    if (row?.owner === undefined) break;
-    top = row.owner;
-  }
-  return { workspace: `${app.name} ${wsid}`, login: `${app.name} ${top}` };
+/** A workspace's background work counts against the account that it belongs to. */
+export async function ownerTenant(runtime: Runtime, wsid: number): Promise<Tenant> {
+  const { name } = runtime.app;
+  return { workspace: `${name} ${wsid}`, login: `${name} ${await accountOfWorkspace(runtime, wsid)}` };
 }

@@ -3,6 +3,7 @@ import { getHeapStatistics } from 'node:v8';
 import { FairPool } from '../../storage/fair-pool.js';
 import { Pacer } from './pacer.js';
 
+const PASSWORDS_AT_ONCE = 3;
 const BACKGROUND_AT_ONCE = 6;
 const MAX_QUEUED_TURNS = 1000;
 
@@ -12,6 +13,8 @@ export interface Shares {
   /** Memory that a request turns out to need. Nobody waits for it, since those who hold some would block each other. */
   readonly unforeseen: FairPool;
   readonly pacer: Pacer;
+  /** Checks of passwords, on the threads that Node.js also needs for files and host names. */
+  readonly passwords: FairPool;
   /** Projectors and jobs that run at once. They leave connections for commands. */
   readonly background: FairPool;
   /** Turns of projectors that run or wait to. Any further ones wait in the store. */
@@ -25,6 +28,7 @@ export function createShares(): Shares {
     reserved: new FairPool({ capacity: Math.floor(heap / 10), what: 'memory' }),
     unforeseen: new FairPool({ capacity: Math.floor(heap / 4), what: 'memory' }),
     pacer: new Pacer(),
+    passwords: new FairPool({ capacity: PASSWORDS_AT_ONCE, what: 'room for sign-ins' }),
     background: new FairPool({
       capacity: BACKGROUND_AT_ONCE,
       what: 'background work',

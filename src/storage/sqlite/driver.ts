@@ -11,6 +11,8 @@ import { Reads } from './reads.js';
 
 /** A selection that looks at more rows than this is started again on a reader thread, so that it stalls nobody. */
 const MAX_INLINE_VISITS = 4000;
+/** So is one with a longer text, which would take long even to prepare. */
+const MAX_INLINE_LENGTH = 20_000;
 /** How many of those run at a time. */
 const MAX_SCANS = 4;
 const TOO_LONG_INLINE = new Error('The selection is too long for the main thread');
@@ -92,7 +94,7 @@ export class SqliteDriver implements Driver {
       for await (const { rows } of this.cursor({ statement, tenant })) all.push(...rows);
       return all;
     };
-    return this.#inline(() => this.#reads.query(statement)) ?? this.#scans.within(tenant, readAll);
+    return this.#inline(statement, () => this.#reads.query(statement)) ?? this.#scans.within(tenant, readAll);
   }
 
   async firstBatch(read: TableRead): Promise<Batch<RawRow>> {
@@ -102,7 +104,7 @@ export class SqliteDriver implements Driver {
       for await (const batch of this.cursor(read)) return batch;
       return { rows: [], isLast: true };
     };
-    return this.#inline(() => this.#reads.firstBatch(statement)) ?? this.#scans.within(tenant, readFirst);
+    return this.#inline(statement, () => this.#reads.firstBatch(statement)) ?? this.#scans.within(tenant, readFirst);
   }
 
   async *cursor({ statement, tenant }: Pick<TableRead, 'statement' | 'tenant'>): AsyncIterable<Batch<RawRow>> {
@@ -162,7 +164,8 @@ export class SqliteDriver implements Driver {
   }
 
   /** Reads on the main thread, unless that takes too long. */
-  #inline<T>(read: () => T): T | undefined {
+  #inline<T>({ text }: Statement, read: () => T): T | undefined {
+    if (text.length > MAX_INLINE_LENGTH) return undefined;
     try {
       this.#visits = 0;
       return read();

@@ -32,8 +32,11 @@ let visits = 0;
 function connect(): SqliteConnection {
   const connection = new SqliteConnection(file, { readonly: true });
   connection.database.pragma('cache_size = -2000');
-  connection.onVisit = () => {
-    if (++visits % VISITS_BETWEEN_CLOCK_READINGS === 0 && performance.now() > deadline) {
+  connection.onVisit = (weight) => {
+    visits += weight;
+    if (visits < VISITS_BETWEEN_CLOCK_READINGS) return;
+    visits = 0;
+    if (performance.now() > deadline) {
       throw Object.assign(new Error('The statement ran out of time'), { code: 'TIMEOUT' });
     }
   };

@@ -62,7 +62,8 @@ export async function checkPassword(runtime: Runtime, attempt: Attempt): Promise
   const buckets = failureBuckets(attempt);
   await requireTokens(runtime, ...buckets);
   const row = await findSignInLogin(runtime, attempt.login);
-  const isRight = await isPassword(attempt.password, row?.passwordHash);
+  const tenant = { workspace: attempt.address, login: attempt.address };
+  const isRight = await runtime.shares.passwords.within(tenant, () => isPassword(attempt.password, row?.passwordHash));
   // Guesses that were sent together have all passed the first look at the limits, so even the right one needs another.
   await (isRight ? requireTokens : spend)(runtime, ...buckets);
   if (!isRight) throw new VerandaError(401, WRONG_PASSWORD);
