@@ -1,4 +1,5 @@
-// npm run bench -- [throughput] [scale] [indexes] [channels] [start-up] [--rounds 5] [--seconds 4]
+// npm run bench -- [throughput] [scale] [indexes] [neighbours] [channels] [start-up] [--rounds 5] [--seconds 4]
+// With neighbours, --only <text> runs the abuses that have this text in their names.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
@@ -7,9 +8,13 @@ import { parseArgs } from 'node:util';
 import { postgresPrograms } from '../scripts/postgres-cluster.mjs';
 import { cleanUp } from './processes.mjs';
 
-const PARTS = ['throughput', 'scale', 'indexes', 'channels', 'start-up'];
+const PARTS = ['throughput', 'scale', 'indexes', 'neighbours', 'channels', 'start-up'];
 
-const options = { rounds: { type: 'string', default: '5' }, seconds: { type: 'string', default: '4' } };
+const options = {
+  rounds: { type: 'string', default: '5' },
+  seconds: { type: 'string', default: '4' },
+  only: { type: 'string' },
+};
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const parts = positionals.length > 0 ? positionals : PARTS;
 const settings = { rounds: Number(values.rounds), seconds: Number(values.seconds) };
@@ -35,7 +40,7 @@ try {
     `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node.js ${process.version}`,
   );
   console.log(`Medians of ${settings.rounds} rounds of ${settings.seconds} seconds`);
-  for (const part of parts) await (await import(`./${part}.mjs`)).default(settings);
+  for (const part of parts) await (await import(`./${part}.mjs`)).default({ ...settings, only: values.only });
 } finally {
   await cleanUp();
 }
