@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { fieldTypes } from '../../src/model/field-types/table.js';
-import { parseExact } from '../../src/model/json.js';
+import { parseExact } from '../../src/publish/client/runtime/json.js';
 import { clientAt, ok } from '../support/client.js';
 import { verandaInProcess } from '../support/command-in-process.js';
 import { temporaryFolder, writeApp } from '../support/folders.js';
