@@ -39,6 +39,7 @@ test.for([
   ['CRON_TZ=Asia/Kolkata @daily', '2030-01-15T12:00Z', ['01-15T18:30', '01-16T18:30']],
   ['TZ=Europe/Paris 30 2 * * *', '2030-10-26T12:00Z', ['10-27T00:30', '10-28T01:30']],
   ['TZ=UTC 0 0 17 * FRI', '2030-01-15T12:00Z', ['01-17T00:00', '01-18T00:00']],
+  ['TZ=UTC 0 9 * * 6-7', '2030-01-15T12:00Z', ['01-19T09:00', '01-20T09:00', '01-26T09:00']],
   ['@every 1h20m', '2030-01-15T12:10Z', ['01-15T13:20', '01-15T14:40']],
 ])('%s runs at its times, once in each app workspace', async ([schedule, start, expected]) => {
   const { app, counts, times } = await startJob(schedule, start);

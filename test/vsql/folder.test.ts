@@ -56,6 +56,12 @@ test('an unknown key of app.json is a warning, and there are 10 app workspaces b
   expect(app.appWorkspaces).toBe(10);
 });
 
+test('a misspelt quota is a warning, and sets none', () => {
+  const { app, lines } = outcome(folderWith({ 'app.json': '{"name": "a/b", "quotas": {"rowPerWorkspace": 3}}' }));
+  expect(lines).toEqual([expect.stringMatching(/Did you mean rowsPerWorkspace/)]);
+  expect([app.quotas, app.devices]).toEqual([{}, true]);
+});
+
 describe('encodings', () => {
   const utf16 = (text: string) => Buffer.from(`\uFEFF${text}`, 'utf16le');
 
@@ -90,6 +96,10 @@ describe('a folder that is no valid app', () => {
     ['the owner sys', { 'app.json': '{"name": "sys/store"}' }, /reserved/],
     ['too many app workspaces', { 'app.json': '{"name": "a/b", "appWorkspaces": 32769}' }, /from 1 to 32768/],
     ['app workspaces as text', { 'app.json': '{"name": "a/b", "appWorkspaces": "3"}' }, /must be an integer/],
+    ['quotas as a number', { 'app.json': '{"name": "a/b", "quotas": 5}' }, /must be an object/],
+    ['a negative quota', { 'app.json': '{"name": "a/b", "quotas": {"rowsPerWorkspace": -1}}' }, /"rowsPerWorkspace" must be an integer/],
+    ['a quota with a unit', { 'app.json': '{"name": "a/b", "quotas": {"blobBytesPerWorkspace": "1GB"}}' }, /must be an integer/],
+    ['devices as text', { 'app.json': '{"name": "a/b", "devices": "no"}' }, /true or false/],
     ['no schema', { 'shop/shop.vsql': undefined }, /no schema files/],
     ['a schema beside app.json', { 'shop/shop.vsql': undefined, 'shop.vsql': SCHEMA }, /^shop.vsql:1:1 .*beside app.json.*Move it/],
     ['a package named sys', { 'sys/sys.vsql': '' }, /already a package named sys/],
