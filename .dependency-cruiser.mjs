@@ -38,7 +38,7 @@ const LAYERS = {
     ['accounts/', 'reports/'],
     ['follow-ups.ts', 'records.ts', 'packages.ts'],
   ],
-  'src/publish': [['client/', 'extension-types/', 'pages/'], ['document/'], ['visibility.ts']],
+  'src/publish': [['client/', 'extension-types/', 'pages/'], ['document/'], ['visibility.ts', 'public-root.ts']],
 };
 
 function rulesFor(folder, rows) {

@@ -31,7 +31,6 @@ type PathItem = { readonly parameters?: readonly Parameter[] } & {
 export interface Spec {
   readonly servers: readonly { readonly url: string }[];
   readonly paths: Readonly<Record<string, PathItem>>;
-  readonly components?: { readonly securitySchemes?: Readonly<Record<string, Partial<Parameter>>> };
 }
 
 function resolveReferences(node: unknown, root: unknown): unknown {
@@ -85,16 +84,11 @@ function tokenOf({ operationId, security }: Operation, path: string): string {
   return 'required';
 }
 
-function headerNames(parameters: readonly Partial<Parameter>[]): string[] {
-  return parameters.filter((parameter) => parameter.in === 'header').map(({ name }) => `'${name}'`);
-}
-
 /** The source of a spec's route table, with its validators, and the types of its results. */
 export function operationsSource(spec: Spec): string {
   const prefix = (spec.servers[0]?.url ?? '').replace(/\/$/, '');
   const routes: string[] = [];
   const results: string[] = [];
-  const headers = headerNames(Object.values(spec.components?.securitySchemes ?? {}));
   for (const [path, item] of Object.entries(resolveReferences(spec.paths, spec) as Spec['paths'])) {
     for (const method of METHODS) {
       const operation = item[method];
@@ -102,7 +96,6 @@ export function operationsSource(spec: Spec): string {
       const { operationId } = operation;
       const parameters = [...(item.parameters ?? []), ...(operation.parameters ?? [])];
       const { status, isJson } = successOf(operation);
-      headers.push(...headerNames(parameters));
       routes.push(`  ${operationId}: {
     method: '${method.toUpperCase()}',
     url: '${prefix}${path.replaceAll(/\{(\w+)\}/g, ':$1')}',
@@ -127,9 +120,6 @@ ${routes.join('\n')}
 } as const;
 
 export type Routes = typeof routes;
-
-/** The request headers that the operations and the security schemes declare. */
-export type RequestHeader = ${[...new Set(headers)].join(' | ') || 'never'};
 
 /** The JSON body of each operation's success. */
 export interface Results {

@@ -124,6 +124,7 @@ paths:
       summary: Download a BLOB
       description: It needs EXECUTE on `sys.DownloadBLOBAuthnz` and, if the BLOB belongs to a field, SELECT on that field.
       security: *withCookie
+      x-any-parameters: true
       responses: &downloadResponses
         "200": { $ref: "#/components/responses/Download" }
         "206": { $ref: "#/components/responses/Download" }
@@ -137,6 +138,7 @@ paths:
       summary: Download a BLOB, by POST
       description: The same as by GET.
       security: *withCookie
+      x-any-parameters: true
       responses: *downloadResponses
 
   /n10n/channel:

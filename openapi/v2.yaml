@@ -222,7 +222,9 @@ paths:
       operationId: createDevice
       tags: [Devices]
       summary: Register a device
-      description: Creates a login with a random name and password. It has no role in any workspace until it is given one.
+      description: >-
+        Creates a login with a random name and password. It has no role in any workspace until it is given one. It ends
+        with the login or API token that made it, and uses their limits. An app can close this route.
       security: *signedIn
       responses:
         "201":
@@ -300,8 +302,8 @@ paths:
       tags: [Documents]
       summary: Update a document or record
       description: >-
-        Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must
-        be sent alone.
+        Changes the fields in the body; `null` unsets one. A record may be sent back as it was read: what is unchanged
+        is ignored. A change of `sys.IsActive` activates or deactivates the record, and must be the only change.
       security: *tokenOptional
       parameters: &changeHeaders
         - $ref: "#/components/parameters/ifMatch"
@@ -519,8 +521,9 @@ paths:
       operationId: readBlob
       tags: [BLOBs]
       summary: Download the BLOB in a field
-      description: It needs SELECT on the field.
+      description: It needs SELECT on the field. Query parameters, such as `?v=2`, are ignored.
       security: *withCookie
+      x-any-parameters: true
       parameters: &downloadHeaders
         - { name: Range, in: header, description: "One range of bytes: `bytes=0-1023`.", schema: { type: string } }
         - name: If-Range
@@ -586,8 +589,9 @@ paths:
       operationId: readTemporaryBlob
       tags: [BLOBs]
       summary: Download a temporary BLOB
-      description: It needs EXECUTE on `sys.DownloadBLOBAuthnz`.
+      description: It needs EXECUTE on `sys.DownloadBLOBAuthnz`. Query parameters are ignored.
       security: *withCookie
+      x-any-parameters: true
       parameters: *downloadHeaders
       responses: *downloadResponses
 
@@ -812,7 +816,7 @@ components:
       {
         name: If-None-Match,
         in: header,
-        description: An `ETag` that the caller has. The answer is 304 if it still holds.,
+        description: The `ETag` of an earlier read. The answer is 304 if its body would be the same.,
         schema: { type: string },
       }
     ifMatch:
@@ -881,7 +885,7 @@ components:
 
   headers:
     ETag:
-      description: The record's version, for `If-Match` and `If-None-Match`.
+      description: For `If-Match`. That of a read also stands for its body, in `If-None-Match`.
       schema: { type: string }
 
   requestBodies:

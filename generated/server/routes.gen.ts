@@ -72,9 +72,6 @@ export const routes = {
 
 export type Routes = typeof routes;
 
-/** The request headers that the operations and the security schemes declare. */
-export type RequestHeader = never;
-
 /** The JSON body of each operation's success. */
 export interface Results {
   readHomePage: never;

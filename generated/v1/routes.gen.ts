@@ -49,11 +49,11 @@ export const routes = {
     token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "id": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
     payload: undefined,
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   downloadBlobByPost: {
     method: 'POST',
@@ -62,11 +62,11 @@ export const routes = {
     token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "id": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({  }),
     payload: undefined,
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   openChannel: {
     method: 'GET',
@@ -110,9 +110,6 @@ export const routes = {
 } as const;
 
 export type Routes = typeof routes;
-
-/** The request headers that the operations and the security schemes declare. */
-export type RequestHeader = 'AccessToken';
 
 /** The JSON body of each operation's success. */
 export interface Results {

@@ -336,6 +336,7 @@ export const spec: Record<string, unknown> = {
      },
      {}
     ],
+    "x-any-parameters": true,
     "responses": {
      "200": {
       "$ref": "#/components/responses/Download"
@@ -379,6 +380,7 @@ export const spec: Record<string, unknown> = {
      },
      {}
     ],
+    "x-any-parameters": true,
     "responses": {
      "200": {
       "$ref": "#/components/responses/Download"

@@ -244,11 +244,11 @@ export const routes = {
     token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String(), "id": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "field": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({ "range": Type.Optional(Type.String()), "if-range": Type.Optional(Type.String()), "if-none-match": Type.Optional(Type.String()) }),
     payload: undefined,
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   createTemporaryBlob: {
     method: 'POST',
@@ -270,11 +270,11 @@ export const routes = {
     token: 'optional',
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "suuid": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({  }, { additionalProperties: false }),
+    query: Type.Object({  }),
     headers: Type.Object({ "range": Type.Optional(Type.String()), "if-range": Type.Optional(Type.String()), "if-none-match": Type.Optional(Type.String()) }),
     payload: undefined,
-    bodyKind: 'none',
-    body: Type.Object({}, { additionalProperties: false }),
+    bodyKind: 'ignored',
+    body: Type.Unknown(),
   },
   createChannel: {
     method: 'POST',
@@ -357,9 +357,6 @@ export const routes = {
 } as const;
 
 export type Routes = typeof routes;
-
-/** The request headers that the operations and the security schemes declare. */
-export type RequestHeader = 'AccessToken' | 'Idempotency-Key' | 'If-None-Match' | 'If-Match' | 'Blob-Name' | 'Range' | 'If-Range' | 'TTL';
 
 /** The JSON body of each operation's success. */
 export interface Results {

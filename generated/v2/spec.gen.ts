@@ -513,7 +513,7 @@ export const spec: Record<string, unknown> = {
      "Devices"
     ],
     "summary": "Register a device",
-    "description": "Creates a login with a random name and password. It has no role in any workspace until it is given one.",
+    "description": "Creates a login with a random name and password. It has no role in any workspace until it is given one. It ends with the login or API token that made it, and uses their limits. An app can close this route.",
     "security": [
      {
       "BearerAuth": []
@@ -717,7 +717,7 @@ export const spec: Record<string, unknown> = {
      "Documents"
     ],
     "summary": "Update a document or record",
-    "description": "Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must be sent alone.",
+    "description": "Changes the fields in the body; `null` unsets one. A record may be sent back as it was read: what is unchanged is ignored. A change of `sys.IsActive` activates or deactivates the record, and must be the only change.",
     "security": [
      {
       "BearerAuth": []
@@ -1392,7 +1392,7 @@ export const spec: Record<string, unknown> = {
      "BLOBs"
     ],
     "summary": "Download the BLOB in a field",
-    "description": "It needs SELECT on the field.",
+    "description": "It needs SELECT on the field. Query parameters, such as `?v=2`, are ignored.",
     "security": [
      {
       "BearerAuth": []
@@ -1408,6 +1408,7 @@ export const spec: Record<string, unknown> = {
      },
      {}
     ],
+    "x-any-parameters": true,
     "parameters": [
      {
       "name": "Range",
@@ -1590,7 +1591,7 @@ export const spec: Record<string, unknown> = {
      "BLOBs"
     ],
     "summary": "Download a temporary BLOB",
-    "description": "It needs EXECUTE on `sys.DownloadBLOBAuthnz`.",
+    "description": "It needs EXECUTE on `sys.DownloadBLOBAuthnz`. Query parameters are ignored.",
     "security": [
      {
       "BearerAuth": []
@@ -1606,6 +1607,7 @@ export const spec: Record<string, unknown> = {
      },
      {}
     ],
+    "x-any-parameters": true,
     "parameters": [
      {
       "name": "Range",
@@ -2157,7 +2159,7 @@ export const spec: Record<string, unknown> = {
    "ifNoneMatch": {
     "name": "If-None-Match",
     "in": "header",
-    "description": "An `ETag` that the caller has. The answer is 304 if it still holds.",
+    "description": "The `ETag` of an earlier read. The answer is 304 if its body would be the same.",
     "schema": {
      "type": "string"
     }
@@ -2261,7 +2263,7 @@ export const spec: Record<string, unknown> = {
   },
   "headers": {
    "ETag": {
-    "description": "The record's version, for `If-Match` and `If-None-Match`.",
+    "description": "For `If-Match`. That of a read also stands for its body, in `If-None-Match`.",
     "schema": {
      "type": "string"
     }

@@ -23,7 +23,13 @@ export function withServerOptions(command: Command): Command {
     .addOption(
       option('--v1-notifications <mode>', 'who may listen through API v1 (default: open)').choices(['open', 'token']),
     )
-    .addOption(listOption('--trust-proxy <address>', 'address or CIDR range of a proxy whose X-Forwarded-For counts'))
+    .addOption(
+      listOption('--trust-proxy <address>', 'address or CIDR range of a proxy whose X-Forwarded-For and -Prefix count'),
+    )
+    .addOption(option('--public-url <url>', 'address at which callers find the server, as https://example.com/backend'))
+    .addOption(
+      listOption('--allow-origin <origin>', 'origin whose pages may call, as https://*.example.com (default: any)'),
+    )
     .addOption(integerOption('--metrics-port <n>', 'serve Prometheus metrics on this port', 0, 65535))
     .addOption(option('--metrics-host <address>', 'address of the metrics port (default: 127.0.0.1)'))
     .addOption(integerOption('--max-requests <n>', 'answer 503 beyond this many at once (default: 2000)', 1, 1_000_000))

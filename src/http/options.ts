@@ -1,16 +1,15 @@
 import type { Log } from '../engine/runtime/runtime.js';
 import type { HostOptions } from '../host/host.js';
 import type { LogLevel } from '../host/log.js';
+import type { RouterOptions } from './request/routing.js';
 import type { NotificationPolicy } from './v1/notifications.js';
 export const DEFAULT_PORT = 8080;
 export const DEFAULT_HOST = '127.0.0.1';
 
-export interface ServerOptions extends HostOptions {
+export interface ServerOptions extends HostOptions, RouterOptions {
   /** 0 picks a free one. */
   readonly port?: number;
   readonly host?: string;
-  /** Addresses or CIDR ranges of the proxies whose `X-Forwarded-For` says who the caller is. */
-  readonly trustProxy?: readonly string[];
   /** Serves Prometheus metrics on this port. */
   readonly metricsPort?: number;
   readonly metricsHost?: string;

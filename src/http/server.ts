@@ -7,7 +7,7 @@ import { listenOn } from './listen.js';
 import { DEFAULT_HOST, DEFAULT_PORT, type ServerOptions } from './options.js';
 import { serverApi } from './pages/api.js';
 import { RequestLifecycle } from './request/lifecycle.js';
-import { createRouter } from './request/routing.js';
+import { createRouter, type RouterParts } from './request/routing.js';
 import { v1Api } from './v1/api.js';
 import { v2Api } from './v2/api.js';
 
@@ -28,7 +28,7 @@ export function createServer(options: ServerOptions): Promise<Server> {
 }
 
 /** As `createServer`, with parts that the caller has made. */
-export async function startServer(options: Omit<ServerOptions, 'apps'> & HostParts): Promise<Server> {
+export async function startServer(options: Omit<ServerOptions, 'apps'> & HostParts & RouterParts): Promise<Server> {
   const { host: address = DEFAULT_HOST, port = DEFAULT_PORT, metricsHost = DEFAULT_HOST, metricsPort } = options;
   const log = options.log ?? createLog(options.logLevel);
   const host = await openHost(options, log);
@@ -50,7 +50,7 @@ export async function startServer(options: Omit<ServerOptions, 'apps'> & HostPar
       host,
       lifecycle,
       [v2Api, serverApi, v1Api(options.v1Notifications ?? 'open')],
-      options.trustProxy,
+      options,
     );
     stops.push(async () => {
       const closed = fastify.close();

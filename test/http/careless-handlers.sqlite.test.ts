@@ -74,7 +74,7 @@ test.each(Object.keys(FORMS))('a careless %s handler cannot answer to input that
   expect(await statuses(form, withKey, { headers: { 'Idempotency-Key': 'k'.repeat(256) } })).toEqual([400]);
 });
 
-test.each(Object.keys(FORMS))('a %s handler is reached by a request that fits the spec', async (form) => {
+test.each(Object.keys(FORMS))('a careless %s handler is reached by a request that fits the spec', async (form) => {
   const refresh = where(({ operationId }) => operationId === 'refreshToken');
   expect(await statuses(form, refresh, {})).toEqual([expect.stringContaining('reached its handler')]);
 });

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { writeFiles } from '../support/folders.js';
 import { startMailServer } from '../support/mail.js';
 import { startApp } from '../support/server.js';
 import { writeBistro } from './bistro.js';
@@ -10,7 +11,7 @@ let app, mail;
 
 beforeAll(async () => {
   mail = await startMailServer();
-  app = await startApp(folder, { smtp: mail.url });
+  app = await startApp(folder, { smtp: mail.url, v1Notifications: 'token' });
 });
 afterAll(async () => {
   await app.close();
@@ -18,7 +19,7 @@ afterAll(async () => {
 });
 
 test.each(roles)('%s can do all that its document lists, and nothing else', async (role) => {
-  const report = await checkRoleContract(app, { workspace: 'shop.Store', role, mail });
+  const report = await checkRoleContract(app, { workspace: 'shop.Store', role, mail, v1Notifications: 'token' });
   expect([...report.empty].filter((id) => id !== 'ping')).toEqual([]);
   expect(report.listed).toContain('echo');
   expect(report.refused).toBeGreaterThan(20);
@@ -31,4 +32,14 @@ test.each(roles)('%s can do all that its document lists, and nothing else', asyn
       ...['initiateInvitationByEMail', 'initiateLeaveWorkspace', 'enrichPrincipalToken', 'initiateDeactivateWorkspace'],
     ]),
   );
+});
+
+test('an app without devices lists no route for them, and refuses it', async () => {
+  const closed = await startApp(writeFiles({ 'app.json': '{"name": "acme/store", "devices": false}' }, writeBistro()), {
+    smtp: mail.url,
+  });
+  const report = await checkRoleContract(closed, { workspace: 'shop.Store', role: 'shop.Guest', mail }).finally(
+    closed.close,
+  );
+  expect([report.listed.has('createUser'), report.listed.has('createDevice')]).toEqual([true, false]);
 });

@@ -10,6 +10,8 @@ import { teamChecks } from './contract/members.js';
 import { checkNotifications } from './contract/notifications.js';
 import { checkPaging, checkVersions } from './contract/reads.js';
 import { ABSENT_ID, offeredBy, refuse, succeed } from './contract/requests.js';
+import { checkSchemas } from './contract/schemas.js';
+import { checkAllSpecs } from './contract/specs.js';
 import { componentOf, jsonSchemaOf, operationsOf, servedDocument, validatorOf } from './documents.js';
 import { newAddress, sampleData } from './sample-data.js';
 
@@ -197,6 +199,7 @@ function checkRoute(check, request) {
  * Checks one role of a started app, in a new workspace.
  *
  * - `mail` is the mail server to which the app sends.
+ * - `v1Notifications` is the option with which it was started.
  * - `data` fills the workspace's descriptor.
  * - `inputs` has, by table or type, `({ record, system, serial }) => values` for what cannot be guessed, such as
  *   values that a CHECK or a command insists on. `record(table)` gives the ID of a stored record.
@@ -205,10 +208,16 @@ function checkRoute(check, request) {
  * Returns the `document`, the operation IDs that were `listed` and those whose list was `empty`, and how many requests
  * were `refused`, `included` something, were `batched`, `paged` on with a cursor, and `matched` a version.
  */
-export async function checkRoleContract(app, { workspace, role, mail, data = undefined, inputs = {}, filters = {} }) {
+export async function checkRoleContract(
+  app,
+  { workspace, role, mail, data = undefined, inputs = {}, filters = {}, v1Notifications = 'open' },
+) {
   const model = compileApp(app.folder).app;
   const type = model.workspaces.get(workspace);
-  const document = await servedDocument(app, workspace, role);
+  // A published role is held to the document that its own users are given.
+  const document = type.members.get(role).published
+    ? await ok(app.api().get(`schemas/${workspace}/roles/${role}`))
+    : await servedDocument(app, workspace, role);
   const owned = await app.newWorkspace(type.descriptor, data);
   const system = owned.as(app.systemToken());
   const samples = sampleData(
@@ -218,7 +227,7 @@ export async function checkRoleContract(app, { workspace, role, mail, data = und
   const descriptor = `docs/${type.descriptor}/${await samples.record(type.descriptor)}`;
   const pending = new Set(operationsOf(document));
   const check = {
-    ...{ app, model, type, role, data, document, samples, filters, system, mail },
+    ...{ app, model, type, role, data, document, samples, filters, system, mail, v1Notifications },
     ...(await holderOf(app, owned, role)),
     /** The listed operation with these members, which then counts as tried. */
     take: (wanted) =>
@@ -245,6 +254,8 @@ export async function checkRoleContract(app, { workspace, role, mail, data = und
   await checkBatch(check);
   await checkBlobs(check);
   await checkNotifications(check);
+  await checkSchemas(check);
+  await checkAllSpecs(check);
   await checkRoute(check, { resource: type.members.get(LAST), method: 'POST', route: `commands/${LAST}` });
   expect(
     [...pending].map(({ operationId }) => operationId),

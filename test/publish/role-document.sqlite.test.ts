@@ -32,7 +32,7 @@ test('a document names its app, role and owner, and groups operations by feature
   });
   expect(document.tags.map(({ name }) => name)).toEqual([
     ...['Authentication', 'Users', 'Devices', 'Menu', 'Sales', 'shop'],
-    ...['Documents', 'BLOBs', 'Notifications', 'Diagnostics', 'Members'],
+    ...['Documents', 'BLOBs', 'Notifications', 'Diagnostics', 'Members', 'Schemas'],
   ]);
   expect(document.paths['/apps/acme/store/workspaces/{wsid}/docs/shop.Article/{id}'].get).toMatchObject({
     operationId: 'getArticle',
@@ -63,15 +63,27 @@ test('a document says nothing of the tables and fields that the role cannot use'
   expect(text.match(/Cost|Stock|Supplier|Seat|VariantNote/g)).toBeNull();
 });
 
-test('only a developer is shown the routes for users and devices', async () => {
+test('whoever asks is shown the same document, with the routes for users and devices', async () => {
   const tagged = (document) =>
     operationsOf(document)
       .filter(({ tags }) => ['Users', 'Devices'].includes(tags[0]))
       .map(({ tags, path }) => `${tags} ${path.replace('/apps/acme/store/', '')}`);
-  expect(tagged(await ok(app.api().get('schemas/shop.Store/roles/shop.Waiter')))).toEqual([]);
+  expect(await ok(app.api().get('schemas/shop.Store/roles/shop.Waiter'))).toEqual(await documentOf('shop.Waiter'));
   expect(tagged(await documentOf('shop.Waiter'))).toEqual([
     ...['Users users/verifications', 'Users users/verifications/confirm', 'Users users'],
     ...['Users users/change-password', 'Users users/reset-password', 'Devices devices'],
+  ]);
+});
+
+test("an app's operation keeps its ID where a route for schemas has the same", async () => {
+  const workspace = 'ROLE Reader; TABLE RoleSchema INHERITS sys.CDoc (); GRANT SELECT ON TABLE RoleSchema TO Reader;';
+  const other = await startApp(writeApp({ workspace }));
+  const operations = operationsOf(await servedDocument(other, 'shop.Store', 'shop.Reader').finally(other.close));
+  const sourceOf = (id) =>
+    operations.filter(({ operationId }) => operationId === id).map((found) => found['x-veranda'].operation);
+  expect([sourceOf('listRoleSchemas'), sourceOf('listRoleSchemasPage')]).toEqual([
+    ['listDocuments'],
+    ['listRoleSchemas'],
   ]);
 });
 
@@ -88,7 +100,7 @@ test("a blob field's download goes with its table, and takes a cookie", async ()
   expect(jsonSchemaOf(upload.responses[201])).toEqual(ref('BlobCreateResult'));
 });
 
-test('channels are offered to those who are signed in and may read a view', async () => {
+test('channels are offered to those who are signed in, for the views that they may read', async () => {
   const entitiesOf = async (role) =>
     (await operationOf(role, 'subscribe'))?.parameters.find(({ name }) => name === 'entity').schema.enum;
   expect(await entitiesOf('shop.Manager')).toEqual([
@@ -98,7 +110,8 @@ test('channels are offered to those who are signed in and may read a view', asyn
     'sys.Heartbeat30',
   ]);
   expect(await entitiesOf('shop.Waiter')).toEqual(['shop.Sales', 'sys.Heartbeat30']);
-  expect(await entitiesOf('shop.Guest')).toBeUndefined();
+  expect(await entitiesOf('shop.Guest')).toEqual(['sys.Heartbeat30']);
+  expect(await entitiesOf('sys.Anonymous')).toBeUndefined();
 });
 
 describe('components', () => {

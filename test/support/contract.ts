@@ -17,7 +17,8 @@ operations.sort((a, b) => b.literalLength - a.literalLength);
 /** Fails unless openapi/ allows this response. A request for which it has no operation must not succeed. */
 export function checkAgainstSpec(method, path, response, text) {
   const where = `${method} ${path} answered ${response.status}`;
-  expect(response.headers.get('access-control-allow-origin'), where).toBe('*');
+  const restrictsOrigins = response.headers.get('vary')?.includes('Origin');
+  if (!restrictsOrigins) expect(response.headers.get('access-control-allow-origin'), where).toBe('*');
   if (method === 'OPTIONS' || method === 'HEAD') return;
   const longPath = path.replace(/^(\/(?:api|blob)\/[^/.]+)\./, '$1/');
   const found = operations.find((candidate) => candidate.method === method && candidate.pattern.test(longPath));

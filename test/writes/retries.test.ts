@@ -47,7 +47,8 @@ describe('ETag', () => {
     expect([unchanged.status, unchanged.headers.get('etag')]).toEqual([304, headers['If-None-Match']]);
     const patched = await store.patch(path, { Stock: 2 });
     const changed = await store.send('GET', path, { headers });
-    expect([changed.status, changed.headers.get('etag')]).toEqual([200, patched.headers.get('etag')]);
+    expect([changed.status, changed.body.Stock]).toEqual([200, 2]);
+    expect(changed.headers.get('etag').replace(/-\w+/, '')).toBe(patched.headers.get('etag'));
   });
 
   test('with include it follows the included records, and still works in If-Match', async () => {

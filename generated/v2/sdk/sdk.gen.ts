@@ -116,7 +116,7 @@ export const resetPassword = <ThrowOnError extends boolean = false>(options: Opt
 /**
  * Register a device
  *
- * Creates a login with a random name and password. It has no role in any workspace until it is given one.
+ * Creates a login with a random name and password. It has no role in any workspace until it is given one. It ends with the login or API token that made it, and uses their limits. An app can close this route.
  */
 export const createDevice = <ThrowOnError extends boolean = false>(options: Options<CreateDeviceData, ThrowOnError>) => (options.client ?? client).post<CreateDeviceResponses, CreateDeviceErrors, ThrowOnError>({
     security: [{ scheme: 'bearer', type: 'http' }],
@@ -164,7 +164,7 @@ export const readDocument = <ThrowOnError extends boolean = false>(options: Opti
 /**
  * Update a document or record
  *
- * Changes the fields in the body; `null` unsets one. `sys.IsActive` activates or deactivates the record and must be sent alone.
+ * Changes the fields in the body; `null` unsets one. A record may be sent back as it was read: what is unchanged is ignored. A change of `sys.IsActive` activates or deactivates the record, and must be the only change.
  */
 export const updateDocument = <ThrowOnError extends boolean = false>(options: Options<UpdateDocumentData, ThrowOnError>) => (options.client ?? client).patch<UpdateDocumentResponses, UpdateDocumentErrors, ThrowOnError>({
     security: [{ scheme: 'bearer', type: 'http' }],
@@ -258,7 +258,7 @@ export const createBlob = <ThrowOnError extends boolean = false>(options: Option
 /**
  * Download the BLOB in a field
  *
- * It needs SELECT on the field.
+ * It needs SELECT on the field. Query parameters, such as `?v=2`, are ignored.
  */
 export const readBlob = <ThrowOnError extends boolean = false>(options: Options<ReadBlobData, ThrowOnError>) => (options.client ?? client).get<ReadBlobResponses, ReadBlobErrors, ThrowOnError>({
     security: [{ scheme: 'bearer', type: 'http' }],
@@ -285,7 +285,7 @@ export const createTemporaryBlob = <ThrowOnError extends boolean = false>(option
 /**
  * Download a temporary BLOB
  *
- * It needs EXECUTE on `sys.DownloadBLOBAuthnz`.
+ * It needs EXECUTE on `sys.DownloadBLOBAuthnz`. Query parameters are ignored.
  */
 export const readTemporaryBlob = <ThrowOnError extends boolean = false>(options: Options<ReadTemporaryBlobData, ThrowOnError>) => (options.client ?? client).get<ReadTemporaryBlobResponses, ReadTemporaryBlobErrors, ThrowOnError>({
     security: [{ scheme: 'bearer', type: 'http' }],

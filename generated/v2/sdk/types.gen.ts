@@ -151,7 +151,7 @@ export type Field = string;
 export type BlobName = string;
 
 /**
- * An `ETag` that the caller has. The answer is 304 if it still holds.
+ * The `ETag` of an earlier read. The answer is 304 if its body would be the same.
  */
 export type IfNoneMatch = string;
 
@@ -759,7 +759,7 @@ export type ReadDocumentData = {
     body?: never;
     headers?: {
         /**
-         * An `ETag` that the caller has. The answer is 304 if it still holds.
+         * The `ETag` of an earlier read. The answer is 304 if its body would be the same.
          */
         'If-None-Match'?: string;
     };
@@ -1457,7 +1457,7 @@ export type ReadBlobData = {
          */
         'If-Range'?: string;
         /**
-         * An `ETag` that the caller has. The answer is 304 if it still holds.
+         * The `ETag` of an earlier read. The answer is 304 if its body would be the same.
          */
         'If-None-Match'?: string;
     };
@@ -1630,7 +1630,7 @@ export type ReadTemporaryBlobData = {
          */
         'If-Range'?: string;
         /**
-         * An `ETag` that the caller has. The answer is 304 if it still holds.
+         * The `ETag` of an earlier read. The answer is 304 if its body would be the same.
          */
         'If-None-Match'?: string;
     };

@@ -1,8 +1,8 @@
 import { PAGE_POLICY } from '../../publish/pages/frame.js';
 import { Answer } from '../response/answer.js';
 
-/** What a caller is shown depends on these headers. */
-export const VARY = { Vary: 'Accept, Authorization' };
+/** One address gives a page or JSON. */
+export const VARY = { Vary: 'Accept' };
 
 export function pageAnswer(html: string): Answer {
   const headers = {

@@ -2,7 +2,7 @@ import type { VerandaError } from '../../model/error.js';
 import type { Answer } from '../response/answer.js';
 import type { Route } from './call.js';
 /** One spec with its generated route table, its handlers, and its way of spelling an error. */
-export interface Api<Header extends string = string> {
+export interface Api {
   readonly spec: Record<string, unknown>;
   readonly routes: Readonly<Record<string, Route>>;
   readonly handlers: Readonly<Record<string, object>>;
@@ -13,6 +13,6 @@ export interface Api<Header extends string = string> {
   explainUnrouted?(path: string): VerandaError | undefined;
   /** Turns another spelling of a URL into the declared one. */
   rewriteUrl?(url: string): string;
-  /** For each request header of the spec, and any other: whether a page of another origin may send it. */
-  readonly corsHeaders: Readonly<Record<Header, boolean> & Record<string, boolean>>;
+  /** The request headers that a preflight allows unasked, beside the usual ones. */
+  readonly corsHeaders: readonly string[];
 }

@@ -6,11 +6,22 @@ import { badRequest, quote, VerandaError } from '../../model/error.js';
 
 const MAX_CONTENT_TYPE_LENGTH = 255;
 const TOKEN = "[\\w!#$%&'*+.^`|~-]+";
-const CONTENT_TYPE = new RegExp(`^${TOKEN}/${TOKEN}(?: *; *${TOKEN}=(?:${TOKEN}|"[ !#-~]*"))* *;?$`);
+const MEDIA_TYPE = new RegExp(`^${TOKEN}/${TOKEN}$`);
+/** A value may be anything, since browsers leave some unquoted: `video/webm;codecs=vp8,opus`. */
+const PARAMETER = new RegExp(`^(?:${TOKEN}=[^"]*)?$`);
+/** A browser would go by this one. */
+const SECOND_TYPE = new RegExp(`,\\s*${TOKEN}/`);
+
+function isContentType(text: string): boolean {
+  const unquoted = text.replaceAll(/="(?:[^"\\]|\\.)*"/g, '=');
+  const [type = '', ...parameters] = unquoted.split(';').map((part) => part.trim());
+  const isWellFormed = MEDIA_TYPE.test(type) && parameters.every((parameter) => PARAMETER.test(parameter));
+  return isWellFormed && /^[ -~\t]*$/.test(text) && !SECOND_TYPE.test(unquoted);
+}
 
 export function checkContentType(given: string | undefined): string {
   const type = given?.trim() || 'application/octet-stream';
-  if (type.length > MAX_CONTENT_TYPE_LENGTH || !CONTENT_TYPE.test(type)) {
+  if (type.length > MAX_CONTENT_TYPE_LENGTH || !isContentType(type)) {
     throw new VerandaError(415, `${quote(type)} is not a content type such as image/png`);
   }
   if (/^multipart\//i.test(type))

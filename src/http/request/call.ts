@@ -6,7 +6,9 @@ import type { Caller } from '../../engine/runtime/claims.js';
 import type { Credentials } from '../../engine/runtime/scope.js';
 import type { Host } from '../../host/host.js';
 import type { VerandaError } from '../../model/error.js';
+import type { PublicRoot } from '../../publish/public-root.js';
 import { hasBody, readText } from './body.js';
+import { forwardedRoot } from './public-root.js';
 import type { Seat } from './shares.js';
 import { validateParameters } from './validation.js';
 
@@ -43,6 +45,7 @@ export class Call<R extends Route = Route> {
 
   constructor(
     readonly host: Host,
+    private readonly publicUrl: PublicRoot | undefined,
     readonly route: R,
     private readonly incoming: FastifyRequest,
     readonly response: ServerResponse,
@@ -63,6 +66,11 @@ export class Call<R extends Route = Route> {
 
   get credentials(): Credentials {
     return { token: this.token, address: this.address, allowance: this.allowance };
+  }
+
+  /** What links and `servers` must start with. */
+  get publicRoot(): PublicRoot {
+    return this.publicUrl ?? forwardedRoot(this.incoming);
   }
 
   /** The body, unparsed. */

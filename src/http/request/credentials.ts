@@ -1,30 +1,45 @@
-import type { IncomingHttpHeaders } from 'node:http';
+/** Finds the token in a request. A proxy's own login may have taken the `Authorization` header. */
+import type { IncomingMessage } from 'node:http';
 import { parse as parseCookies } from 'cookie';
 import { VerandaError } from '../../model/error.js';
 
-const SCHEME = /^(bearer|basic)(?: +|$)/i;
-
-function afterScheme(header: string | undefined, scheme: string): string | undefined {
-  const match = header === undefined ? null : SCHEME.exec(header);
-  return match?.[1]?.toLowerCase() === scheme ? header?.slice(match[0].length) : undefined;
-}
+const BEARER = /^bearer(?: +|$)/i;
+const APPENDED_BEARER = /(?:^|, *)bearer +([^\s,]+)/i;
+const BASIC = /^basic +([^\s,]*)/i;
+const PROXY_SCHEME = /^(basic|digest|negotiate|ntlm)(?: |$)/i;
+const TOKEN_FORM = /^eyJ[\w-]*\.[\w-]+\.[\w-]*$/;
 
 /** Where each security scheme of the specs has its token. Whether the token is good is the engine's to say. */
-export const tokenReaders: Readonly<Record<string, (headers: IncomingHttpHeaders) => string | undefined>> = {
-  BearerAuth({ authorization }) {
-    if (authorization && !SCHEME.test(authorization)) {
-      throw new VerandaError(401, 'The Authorization header must start with "Bearer " or "Basic "');
-    }
-    return afterScheme(authorization, 'bearer');
+export const tokenReaders: Readonly<Record<string, (request: IncomingMessage) => string | undefined>> = {
+  BearerAuth(request) {
+    const { authorization } = request.headers;
+    if (!authorization) return undefined;
+    if (BEARER.test(authorization)) return authorization.replace(BEARER, '');
+    return APPENDED_BEARER.exec(request.headersDistinct.authorization?.join() ?? '')?.[1];
   },
-  BasicAuth({ authorization }) {
-    const encoded = afterScheme(authorization, 'basic');
-    const pair = encoded === undefined ? undefined : Buffer.from(encoded, 'base64').toString();
-    return pair?.slice(pair.lastIndexOf(':') + 1);
+  BasicAuth({ headers: { authorization = '' } }) {
+    const pair = Buffer.from(BASIC.exec(authorization)?.[1] ?? '', 'base64').toString();
+    const password = pair.slice(pair.lastIndexOf(':') + 1);
+    return TOKEN_FORM.test(password) ? password : undefined;
   },
-  AccessToken: ({ accesstoken }) => (accesstoken as string | undefined) || undefined,
-  CookieAuth({ cookie }) {
+  AccessToken: ({ headers: { accesstoken } }) => (accesstoken as string | undefined) || undefined,
+  CookieAuth({ headers: { cookie } }) {
     const value = cookie === undefined ? undefined : parseCookies(cookie).Authorization;
     return value?.replace(/^"?bearer[ +]|"$/gi, '') || undefined;
   },
 };
+
+/** Whether an `Authorization` header without a token may be meant for a proxy. Its caller is then anonymous. */
+export function isProxyLogin(authorization: string): boolean {
+  return PROXY_SCHEME.test(authorization);
+}
+
+/** The 401 for an `Authorization` header in which there is no token. */
+export function tokenlessHeader(authorization: string): VerandaError {
+  return new VerandaError(
+    401,
+    /^basic/i.test(authorization)
+      ? 'The token is malformed: the password of Basic must be a token. Beside a login for a proxy, send the header AccessToken'
+      : 'The Authorization header must start with "Bearer " or "Basic "',
+  );
+}

@@ -9,11 +9,11 @@ import {
   type Request,
 } from 'openapi-backend';
 import { authenticate } from '../../engine/access/callers.js';
-import { VerandaError } from '../../model/error.js';
+import { isVerandaError, VerandaError } from '../../model/error.js';
 import { Answer, jsonAnswer } from '../response/answer.js';
 import type { Api } from './api.js';
 import type { Call, Route } from './call.js';
-import { tokenReaders } from './credentials.js';
+import { isProxyLogin, tokenlessHeader, tokenReaders } from './credentials.js';
 import type { Handler } from './handler.js';
 import { checkedInput, type Query } from './input.js';
 import { type AppCall, appOf } from './scope.js';
@@ -34,6 +34,22 @@ class MatchedRouter extends OpenAPIRouter {
 }
 
 export type Dispatcher = (call: Call, query: Query) => Promise<Answer>;
+
+/** The `Authorization` header of a call that could have brought a token and has none. */
+function unusedLogin({ route, token, request }: Call): string | undefined {
+  return route.token === 'none' || token !== undefined ? undefined : request.headers.authorization;
+}
+
+function requireKnownScheme(call: Call): void {
+  const login = unusedLogin(call);
+  if (login && !isProxyLogin(login)) throw tokenlessHeader(login);
+}
+
+/** One who was refused as anonymous, but did send a login, is told why that did not count. */
+function explainRefusal(call: Call, error: unknown): never {
+  const login = unusedLogin(call);
+  throw login && isVerandaError(error) && error.status === 401 ? tokenlessHeader(login) : error;
+}
 
 /** An unknown app is reported before anything about the token or the input. */
 function requireApp(call: Call): void {
@@ -61,31 +77,26 @@ export async function createDispatchers(api: Api): Promise<Map<string, Dispatche
   await backend.init();
   backend.router = new MatchedRouter({ definition: backend.definition });
 
-  const refusals = new WeakMap<Call, unknown>();
   for (const scheme of Object.keys(backend.definition.components?.securitySchemes ?? {})) {
     const read = tokenReaders[scheme];
     if (!read) throw new Error(`No security handler for the scheme ${scheme}`);
     backend.registerSecurityHandler(scheme, (_context, call: Call) => {
-      try {
-        // The handlers run in the order in which the spec lists the schemes, and the first token counts.
-        call.token ??= read(call.request.headers);
-      } catch (error) {
-        refusals.set(call, error);
-      }
+      // The handlers run in the order in which the spec lists the schemes, and the first token counts.
+      call.token ??= read(call.request);
       return call.token !== undefined;
     });
   }
 
   const handle = async (context: Context, call: Call, query: Query): Promise<Answer> => {
     call.allowance = await call.seat.take(call);
-    if (refusals.has(call)) throw refusals.get(call);
+    requireKnownScheme(call);
     if (call.route.token === 'required') call.caller = await authenticate(appOf(call as Call & AppCall), call.token);
     const handler = api.handlers[context.operation.operationId as string] as Handler<Route, unknown>;
     const result = await runHandler(handler, call, query);
     return result instanceof Answer ? result : jsonAnswer(call.route.status, result);
   };
   backend.register('unauthorizedHandler', async (_context: Context, call: Call): Promise<never> => {
-    if (refusals.has(call)) throw refusals.get(call);
+    requireKnownScheme(call);
     requireApp(call);
     throw new VerandaError(401, 'This needs a token: send "Authorization: Bearer <token>"');
   });
@@ -99,7 +110,11 @@ export async function createDispatchers(api: Api): Promise<Map<string, Dispatche
       const bearer = operation.security?.filter((requirement) => 'BearerAuth' in requirement);
       const withBearer: MatchedRequest = { ...matched, operation: { ...operation, security: bearer } };
       const hasBearer = ({ request }: Call): boolean => request.headers.authorization?.startsWith('Bearer ') === true;
-      return [id, (call, query) => backend.handleRequest(hasBearer(call) ? withBearer : matched, call, query)];
+      const dispatch: Dispatcher = (call, query) =>
+        hasBearer(call)
+          ? backend.handleRequest(withBearer, call, query)
+          : backend.handleRequest(matched, call, query).catch((error) => explainRefusal(call, error));
+      return [id, dispatch];
     }),
   );
 }

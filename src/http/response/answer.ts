@@ -1,12 +1,13 @@
 import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { stringifyJson } from '../../model/json.js';
-import { CORS_HEADERS } from './cors.js';
+import { corsHeadersOf } from './cors.js';
 
 export type Chunk = string | Uint8Array;
 
 export const JSON_TYPE = 'application/json';
 
-const COMMON_HEADERS = Object.entries(CORS_HEADERS);
+/** The request headers that can hold a token, on any route. */
+const TOKEN_HEADERS = 'Authorization, AccessToken';
 
 /** A client that takes nothing of a streamed answer for this long is disconnected. */
 export const STALL_MILLISECONDS = 60_000;
@@ -54,12 +55,24 @@ async function stream(response: ServerResponse, chunks: AsyncIterable<Chunk>): P
   response.end();
 }
 
+/** What is read depends on who asks, so unless an answer says otherwise, a cache must keep it apart and ask again. */
+function headersOf(response: ServerResponse, own: OutgoingHttpHeaders, requestId: string): OutgoingHttpHeader[] {
+  const { method } = response.req;
+  const cors = corsHeadersOf(response);
+  const isPrivate = (method === 'GET' || method === 'HEAD') && !('Cache-Control' in own);
+  const headers: OutgoingHttpHeader[] = ['X-Request-Id', requestId];
+  for (const name in cors) if (name !== 'Vary' && !(name in own)) headers.push(name, cors[name] as string);
+  for (const name in own) if (name !== 'Vary') headers.push(name, own[name] as OutgoingHttpHeader);
+  if (isPrivate) headers.push('Cache-Control', 'private, no-cache');
+  const varying = [own.Vary, isPrivate && TOKEN_HEADERS, cors.Vary].filter(Boolean);
+  if (varying.length > 0) headers.push('Vary', varying.join(', '));
+  return headers;
+}
+
 /** Writes an answer, with the headers that every response has. It returns a promise only for a streamed body. */
 export function send(response: ServerResponse, answer: Answer, requestId: string): Promise<void> | undefined {
   const { status, body } = answer;
-  const headers: OutgoingHttpHeader[] = ['X-Request-Id', requestId];
-  for (const [name, value] of COMMON_HEADERS) if (!(name in answer.headers)) headers.push(name, value);
-  for (const name in answer.headers) headers.push(name, answer.headers[name] as OutgoingHttpHeader);
+  const headers = headersOf(response, answer.headers, requestId);
   const isWhole = typeof body === 'string' || body instanceof Uint8Array;
   if (isWhole && status !== 204 && status !== 304) headers.push('Content-Length', String(Buffer.byteLength(body)));
   response.writeHead(status, headers);

@@ -1,6 +1,7 @@
 /** A BLOB as the body of a response, for both APIs. */
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
+import { StringDecoder } from 'node:string_decoder';
 import { readContent } from '../../engine/blobs/contents.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
 import type { BlobRow } from '../../engine/runtime/service-relations.js';
@@ -9,6 +10,10 @@ import { Answer, matchesTag } from './answer.js';
 
 /** A BLOB comes from a user. Opened in a browser, it gets an origin of its own and runs no script. */
 const HARMLESS = { 'Content-Security-Policy': "sandbox; script-src 'none'", 'X-Content-Type-Options': 'nosniff' };
+
+/** Keeps all headers of a download, `Blob-Name` among them, within the 4 KiB that nginx has for them by default. */
+const MAX_DISPOSITION_LENGTH = 1400;
+const MAX_FILE_NAME_BYTES = 255;
 
 /** A browser cannot put UTF-8 into a header, so a name may also have come percent-encoded. */
 function readableName(stored: string): string {
@@ -21,8 +26,21 @@ function readableName(stored: string): string {
   }
 }
 
+/** Its start and its extension, within what a file system takes. */
+function shortened(name: string): string {
+  const [extension = ''] = /(\.\w{1,10}){1,2}$/.exec(name) ?? [];
+  const start = Buffer.from(name).subarray(0, MAX_FILE_NAME_BYTES - extension.length);
+  // A decoder holds back a character that is cut through.
+  return new StringDecoder().write(start) + extension;
+}
+
 function contentDisposition(kind: string, stored = ''): string {
   const name = readableName(stored);
+  const whole = dispositionFor(kind, name);
+  return whole.length <= MAX_DISPOSITION_LENGTH ? whole : dispositionFor(kind, shortened(name));
+}
+
+function dispositionFor(kind: string, name: string): string {
   const plain = name.replaceAll(/[^ -~]/gu, '_');
   const exact = encodeURIComponent(name).replaceAll(
     /['()*]/g,
@@ -47,7 +65,7 @@ export function blobAnswer(
   disposition: 'inline' | 'attachment',
 ): Answer {
   const tag = `"${blob.content}"`;
-  const caching = { ETag: tag, 'Cache-Control': 'private, no-cache', 'Accept-Ranges': 'bytes' };
+  const caching = { ETag: tag, Vary: 'Cookie', 'Accept-Ranges': 'bytes' };
   if (matchesTag(asked['if-none-match'], tag)) return new Answer(304, caching);
 
   const range = (asked['if-range'] ?? tag) === tag ? rangeOf(asked.range, blob.size) : undefined;

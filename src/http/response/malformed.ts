@@ -2,14 +2,13 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { VerandaError } from '../../model/error.js';
 import { JSON_TYPE } from './answer.js';
-import { CORS_HEADERS } from './cors.js';
 import { errorJson } from './errors.js';
 
 /** The request line counts too, and `args` may be long. */
 export const MAX_HEADER_BYTES = 256 * 1024;
 
 /** Answers what Node.js could not even parse as a request. */
-export function refuseConnection(error: Error & { code?: string }, socket: Socket): void {
+export function refuseConnection(error: Error & { code?: string }, socket: Socket, corsHeaders: object): void {
   if (!socket.writable || error.code === 'ECONNRESET') return void socket.destroy();
   const refusal =
     error.code === 'HPE_HEADER_OVERFLOW'
@@ -22,7 +21,7 @@ export function refuseConnection(error: Error & { code?: string }, socket: Socke
           );
   const body = JSON.stringify(errorJson(refusal));
   const headers = {
-    ...CORS_HEADERS,
+    ...corsHeaders,
     'Content-Type': JSON_TYPE,
     'Content-Length': Buffer.byteLength(body),
     Connection: 'close',

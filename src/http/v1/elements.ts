@@ -1,5 +1,6 @@
 /** `elements` become the `include` and `keys` of a read, and its rows become nested arrays. */
 
+import { mayRead } from '../../engine/access/grants.js';
 import { MAX_PATH_STEPS, type Path, type ReadRequest } from '../../engine/reads/request.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { unknownField } from '../../engine/values/refusals.js';
@@ -27,12 +28,13 @@ const badElements = (message: string): VerandaError =>
   badRequest(message, { code: 'invalid_value', field: 'elements' });
 
 /** A ref may have several targets, and a field need exist in only one of them. */
-function fieldIn(structures: readonly Structure[], name: string): Field {
+function fieldIn(scope: Scope, structures: readonly Structure[], name: string): Field {
   const field = structures.find(({ fields }) => fields.has(name))?.fields.get(name);
   if (field) return field;
   const holder = structures.find(({ containers }) => containers.has(name));
   if (holder) throw badElements(`${name} of ${holder.name} is a container, so it needs its own path in elements`);
-  throw unknownField(structures[0] as Structure, name, 'elements');
+  const first = structures[0] as Structure;
+  throw unknownField(first, name, 'elements', { mayName: (known) => mayRead(scope, first, known) });
 }
 
 /** The engine would also take a ref as a step of a path, and a container as a field. */
@@ -42,11 +44,11 @@ function checkKinds(scope: Scope, root: Structure, { path, fields, refs }: Eleme
     if (!container) throw badElements(`${parent.name} has no container ${quote(name)} (in elements)`);
     return structureOf(scope.runtime.app, container.of);
   }, root);
-  for (const name of fields) fieldIn([structure], name);
+  for (const name of fields) fieldIn(scope, [structure], name);
   for (const [ref = '', name = ''] of refs) {
-    const targets = targetsOf(scope.type, structure, fieldIn([structure], ref));
+    const targets = targetsOf(scope.type, structure, fieldIn(scope, [structure], ref));
     if (targets.length === 0) throw badElements(`${ref} of ${structure.name} is not a ref to a table (in elements)`);
-    fieldIn(targets, name);
+    fieldIn(scope, targets, name);
   }
 }
 

@@ -1,4 +1,4 @@
-import { type RequestHeader, routes } from '../../../generated/v2/routes.gen.js';
+import { routes } from '../../../generated/v2/routes.gen.js';
 import { spec } from '../../../generated/v2/spec.gen.js';
 import type { Api } from '../request/api.js';
 import { renderError } from '../response/errors.js';
@@ -23,20 +23,20 @@ const handlers: Handlers = {
   ...userHandlers,
 };
 
-export const v2Api: Api<RequestHeader> = {
+export const v2Api: Api = {
   spec,
   routes,
   handlers,
   renderError,
-  corsHeaders: {
-    'Blob-Name': true,
-    TTL: true,
-    AccessToken: true,
-    Range: true,
-    'If-Range': true,
-    'If-Match': true,
-    'If-None-Match': true,
-    'Idempotency-Key': true,
-    'X-Request-Id': true,
-  },
+  corsHeaders: [
+    'Blob-Name',
+    'TTL',
+    'AccessToken',
+    'Range',
+    'If-Range',
+    'If-Match',
+    'If-None-Match',
+    'Idempotency-Key',
+    'X-Request-Id',
+  ],
 };

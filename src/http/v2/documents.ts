@@ -48,7 +48,7 @@ export const documentHandlers = {
     return async ({ query, headers }) => {
       const { json, version } = await readRecord(scope, table, call.path.id, parseConstraints(query));
       const body = stringifyJson(json);
-      const ETag = entityTag(version, query.include ? body : undefined);
+      const ETag = entityTag(version, body);
       if (matchesTag(headers['if-none-match'], ETag)) return new Answer(304, { ETag });
       return new Answer(200, { 'Content-Type': JSON_TYPE, ETag }, body);
     };

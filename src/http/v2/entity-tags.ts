@@ -5,8 +5,8 @@ import { badRequest } from '../../model/error.js';
 const TAG = /^(?:W\/)?"([^"]*)"$/;
 
 /**
- * A record's tag is the offset of the event that last changed it. With `include` the answer also depends on other
- * records, so a hash of it is added; `If-Match` looks at the first part only.
+ * A record's tag starts with the offset of the event that last changed it, which is all that `If-Match` looks at. What
+ * a read gives also depends on grants, `keys` and other records, so its tag ends with a hash of the body.
  */
 export function entityTag(version: number, body?: string): string {
   return body === undefined

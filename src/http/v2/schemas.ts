@@ -1,14 +1,17 @@
 import { authenticate } from '../../engine/access/callers.js';
 import { globalRoles } from '../../engine/access/roles.js';
 import type { Runtime } from '../../engine/runtime/runtime.js';
-import type { App, WorkspaceType } from '../../model/app.js';
+import type { App, Role, WorkspaceType } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
+import type { JsonObject } from '../../model/json.js';
 import { findRole, findWorkspace } from '../../model/names.js';
 import { DEVELOPER, expandRoles, SYSTEM } from '../../model/roles.js';
 import { roleDocument } from '../../publish/document/role-document.js';
 import { rolePage, rolesPage, workspacesPage } from '../../publish/pages/pages.js';
+import { documentAt } from '../../publish/public-root.js';
 import { visibleRoles, visibleWorkspaces } from '../../publish/visibility.js';
 import { pageAnswer, VARY } from '../pages/page-answer.js';
+import type { Call } from '../request/call.js';
 import { admitting } from '../request/handler.js';
 import { appOf } from '../request/scope.js';
 import { type Answer, jsonAnswer } from '../response/answer.js';
@@ -25,13 +28,28 @@ function workspacesFor(app: App, isDeveloper: (type: WorkspaceType) => boolean):
   return visibleWorkspaces(app, true).filter((type) => open.has(type) || isDeveloper(type));
 }
 
-const answers = new WeakMap<WorkspaceType, Map<string, Answer>>();
+interface Remembered {
+  readonly document: JsonObject;
+  /** The last of each form, with the root that it is for. */
+  readonly answers: { [Form in 'page' | 'json']?: { readonly root: string; readonly answer: Answer } };
+}
+
+const remembered = new WeakMap<WorkspaceType, Map<Role, Remembered>>();
 
 /** The document of a large schema takes a noticeable time to build, and anyone may ask for it. */
-function remember(workspace: WorkspaceType, key: string, build: () => Answer): Answer {
-  const known = answers.get(workspace) ?? new Map<string, Answer>();
-  const answer = known.get(key) ?? build();
-  answers.set(workspace, known.set(key, answer));
+function documentAnswer({ publicRoot, request }: Call, app: App, workspace: WorkspaceType, role: Role): Answer {
+  const known = remembered.get(workspace) ?? new Map<Role, Remembered>();
+  const entry = known.get(role) ?? { document: roleDocument(app, workspace, role), answers: {} };
+  remembered.set(workspace, known.set(role, entry));
+  const form = request.headers.accept?.includes('text/html') ? 'page' : 'json';
+  const root = publicRoot.origin + publicRoot.path;
+  const last = entry.answers[form];
+  if (last?.root === root) return last.answer;
+  const answer =
+    form === 'page'
+      ? pageAnswer(rolePage(publicRoot, app, workspace, role, entry.document))
+      : jsonAnswer(200, documentAt(publicRoot, entry.document), VARY);
+  entry.answers[form] = { root, answer };
   return answer;
 }
 
@@ -39,14 +57,16 @@ export const schemaHandlers = {
   listWorkspaceSchemas: admitting(async (call) => {
     const runtime = appOf(call);
     const isDeveloper = await developerTest(runtime, call.token);
-    return async () => pageAnswer(workspacesPage(runtime.app, workspacesFor(runtime.app, isDeveloper)));
+    return async () =>
+      pageAnswer(workspacesPage(call.publicRoot, runtime.app, workspacesFor(runtime.app, isDeveloper)));
   }),
 
   listRoleSchemas: admitting(async (call) => {
     const runtime = appOf(call);
     const isDeveloper = await developerTest(runtime, call.token);
     const workspace = findWorkspace(runtime.app, call.path.workspace);
-    return async () => pageAnswer(rolesPage(runtime.app, workspace, visibleRoles(workspace, isDeveloper(workspace))));
+    return async () =>
+      pageAnswer(rolesPage(call.publicRoot, runtime.app, workspace, visibleRoles(workspace, isDeveloper(workspace))));
   }),
 
   readRoleSchema: admitting(async (call) => {
@@ -54,18 +74,9 @@ export const schemaHandlers = {
     const isDeveloper = await developerTest(runtime, call.token);
     const workspace = findWorkspace(runtime.app, call.path.workspace);
     const role = findRole(workspace, call.path.role);
-    const developer = isDeveloper(workspace);
-    if (!role.published && !developer) {
+    if (!role.published && !isDeveloper(workspace)) {
       throw new VerandaError(403, `${role.name} is not a PUBLISHED role; its document needs a token with ${DEVELOPER}`);
     }
-    return async () => {
-      const wantsPage = call.request.headers.accept?.includes('text/html');
-      return remember(workspace, `${role.name} ${developer} ${wantsPage}`, () => {
-        const document = roleDocument(runtime.app, workspace, role, { developer });
-        return wantsPage
-          ? pageAnswer(rolePage(runtime.app, workspace, role, document))
-          : jsonAnswer(200, document, VARY);
-      });
-    };
+    return async () => documentAnswer(call, runtime.app, workspace, role);
   }),
 } satisfies Partial<Handlers>;

@@ -155,7 +155,7 @@ function typedParameter({ example: _example, ...parameter }: Parameter, row = 'S
 
 /** The document that a role's client is generated from. It is not one to publish. */
 export function typedDocument(app: App, workspace: WorkspaceType, role: Role): TypedDocument {
-  const document = roleDocument(app, workspace, role, { developer: true });
+  const document = roleDocument(app, workspace, role);
   const components = document.components as { schemas: Record<string, Schema> };
   const general = Object.entries(components.schemas).filter(([name]) => !name.includes('.'));
   const found = Object.entries(document.paths as Record<string, Record<string, Operation>>).flatMap(([url, item]) =>

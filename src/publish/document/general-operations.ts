@@ -2,13 +2,13 @@
 import { HEARTBEAT } from '../../engine/notifications/directory.js';
 import type { QName } from '../../model/app.js';
 import { allOf, packageOf } from '../../model/names.js';
-import { sortedByName } from '../visibility.js';
+import { sortedByName, visibleRoles } from '../visibility.js';
 import type { BaseOperation, Schema } from './base-spec.js';
 import type { Audience } from './rights.js';
 import { type Details, type GeneralTemplate, jsonBody, type Readership } from './template.js';
 
 export const forEveryone: GeneralTemplate = { isListed: () => true };
-export const forDevelopers: GeneralTemplate = { isListed: ({ developer }) => developer };
+export const deviceTemplate: GeneralTemplate = { isListed: ({ app }) => app.devices };
 
 export function byGrant(right: QName): GeneralTemplate {
   return {
@@ -25,7 +25,8 @@ function audibleViews({ workspace, access }: Audience): QName[] {
     .sort((left, right) => Number(packageOf(left) === 'sys') - Number(packageOf(right) === 'sys'));
 }
 
-const mayListen = (readership: Readership): boolean => readership.signedIn && audibleViews(readership).length > 0;
+/** The heartbeat needs no grant. */
+const mayListen = ({ signedIn }: Readership): boolean => signedIn;
 
 const entitySchema = (audience: Audience): Schema => ({ type: 'string', enum: [...audibleViews(audience), HEARTBEAT] });
 
@@ -34,7 +35,10 @@ function channelDetails(audience: Audience, { requestBody }: BaseOperation): Det
   const subscription = schema.properties?.subscriptions?.items as Schema;
   Object.assign(subscription.properties?.entity as Schema, entitySchema(audience));
   // Swagger UI shows an answer only once it has ended.
-  const example = { subscriptions: [{ entity: audibleViews(audience)[0], wsid: 0 }], expiresInSeconds: 10 };
+  const example = {
+    subscriptions: [{ entity: audibleViews(audience)[0] ?? HEARTBEAT, wsid: 0 }],
+    expiresInSeconds: 10,
+  };
   return { requestBody: jsonBody(schema, example) };
 }
 
@@ -42,3 +46,11 @@ const entityDetails = (audience: Audience): Details => ({ parameters: { entity: 
 
 export const channelTemplate: GeneralTemplate = { isListed: mayListen, details: channelDetails };
 export const subscriptionTemplate: GeneralTemplate = { isListed: mayListen, details: entityDetails };
+
+/** The examples name nothing that is private. */
+function schemaDetails({ workspace }: Audience): Details {
+  const [role] = visibleRoles(workspace, false);
+  return { parameters: { workspace: { example: workspace.name }, role: { example: role?.name } } };
+}
+
+export const schemaTemplate: GeneralTemplate = { isListed: () => true, details: schemaDetails };

@@ -6,28 +6,34 @@ import { batchTemplate } from './batch-operation.js';
 import * as blobs from './blob-operations.js';
 import * as data from './data-operations.js';
 import * as functions from './function-operations.js';
-import { byGrant, channelTemplate, forDevelopers, forEveryone, subscriptionTemplate } from './general-operations.js';
+import {
+  byGrant,
+  channelTemplate,
+  deviceTemplate,
+  forEveryone,
+  schemaTemplate,
+  subscriptionTemplate,
+} from './general-operations.js';
 import type { GeneralTemplate, Template } from './template.js';
 
-type Place =
-  /** Once: `accounts` lead a document, and `services` follow the app's own operations. */
-  | { readonly kind: 'accounts' | 'services'; readonly template: GeneralTemplate }
-  | { readonly kind: 'each resource'; readonly template: Template }
-  | { readonly kind: 'each blob field'; readonly template: (field: string) => Template }
-  | { readonly kind: 'nowhere'; readonly because: string };
+/** Of the operations that a document has once, `accounts` lead it, `services` follow the app's own, and the rest end it. */
+type Section = 'accounts' | 'services' | 'documentation';
 
-const DOCUMENTATION: Place = { kind: 'nowhere', because: 'It serves the documents themselves.' };
+type Place =
+  | { readonly kind: Section; readonly template: GeneralTemplate }
+  | { readonly kind: 'each resource'; readonly template: Template }
+  | { readonly kind: 'each blob field'; readonly template: (field: string) => Template };
 
 /** Within a kind, this is the order of the document. */
 const places: Readonly<Record<keyof Routes, Place>> = {
   login: { kind: 'accounts', template: forEveryone },
   refreshToken: { kind: 'accounts', template: forEveryone },
-  startEmailVerification: { kind: 'accounts', template: forDevelopers },
-  confirmEmailVerification: { kind: 'accounts', template: forDevelopers },
-  createUser: { kind: 'accounts', template: forDevelopers },
-  changePassword: { kind: 'accounts', template: forDevelopers },
-  resetPassword: { kind: 'accounts', template: forDevelopers },
-  createDevice: { kind: 'accounts', template: forDevelopers },
+  startEmailVerification: { kind: 'accounts', template: forEveryone },
+  confirmEmailVerification: { kind: 'accounts', template: forEveryone },
+  createUser: { kind: 'accounts', template: forEveryone },
+  changePassword: { kind: 'accounts', template: forEveryone },
+  resetPassword: { kind: 'accounts', template: forEveryone },
+  createDevice: { kind: 'accounts', template: deviceTemplate },
 
   listDocuments: { kind: 'each resource', template: data.list },
   createDocument: { kind: 'each resource', template: data.create },
@@ -47,9 +53,9 @@ const places: Readonly<Record<keyof Routes, Place>> = {
   createTemporaryBlob: { kind: 'services', template: byGrant(UPLOAD_TEMPORARY_BLOB) },
   readTemporaryBlob: { kind: 'services', template: byGrant(DOWNLOAD_BLOB) },
 
-  listWorkspaceSchemas: DOCUMENTATION,
-  listRoleSchemas: DOCUMENTATION,
-  readRoleSchema: DOCUMENTATION,
+  listWorkspaceSchemas: { kind: 'documentation', template: schemaTemplate },
+  listRoleSchemas: { kind: 'documentation', template: schemaTemplate },
+  readRoleSchema: { kind: 'documentation', template: schemaTemplate },
 };
 
 /** A template, and the `operationId` in the spec that it is for. */
@@ -58,7 +64,7 @@ export interface Placed<T> {
   readonly template: T;
 }
 
-export function generalTemplates(kind: 'accounts' | 'services'): Placed<GeneralTemplate>[] {
+export function generalTemplates(kind: Section): Placed<GeneralTemplate>[] {
   return Object.entries(places).flatMap(([operation, place]) =>
     place.kind === kind ? [{ operation, template: place.template }] : [],
   );

@@ -44,6 +44,13 @@ function candidatesOf(workspace: WorkspaceType): (Placed<Template> & { resource:
   );
 }
 
+/** A table such as `RoleSchema` keeps its `listRoleSchemas`. */
+function yieldingId(general: RoleOperation, candidates: readonly { readonly id: string }[]): RoleOperation {
+  let operationId = general.operation.operationId as string;
+  while (candidates.some(({ id }) => id.toLowerCase() === operationId.toLowerCase())) operationId += 'Page';
+  return { ...general, operation: { ...general.operation, operationId } };
+}
+
 function generalOperations(
   templates: readonly Placed<GeneralTemplate>[],
   readership: Readership,
@@ -58,11 +65,12 @@ function generalOperations(
     });
 }
 
-/** The tags in the order of the page: accounts, the app's own, the services, then those that only `sys` uses. */
+/** The tags in the order of the page: accounts, the app's own, the services, those that only `sys` uses, the schemas. */
 function tagList(
   app: App,
   accounts: readonly RoleOperation[],
   services: readonly RoleOperation[],
+  documentation: readonly RoleOperation[],
   resources: readonly Resource[],
 ): Tag[] {
   const general = (operations: readonly RoleOperation[]): Tag[] =>
@@ -72,7 +80,13 @@ function tagList(
       resources.filter(({ name }) => (packageOf(name) === 'sys') === builtIn).flatMap((found) => tagsOf(app, found)),
     );
   const tags = new Map<string, Tag>();
-  for (const tag of [...general(accounts), ...tagsWhere(false), ...general(services), ...tagsWhere(true)])
+  for (const tag of [
+    ...general(accounts),
+    ...tagsWhere(false),
+    ...general(services),
+    ...tagsWhere(true),
+    ...general(documentation),
+  ])
     if (!tags.has(tag.name)) tags.set(tag.name, tag);
   return [...tags.values()];
 }
@@ -91,21 +105,20 @@ function assemble(operations: readonly RoleOperation[], schemas: Record<string, 
 }
 
 /** What a holder of the role can do in a workspace of this type, and nothing else. The result is plain JSON. */
-export function roleDocument(
-  app: App,
-  workspace: WorkspaceType,
-  role: Role,
-  options: { developer?: boolean } = {},
-): JsonObject {
+export function roleDocument(app: App, workspace: WorkspaceType, role: Role): JsonObject {
   const [owner, appName] = app.name.split('/') as [string, string];
   const fixed = { owner, app: appName };
   const held = rolesOfHolder([role.name]);
   const components = createComponents({ app, workspace, access: accessOf(workspace, held) });
 
-  const readership = { ...components, signedIn: !held.includes(ANONYMOUS), developer: options.developer ?? false };
+  const readership = { ...components, signedIn: !held.includes(ANONYMOUS) };
   const accounts = generalOperations(generalTemplates('accounts'), readership, fixed);
   const services = generalOperations(generalTemplates('services'), readership, fixed);
-  const granted = candidatesOf(workspace).filter(({ template, resource }) => template.isGranted(components, resource));
+  const candidates = candidatesOf(workspace);
+  const documentation = generalOperations(generalTemplates('documentation'), readership, fixed).map((operation) =>
+    yieldingId(operation, candidates),
+  );
+  const granted = candidates.filter(({ template, resource }) => template.isGranted(components, resource));
   const operations = granted.map(({ operation, template, resource, id }) => {
     const general = baseOperation(operation);
     const details = template.details(components, resource, general);
@@ -136,9 +149,10 @@ export function roleDocument(
       app,
       accounts,
       services,
+      documentation,
       granted.map(({ resource }) => resource),
     ),
-    ...assemble([...accounts, ...operations, ...services], components.finish()),
+    ...assemble([...accounts, ...operations, ...services, ...documentation], components.finish()),
   };
   // The copy shares nothing with the spec, and has neither undefined members nor TypeBox's symbols.
   return JSON.parse(JSON.stringify(document));

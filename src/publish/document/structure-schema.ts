@@ -116,7 +116,7 @@ function activeSwitch(audience: Audience, table: Table): Record<string, Schema> 
   const states = activeStates(audience, table);
   if (states.length === 0) return {};
   const effects = states.map((active) => (active ? '`true` activates' : '`false` deactivates')).join(' and ');
-  const description = `${effects} the record. Send it without other fields.`;
+  const description = `${effects} the record. Change no other field with it.`;
   return { [IS_ACTIVE]: { type: 'boolean', enum: states.length === 1 ? states : undefined, description } };
 }
 

@@ -39,11 +39,10 @@ export interface Template<Target extends Resource = Resource> {
   details(describing: Describing, resource: Target, base: BaseOperation): Details;
 }
 
-/** A role, and the caller who asks for its document. */
+/** Whom a document is for. */
 export interface Readership extends Describing {
   /** Whether the role's holders have a token. */
   readonly signedIn: boolean;
-  readonly developer: boolean;
 }
 
 /** For an operation that a document has once, with the ID and the tag that the spec gives it. */

@@ -28,11 +28,12 @@ interface Page {
   readonly actions?: Html;
 }
 
-export function framed({ title, trail, main, head, actions }: Page): string {
+/** `root` is the path of the server's root, which goes before each `href` of the trail. */
+export function framed(root: string, { title, trail, main, head, actions }: Page): string {
   const steps = trail.map(({ label, href }, index) =>
     index === trail.length - 1
       ? html`<li aria-current="page">${label}</li>`
-      : html`<li><a href="${href}">${label}</a></li>`,
+      : html`<li><a href="${root}${href}">${label}</a></li>`,
   );
   return html`<!doctype html>
 <html lang="en">
@@ -40,13 +41,13 @@ export function framed({ title, trail, main, head, actions }: Page): string {
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
-<link rel="icon" href="/assets/icon.svg">
+<link rel="icon" href="${root}/assets/icon.svg">
 ${head}
-<link rel="stylesheet" href="/assets/pages.css">
+<link rel="stylesheet" href="${root}/assets/pages.css">
 </head>
 <body>
 <header class="bar"><div class="bar-content">
-<a class="home" href="/"><img src="/assets/icon.svg" alt="Veranda" width="26" height="26"></a>
+<a class="home" href="${root}/"><img src="${root}/assets/icon.svg" alt="Veranda" width="26" height="26"></a>
 <nav aria-label="Breadcrumb"><ol>${steps}</ol></nav>
 ${actions}
 </div></header>

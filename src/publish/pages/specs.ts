@@ -5,6 +5,7 @@ import { spec as server } from '../../../generated/server/spec.gen.js';
 import { spec as v1 } from '../../../generated/v1/spec.gen.js';
 import { spec as v2 } from '../../../generated/v2/spec.gen.js';
 import type { JsonObject } from '../../model/json.js';
+import { type PublicRoot, serverUrl } from '../public-root.js';
 
 export interface Spec {
   /** In its address, and of its file in openapi/. */
@@ -20,7 +21,8 @@ export const SPECS: readonly Spec[] = [
   { name: 'server', title: 'Server routes', description: 'The health check, and these pages.', document: server },
 ];
 
-/** The spec as it was written, with its comments. */
-export function readSpecYaml({ name }: Spec): Promise<Buffer> {
-  return readFile(createRequire(import.meta.url).resolve(`veranda/openapi/${name}.yaml`));
+/** The spec as it was written, with its comments, and with its server under the root. */
+export async function readSpecYaml(root: PublicRoot, { name }: Spec): Promise<string> {
+  const text = await readFile(createRequire(import.meta.url).resolve(`veranda/openapi/${name}.yaml`), 'utf8');
+  return text.replace(/(?<=^servers:\s+- url: )\S+/m, (url) => serverUrl(root, url));
 }

@@ -21,6 +21,9 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
     }
   }
 
+  // The page may have been opened at another address than the public one, and may call only its own.
+  for (const server of spec.servers) server.url = new URL(server.url, location.href).pathname;
+
   // A page cannot set the Cookie header, so the Authorize dialog must not offer it.
   delete spec.components?.securitySchemes?.CookieAuth;
   for (const operation of Object.values(spec.paths).flatMap(Object.values)) {

@@ -15,5 +15,5 @@ export async function checkAccounts(check) {
   });
   const { principalToken } = await send('login', { body: { login, password: 'the third password' } });
   const { principalToken: token } = await send('refreshToken', { token: principalToken });
-  await send('createDevice', { token });
+  if (check.model.devices) await send('createDevice', { token });
 }
