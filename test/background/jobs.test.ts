@@ -79,6 +79,8 @@ test('a run that fails stores and mails nothing, is not repeated, and does not s
   app.clock.advance(HOUR);
   await eventually(counts).toEqual([undefined, 1]);
   expect(errorsOf(app)).toMatchObject([{ message: 'shop.Tick failed', err: { message: 'unlucky' } }]);
+  // Half an hour on the clock would time out a mail that is still being sent.
+  await eventually(() => smtp.mails.map(({ subject }) => subject)).toEqual(['run 2']);
   app.clock.advance(HOUR / 2);
   await counts();
   app.clock.advance(HOUR / 2);
