@@ -62,11 +62,13 @@ describe('a device ends', () => {
     const shop = await app.newWorkspace();
     const chain = await chainOf(await apiToken(shop, 60), 3);
     const subject = await shop.create('sys.Subject', { Login: chain[2].login, SubjectKind: 2, Roles: 'shop.Clerk' });
+    const channel = await listen(chain[2].token);
     app.clock.advance(59_000);
     expect(await ok(chain[2].signIn())).toMatchObject({ expiresInSeconds: 1 });
     app.clock.advance(1000);
     await expectEnded(...chain);
-    await app.restart();
+    app.clock.advance(60_000);
+    await channel.ended();
     await eventually(async () => (await shop.read('sys.Subject', subject))['sys.IsActive']).toBe(false);
   });
 

@@ -80,6 +80,14 @@ test.each(['shop.Billing', 'shop.Clerk, shop.Finance'])('only the operator gives
   await expectReserved(invite(shop, newAddress(), Roles));
 });
 
+test("an app's code puts a reserved role into an API token only for a caller who holds it", async () => {
+  const issue = (by) => by.get('queries/shop.IssueKey', { args: { Role: 'shop.Finance' } });
+  await expectReserved(issue(shop));
+  await ok(issue(operator));
+  await operator.create('sys.Subject', { Login: shop.owner.login, SubjectKind: 1, Roles: 'shop.Billing' });
+  expect(await rolesOf(shop.as((await ok(issue(shop))).results[0].token))).toContain('shop.Billing');
+});
+
 test('an enriched token does not carry a reserved role into a child workspace', async () => {
   await operator.create('sys.Subject', { Login: shop.owner.login, SubjectKind: 1, Roles: 'shop.Clerk,shop.Finance' });
   const child = await createChild(shop, KIND);

@@ -183,3 +183,22 @@ describe('a backlog', () => {
     await eventually(() => arrived).toHaveLength(41);
   });
 });
+
+test("an app's mail to one mailbox waits beyond 500 an hour, and none is lost", async () => {
+  const { app, arrived, run, send } = await startSender();
+  const ws = await app.newWorkspace();
+  const spellings = addresses('ada+', 50);
+  await send(ws, Array(10).fill(spellings));
+  await eventually(() => arrived).toHaveLength(10);
+  await send(ws, ['ada@example.com']);
+  app.clock.advance(1);
+  await send(ws, ['bob@example.com']);
+  await send(await app.newWorkspace(), ['ada+other@example.com']);
+  await eventually(() => arrived.slice(10).sort()).toEqual(['ada+other@example.com', 'bob@example.com']);
+  expect(await run(ws, (mail) => mail.sendNow({ to: 'ada@example.com', subject: '', text: '' }))).toMatch(/limit/);
+  await app.restart();
+  expect(arrived).toHaveLength(12);
+  app.clock.advance(7200);
+  await eventually(() => arrived.slice(12)).toEqual(['ada@example.com']);
+  expect(errorsOf(app)).toEqual([]);
+});

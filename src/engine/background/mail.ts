@@ -34,8 +34,8 @@ function addMail(
 }
 
 /** The mail goes out once the transaction is committed, and is tried until it has. */
-export function queueMail(runtime: Runtime, transaction: Transaction, mail: QueuedMail, origin?: MailOrigin): void {
-  addMail(runtime, transaction, mail, { lane: 'mail', sender: String(origin?.account), source: String(origin?.wsid) });
+export function queueMail(runtime: Runtime, transaction: Transaction, mail: QueuedMail, origin: MailOrigin): void {
+  addMail(runtime, transaction, mail, { lane: 'mail', sender: String(origin.account), source: String(origin.wsid) });
 }
 
 /** Somebody is waiting for a code, so codes wait for no other mail. `requester` is who asked for it. */

@@ -56,16 +56,28 @@ async function finishDeactivation(runtime: Runtime, wsid: number): Promise<undef
 }
 
 /** A device that has ended is cleared away as if it had given up its login. */
-const removeEndedDevices: Cleanup = (runtime, isStopped) =>
-  withExpiredRows(runtime, runtime.layout.logins, 'expires', async (devices) => {
+async function removeDevice(runtime: Runtime, profile: number): Promise<void> {
+  await writeIn(runtime, profile, 'sys.OnDeviceEnded', async (draft) => {
+    if (draft.workspace.active) stageDeactivation(draft);
+  });
+  await finishDeactivation(runtime, profile);
+}
+
+/** An app's code may refuse the end of a membership, and that must not stop the other clean-ups. */
+const removeEndedDevices: Cleanup = async (runtime, isStopped) => {
+  let hasFailed = false;
+  const hasMore = await withExpiredRows(runtime, runtime.layout.logins, 'expires', async (devices) => {
     for (const { profile } of devices) {
       if (isStopped()) return;
-      await writeIn(runtime, profile, 'sys.OnDeviceEnded', async (draft) => {
-        if (draft.workspace.active) stageDeactivation(draft);
+      await removeDevice(runtime, profile).catch((err) => {
+        hasFailed = true;
+        const message = 'A device that has ended could not be cleared away, which will be tried again';
+        runtime.log.error({ app: runtime.app.name, wsid: profile, err }, message);
       });
-      await finishDeactivation(runtime, profile);
     }
   });
+  return hasMore && !hasFailed;
+};
 
 export const deactivationCode: Partial<Code> = {
   cleanups: [removeEndedDevices],
