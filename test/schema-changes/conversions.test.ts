@@ -97,6 +97,24 @@ test('the log does not give a new unit to the earlier values of a field that is 
   expect(await sumOf(site.ws)).toBe(-1);
 });
 
+test('the logged arguments of a command get another unit only by --convert', async () => {
+  const version = (type) => ({
+    workspace: `TYPE Line (Price ${type}); TYPE Sale (Line Line);
+      VIEW Totals (P int32, C int32, Sum int64, PRIMARY KEY ((P), C)) AS RESULT OF Count;
+      EXTENSION ENGINE BUILTIN (
+        COMMAND Sell(Sale); SYNC PROJECTOR Count AFTER EXECUTE ON Sell INTENTS(sys.View(Totals));
+      );`,
+    extensions: `export default { commands: { Sell() {} }, projectors: { Count({ event, views }) {
+      views.put('shop.Totals', { P: 1, C: 1, Sum: [event.args.Line].flat()[0].Price });
+    } } };`,
+  });
+  const site = await deploy(version('int32'));
+  await site.ws.command('shop.Sell', { Line: { Price: 20 } });
+  expect(await site.refusal(version('currency'))).toMatch(/logged arguments.*--convert shop.Line.Price/);
+  await site.migrate(version('currency'), '--convert', 'shop.Line.Price', '--rebuild', 'shop.Totals');
+  expect(await sumOf(site.ws)).toBe(200_000);
+});
+
 test('of all pairs of types, only these take a value over unasked', () => {
   const samples = { varchar: '20', bytes: 'AQ==', bool: true, qname: 'shop.Item' };
   const INTEGERS = 'int8 int16 int32 int64';

@@ -17,7 +17,7 @@ const INTEGERS: readonly FieldTypeName[] = ['int8', 'int16', 'int32', 'int64'];
 
 const isInteger = (type: FieldTypeName): boolean => INTEGERS.includes(type);
 /** A number without a unit. */
-const isPlain = (type: FieldTypeName): boolean => isInteger(type) || isFloat({ type });
+export const isPlain = (type: FieldTypeName): boolean => isInteger(type) || isFloat({ type });
 
 /** The types with a unit, and how many of it `--convert` takes one of a plain number for. */
 const UNITS: Partial<Record<FieldTypeName, { readonly factor: bigint; readonly offer: string }>> = {

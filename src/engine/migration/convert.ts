@@ -8,6 +8,8 @@ import type { Alteration, Renames } from '../../storage/store.js';
 import type { Layout } from '../runtime/layout.js';
 import { type EventBody, stringifyBody } from '../values/events.js';
 import { type ConvertedField, convertedFields, type KeptStructure } from './kept-structure.js';
+import { objectsIn } from './logged-arguments.js';
+import type { Migration } from './plan.js';
 import { rewriteRows } from './rewrite.js';
 
 /** Marks the column that has a field's old values for the length of a conversion. No name starts with it. */
@@ -57,31 +59,32 @@ export async function convertTables(
 }
 
 /** The log has the new names by now. An earlier value that does not convert is unset there, so that it is not misread. */
-export async function convertLog(
-  alteration: Alteration,
-  layout: Layout,
-  keptStructures: readonly KeptStructure[],
-): Promise<void> {
-  const tables = keptStructures.filter((kept) => kept.structure.kind === 'table' && convertedFields(kept).length > 0);
-  if (tables.length === 0) return;
-  const fieldsOf = new Map<unknown, ConvertedField[]>(tables.map((kept) => [kept.now.name, convertedFields(kept)]));
+export async function convertLog(alteration: Alteration, layout: Layout, migration: Migration): Promise<void> {
+  const fieldsOf = new Map<QName, ConvertedField[]>();
+  const add = (owner: QName, field: ConvertedField): unknown =>
+    fieldsOf.set(owner, [...(fieldsOf.get(owner) ?? []), field]);
+  for (const kept of migration.keptStructures.filter(({ structure }) => structure.kind === 'table')) {
+    for (const field of convertedFields(kept)) add(kept.now.name, field);
+  }
+  for (const { old, now, conversion } of migration.changedArguments) {
+    if (!conversion.keepsValues) add(now[0], { name: now[1], source: { name: old[1], type: old[2] }, conversion });
+  }
+  const owners = [...fieldsOf.keys()];
+  if (owners.length === 0) return;
 
-  function convertObject(json: JsonObject, table: unknown = json[QNAME]): void {
-    for (const { name, source, conversion } of fieldsOf.get(table) ?? []) {
+  function convertObject(json: JsonObject, owner = json[QNAME]): void {
+    for (const { name, source, conversion } of fieldsOf.get(owner as QName) ?? []) {
       if (!Object.hasOwn(json, name)) continue;
       const old = valueOfType(source.type, json[name]);
       const value = old === undefined ? undefined : conversion.convert(old);
       json[name] = value === undefined ? null : encodeValue(value);
     }
-    for (const children of Object.values(json)) {
-      if (Array.isArray(children)) for (const child of children) convertObject(child);
-    }
   }
 
   await rewriteRows(alteration, layout.events, (event) => {
-    if (!tables.some(({ now }) => event.body.includes(now.name))) return event;
+    if (!owners.some((owner) => event.body.includes(owner))) return event;
     const body = parseExact(event.body) as EventBody;
-    if (body.args && !body.untyped) convertObject(body.args);
+    if (body.args && !body.untyped) for (const json of objectsIn(body.args)) convertObject(json);
     for (const { record, replaced } of body.changes) {
       convertObject(record);
       if (replaced) convertObject(replaced, record[QNAME]);

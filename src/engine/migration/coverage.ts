@@ -3,6 +3,7 @@ import type { QName } from '../../model/app.js';
 import { allowedTargets, maxLengthOf } from '../../model/field-types/fields.js';
 import type { Relation } from '../../storage/relation.js';
 import type { StoredApp } from '../../storage/store.js';
+import { argumentChanges } from './logged-arguments.js';
 import { projectorsOf, type StoredField, type StoredSchema, type StoredStructure } from './stored-schema.js';
 
 /** One version of an app, as the store sees it. */
@@ -66,6 +67,8 @@ export function covers(full: Shape, own: Shape, declares: (name: QName) => boole
     includesAll(full.schema.descriptors, own.schema.descriptors) &&
     own.relations.every((relation) => coversRelation(relations.get(relation.name), relation)) &&
     own.schema.structures.every((structure) => coversStructure(structures.get(structure.name), structure)) &&
+    argumentChanges(own.schema.argumentFields, full.schema.argumentFields).length === 0 &&
+    argumentChanges(full.schema.argumentFields, own.schema.argumentFields).length === 0 &&
     includesAll(full.schema.liveProjectors, own.schema.liveProjectors) &&
     includesAll(full.schema.otherProjectors, own.schema.otherProjectors) &&
     includesAll(full.schema.asyncProjectors, own.schema.asyncProjectors) &&

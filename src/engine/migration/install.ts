@@ -89,7 +89,7 @@ async function apply(alteration: Alteration, { runtime, plan }: Installed): Prom
     await alteration.reshape(app.name, stored, undefined, continuity);
   }
   await rewriteStoredRows(alteration, layout, migration);
-  await convertLog(alteration, layout, keptStructures);
+  await convertLog(alteration, layout, migration);
   await replayProjectors(alteration, runtime, wanted, migration);
 }
 

@@ -49,7 +49,7 @@ export function keptStructureOf(
 
 export interface ConvertedField {
   readonly name: string;
-  readonly source: StoredField;
+  readonly source: Pick<StoredField, 'name' | 'type'>;
   readonly conversion: Conversion;
 }
 

@@ -78,7 +78,9 @@ function convertedOf(
   const [, path = '', factor] = /^([^=]*)(?:=([1-9]\d{0,14}))?$/.exec(text) ?? [];
   const [owner, field] = path ? splitName(path, '--convert') : [];
   if (!owner || !field) throw badRequest(`--convert takes pkg.Name.Field or pkg.Name.Field=factor, not ${quote(text)}`);
-  const from = stored.structures.find((old) => old.name === owner)?.fields.find((old) => old.name === field)?.type;
+  const from =
+    stored.structures.find((old) => old.name === owner)?.fields.find((old) => old.name === field)?.type ??
+    stored.argumentFields?.find((old) => old[0] === owner && old[1] === field)?.[2];
   if (!from) throw badRequest(`--convert ${text}: the store has no such field`);
   const target = app.declarations.get(name(owner) ?? '');
   const to = target && 'fields' in target ? target.fields.get(member(owner, field) ?? '')?.type : undefined;

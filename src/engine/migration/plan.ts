@@ -7,6 +7,7 @@ import type { Snapshot, StoredApp } from '../../storage/store.js';
 import { APP_WORKSPACE } from '../runtime/system-relations.js';
 import { fitsBesideWriters, type Shape } from './coverage.js';
 import { type KeptStructure, keptStructureOf } from './kept-structure.js';
+import { type ArgumentChange, argumentChanges, argumentObjections } from './logged-arguments.js';
 import { type Mapping, type MigrationOptions, mappingOf } from './mapping.js';
 import { describeRow, objectionsTo, type PlanContext } from './row-checks.js';
 import { describeSteps, describeWarnings } from './steps.js';
@@ -32,6 +33,7 @@ export interface Migration {
   readonly stored: StoredSchema;
   readonly mapping: Mapping;
   readonly keptStructures: readonly KeptStructure[];
+  readonly changedArguments: readonly ArgumentChange[];
   /** The views that are emptied, and the projectors that fill them again. */
   readonly rebuilt: { readonly views: ReadonlySet<QName>; readonly projectors: ReadonlySet<QName> };
 }
@@ -169,7 +171,16 @@ async function judge(
       );
     }
   }
-  const migration: Migration = { before, stored, mapping, keptStructures: [...keptStructures.values()], rebuilt };
+  const changedArguments = argumentChanges(stored.argumentFields, wanted.argumentFields, mapping);
+  objections.push(...(await argumentObjections(snapshot, runtime.layout, changedArguments)));
+  const migration: Migration = {
+    before,
+    stored,
+    mapping,
+    changedArguments,
+    keptStructures: [...keptStructures.values()],
+    rebuilt,
+  };
   return [
     migration,
     [...objections, ...(await projectorObjections(context, migration)), ...repetitionObjections(context)],
@@ -189,7 +200,7 @@ function fingerprint({ relations, schema }: StoredApp): string {
 export interface Outline extends Pick<Plan, 'wanted' | 'isCurrent' | 'warnings'> {
   /** Whether other nodes may go on writing while the change is judged and applied. */
   readonly isAdditive: boolean;
-  readonly found?: Omit<Migration, 'keptStructures'> & { readonly course: Course };
+  readonly found?: Omit<Migration, 'keptStructures' | 'changedArguments'> & { readonly course: Course };
 }
 
 const STAYS =

@@ -46,8 +46,7 @@ export function describeWarnings(app: App, { stored, mapping, keptStructures, re
   const views = [...new Set(projectors.flatMap(viewsWrittenBy))];
   const oldUnits = [...mapping.converted.keys()].map(
     (field) =>
-      `Views, and the arguments of earlier commands, keep what they have of ${field} in its old unit. ` +
-      'Convert or rebuild the views that are made from it.',
+      `What projectors have computed from ${field} keeps its unit, unless the view is converted or rebuilt too.`,
   );
   const gaps = views
     .filter((view) => !rebuilt.views.has(view) && packageOf(view) !== 'sys')
@@ -66,11 +65,14 @@ export function describeWarnings(app: App, { stored, mapping, keptStructures, re
 export function describeSteps(
   layout: Layout,
   wanted: StoredSchema,
-  { stored, mapping, keptStructures, rebuilt }: Migration,
+  { stored, mapping, keptStructures, changedArguments, rebuilt }: Migration,
 ): string[] {
   const steps = [
     ...mapping.renames.map(([from, to]) => `rename ${from} to ${to}`),
     ...keptStructures.flatMap((kept) => structureSteps(layout, kept, mapping)),
+    ...changedArguments.map(
+      ({ old, now }) => `convert ${now[0]}.${now[1]} from ${old[2]} to ${now[2]} in the event log`,
+    ),
   ];
   for (const { name } of stored.structures) {
     const now = mapping.name(name);

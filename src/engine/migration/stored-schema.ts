@@ -1,6 +1,7 @@
 /** What the store remembers of an app's schema: all that decides whether stored data is valid. */
 import type { App, Field, Job, Projector, QName, Table, View } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
+import { type FieldTypeName, fieldTypes } from '../../model/field-types/table.js';
 import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import type { Code } from '../runtime/code.js';
@@ -26,10 +27,15 @@ export interface StoredStructure {
   readonly singletonId?: number | undefined;
 }
 
+/** A numeric field of a `TYPE` that is, or is part of, the argument of a command. */
+export type ArgumentField = readonly [owner: QName, name: string, type: FieldTypeName];
+
 export interface StoredSchema {
   readonly appWorkspaces: number;
   readonly descriptors: readonly QName[];
   readonly structures: readonly StoredStructure[];
+  /** Earlier releases did not record them. */
+  readonly argumentFields?: readonly ArgumentField[];
   /** The sync projectors that have code, and so have seen every event. */
   readonly liveProjectors: readonly QName[];
   /** The others, whose progress is in `positions`. */
@@ -48,6 +54,20 @@ export function projectorsOf({ liveProjectors, otherProjectors }: StoredSchema):
 
 export function viewsWrittenBy({ intents }: Projector | Job): QName[] {
   return intents.filter(({ storage }) => storage === 'sys.View').flatMap(({ entities }) => entities);
+}
+
+function argumentFieldsOf({ declarations }: App): ArgumentField[] {
+  const names = new Set(allOf(declarations, 'command').flatMap(({ param }) => param ?? []));
+  const found: ArgumentField[] = [];
+  for (const owner of names) {
+    const structure = declarations.get(owner);
+    if (structure?.kind !== 'type') continue;
+    for (const { of } of structure.containers.values()) names.add(of);
+    for (const { name, type } of structure.fields.values()) {
+      if (fieldTypes[type].comparesAs === 'a number') found.push([owner, name, type]);
+    }
+  }
+  return found.sort();
 }
 
 function triggersOf({ triggers }: Projector): QName[] {
@@ -119,6 +139,7 @@ export function storedSchemaOf(
       homes: descriptorsOf(types.filter((type) => type.members.has(structure.name))),
       singletonId: ids.get(structure.name),
     })),
+    argumentFields: argumentFieldsOf(app),
     liveProjectors: live.sort(),
     asyncProjectors: projectors.flatMap(({ sync, name }) => (sync ? [] : name)).sort(),
     otherProjectors: projectors

@@ -22,7 +22,6 @@ const MAX_TABLES_WAIT_MILLISECONDS = 800;
 /** Enough to outlast a command that takes as long as an extension may by default. */
 const MAX_WRITERS_WAIT_MILLISECONDS = 12_800;
 const POLL_MILLISECONDS = 100;
-const MAX_POLLS = 300;
 
 /** By SQLSTATE: a lock timeout and a deadlock. */
 const NOT_LOCKED = ['55P03', '40P01'];
@@ -130,7 +129,9 @@ export class Sessions {
 
   /** Watches the transactions that were in the way until they have ended. That holds up nobody. */
   async #outwait({ wanted, condition }: LockNotTaken, attempt: number, options: AlterOptions = {}): Promise<void> {
-    const question = `SELECT DISTINCT virtualtransaction, pid ${HELD} AND ${condition}`;
+    // Autovacuum, which has no user, gives way to an attempt that waits long enough.
+    const ofUsers = 'pid IN (SELECT pid FROM pg_stat_activity WHERE usesysid IS NOT NULL)';
+    const question = `SELECT DISTINCT virtualtransaction, pid ${HELD} AND ${condition} AND ${ofUsers}`;
     const holders = async (): Promise<Map<string, number>> => {
       const [rows] = await this.connections.lend(this.pool, (lease) => lease.script(question));
       return new Map(rows as [string, number][]);
@@ -138,7 +139,7 @@ export class Sessions {
     let left = [...(await holders())];
     // Those who were held up get at least as long to catch up.
     await pause(waitOf(attempt, MAX_TABLE_WAIT_MILLISECONDS));
-    for (let polls = 0; polls < MAX_POLLS; polls++) {
+    for (;;) {
       options.onWait?.({ wanted, pids: left.map(([, pid]) => pid) });
       const now = await holders();
       left = left.filter(([transaction]) => now.has(transaction));
