@@ -43,9 +43,10 @@ export class PathWriter extends ConditionWriter {
     }
     if (first && seeks.length === 1 && isOrderedByList(first))
       return this.#inListOrder(table, first, window) + this.#window(window);
+    // No range can give more rows than the window takes, and the fewer it gives, the fewer `UNION` has to compare.
     const limit = rowsWanted(window);
     const found = this.#union(path, table.columnList, 'UNION', (seek) =>
-      limit === undefined || seek.sorted === 0
+      limit === undefined || (seek.sorted === 0 && seeks.length === 1)
         ? this.#unsorted(table, seek, table.columnList)
         : this.#sorted(table, seek) + this.#window({ limit }),
     );
