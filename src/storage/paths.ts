@@ -10,12 +10,19 @@ const MAX_PATHS = 4;
 const MAX_SEEKS = 128;
 const MAX_PATH_SIZE = 2500;
 const MAX_SPLIT_VALUES = 32;
+/** How many tests and values may be looked at again for alternatives and targets, so that planning stalls nobody. */
+const MAX_EFFORT = 8000;
+
+interface Effort {
+  left: number;
+}
 
 interface Goal {
   readonly table: SqlTable;
   readonly tableOf: TableOf;
   readonly order: readonly Sort[];
   readonly isLimited: boolean;
+  readonly effort: Effort;
 }
 
 type Lookup = Extract<Operand, { readonly kind: 'lookup' }>;
@@ -47,6 +54,14 @@ function isWritable(path: Path): boolean {
   const seeks = seeksIn(path);
   if (seeks.length <= 1) return true;
   return seeks.length <= MAX_SEEKS && seeks.reduce((sum, seek) => sum + sizeOfSeek(seek), 0) <= MAX_PATH_SIZE;
+}
+
+/** Takes the effort of planning some conditions several times, unless too little is left. */
+function afford({ effort }: Goal, times: number, conditions: readonly Condition[]): boolean {
+  const cost = times * sizeOf(conditions);
+  if (cost > effort.left) return false;
+  effort.left -= cost;
+  return true;
 }
 
 /** Whether one path is at least as good as another on any data. How many targets a ref has depends on the data. */
@@ -88,11 +103,12 @@ function testsThroughRefs(conditions: readonly Condition[]): Test[][] {
 }
 
 /** The ways to find the records that meet some tests through one ref, within the workspace that `all` names. */
-function refPins({ table, tableOf }: Goal, tests: readonly Test[], all: readonly Condition[]): RefPin[] {
+function refPins(goal: Goal, tests: readonly Test[], all: readonly Condition[]): RefPin[] {
+  const { table, tableOf, effort } = goal;
   const { ref, targets } = (tests[0] as Test).operand as Lookup;
   const [workspace] = table.key;
   const [wsid, ...others] = (workspace && valuesOf(testsOf(workspace.name, all))) ?? [];
-  if (wsid === undefined || others.length > 0) return [];
+  if (wsid === undefined || others.length > 0 || !afford(goal, targets.length, tests)) return [];
   const choices = targets.map(({ relation, where }, at) => {
     const operand: Operand = { kind: 'column', name: relation.key[0] as string, type: 'int' };
     const of: Condition[] = [
@@ -100,7 +116,7 @@ function refPins({ table, tableOf }: Goal, tests: readonly Test[], all: readonly
       ...tests.map((test) => ({ ...test, operand: ((test.operand as Lookup).targets[at] as LookupTarget).operand })),
       ...(where ? [where] : []),
     ];
-    return pathsFor({ from: relation, where: { kind: 'and', of }, order: [] }, tableOf);
+    return pathsFor({ from: relation, where: { kind: 'and', of }, order: [] }, tableOf, effort);
   });
   const ways = choices.length === 1 ? choices.flat().map((path) => [path]) : [choices.map(([path]) => path as Path)];
   return ways.map((paths) => ({ ref, paths, conditions: tests }));
@@ -122,6 +138,7 @@ function unionFor(goal: Goal, condition: Condition, all: readonly Condition[]): 
   const alternatives = alternativesOf(condition);
   if (alternatives.length === 1) return [];
   const context = all.filter((other) => other !== condition);
+  if (!afford(goal, alternatives.length, context)) return [];
   const branches: Path[] = [];
   for (const alternative of alternatives) {
     const own = partsOf('and', alternative);
@@ -191,9 +208,9 @@ export function effectiveOrder({ order }: Select): Sort[] {
 }
 
 /** At least one path, and the most promising first. */
-export function pathsFor(select: Select, tableOf: TableOf): Path[] {
+export function pathsFor(select: Select, tableOf: TableOf, effort: Effort = { left: MAX_EFFORT }): Path[] {
   const table = tableOf(select.from);
-  const goal: Goal = { table, tableOf, order: effectiveOrder(select), isLimited: select.limit !== undefined };
+  const goal: Goal = { table, tableOf, order: effectiveOrder(select), isLimited: select.limit !== undefined, effort };
   const conditions = [...partsOf('and', simplified(select.where))];
   const first = goal.order[0]?.operand;
   if (goal.isLimited && first?.kind === 'fallback' && first.of.kind === 'column') {
