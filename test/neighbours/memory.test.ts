@@ -108,7 +108,10 @@ test('a small batch that would change more than fits into memory is refused', as
   const ids = [];
   while (ids.length < 60) ids.push(await store.create('shop.Manual', filled(10, 65_000)));
   const changes = ids.map((id) => ({ op: 'update', table: 'shop.Manual', id, fields: { Edition: 2 } }));
-  expect((await store.post('batch', { changes })).body).toMatchObject({ code: 'too_large' });
+  expect((await store.post('batch', { changes })).body).toMatchObject({
+    status: 400,
+    message: expect.stringContaining('bytes of memory'),
+  });
   await ok(store.post('batch', { changes: changes.slice(0, 3) }));
   expect(await store.list('shop.Manual', { where: { Edition: 2 }, keys: 'Edition' })).toHaveLength(3);
 });

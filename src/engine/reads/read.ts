@@ -7,7 +7,7 @@ import { VERSION } from '../runtime/layout.js';
 import type { Scope } from '../runtime/scope.js';
 import { noSuchRecord } from '../values/refusals.js';
 import { planFilter } from './conditions.js';
-import type { Listing } from './page.js';
+import type { Listing, Page } from './page.js';
 import { defaultOrder, planOrder, type ReadPlan } from './plan.js';
 import { nextPartSize } from './present.js';
 import { type QueryCall, runQuery } from './query-rows.js';
@@ -49,13 +49,18 @@ export async function* read(scope: Scope, source: Source, request: ReadRequest):
   }
 }
 
+export interface ReadRecord extends Pick<Page, 'isLarge'> {
+  readonly json: JsonObject;
+  readonly version: number;
+}
+
 /** The same steps for one record, which needs no filter and no pages. A singleton goes by the ID 0. */
 export async function readRecord(
   scope: Scope,
   table: Table,
   id: number | bigint,
   request: ReadRequest,
-): Promise<{ json: JsonObject; version: number; isLarge: boolean }> {
+): Promise<ReadRecord> {
   if (table.singleton && id !== 0) throw badRequest(`${table.name} is a singleton: read it with the ID 0`);
   const form = declaredForm(scope, table, request);
   const row = await rowsFor(scope, table).get(scope.runtime.singletonIds.get(table.name) ?? id);

@@ -75,7 +75,7 @@ export class Allowance {
       const most = unforeseen.largestShare;
       if (this.#steps.reduce((sum, step) => sum + step.bytes, bytes) <= most) throw unforeseen.refusal(this.tenant);
       const message = `The request needs more than the ${most} bytes of memory that this server gives one caller`;
-      throw badRequest(`${message}. Ask for less at a time`, { code: 'too_large' });
+      throw badRequest(`${message}. Ask for less at a time`, { code: 'limit_exceeded' });
     }
     this.#steps.push({ bytes, release });
     this.#covered += bytes;

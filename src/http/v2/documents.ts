@@ -4,15 +4,14 @@ import { parseConstraints } from '../../engine/reads/request.js';
 import { admitWrite, patchOf, writeDocuments } from '../../engine/writes/documents.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest } from '../../model/error.js';
-import { stringifyJson } from '../../model/json.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import { admitting } from '../request/handler.js';
 import { scopeOf } from '../request/scope.js';
-import { Answer, JSON_TYPE, matchesTag } from '../response/answer.js';
 import { listAnswer } from '../response/lists.js';
-import { allowedVersions, entityTag } from './entity-tags.js';
+import { allowedVersions } from './entity-tags.js';
 import type { Handlers } from './handlers.js';
 import { writeOnce } from './idempotency.js';
+import { recordAnswer } from './record-answer.js';
 import { RESULTS } from './responses.js';
 
 export const documentHandlers = {
@@ -46,11 +45,8 @@ export const documentHandlers = {
     const table = memberOf(scope, 'table', call.path.table);
     await admit(scope, table.name, 'SELECT');
     return async ({ query, headers }) => {
-      const { json, version } = await readRecord(scope, table, call.path.id, parseConstraints(query));
-      const body = stringifyJson(json);
-      const ETag = entityTag(version, body);
-      if (matchesTag(headers['if-none-match'], ETag)) return new Answer(304, { ETag });
-      return new Answer(200, { 'Content-Type': JSON_TYPE, ETag }, body);
+      const record = await readRecord(scope, table, call.path.id, parseConstraints(query));
+      return recordAnswer(call.allowance, record, headers['if-none-match']);
     };
   }),
 

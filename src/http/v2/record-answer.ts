@@ -1,0 +1,22 @@
+import { createHash } from 'node:crypto';
+import type { ReadRecord } from '../../engine/reads/read.js';
+import type { Allowance } from '../../engine/runtime/allowance.js';
+import { stringifyJson } from '../../model/json.js';
+import { Answer, JSON_TYPE, matchesTag } from '../response/answer.js';
+import { largeJson } from '../response/large-json.js';
+import { entityTag } from './entity-tags.js';
+
+/** A record with its tag, or a 304. A large one is written out twice: for the tag, and then for the caller. */
+export async function recordAnswer(
+  allowance: Allowance,
+  { json, version, isLarge }: ReadRecord,
+  ifNoneMatch: string | undefined,
+): Promise<Answer> {
+  const text = isLarge ? undefined : stringifyJson(json);
+  const hash = createHash('sha256');
+  if (text !== undefined) hash.update(text);
+  else for await (const chunk of largeJson(allowance, [json])) hash.update(chunk);
+  const ETag = entityTag(version, hash);
+  if (matchesTag(ifNoneMatch, ETag)) return new Answer(304, { ETag });
+  return new Answer(200, { 'Content-Type': JSON_TYPE, ETag }, text ?? largeJson(allowance, [json]));
+}
