@@ -54,17 +54,23 @@ export async function loadApp(folder: string, allowUnimplemented: boolean): Prom
   };
 }
 
-const NO_QUOTAS =
-  'Anyone can sign up, and the app has no quotas, so one user can fill the disk. ' +
-  'Set "quotas" in app.json: workspacesPerLogin, rowsPerWorkspace and blobBytesPerWorkspace';
+const QUOTAS = ['workspacesPerLogin', 'rowsPerWorkspace', 'blobBytesPerWorkspace'] as const;
+
+function quotaWarnings({ quotas }: App): string[] {
+  const missing = QUOTAS.filter((name) => quotas[name] === undefined);
+  if (missing.length === 0) return [];
+  const lack = missing.length === QUOTAS.length ? 'has no quotas' : 'lacks some quotas';
+  return [
+    `Anyone can sign up, and the app ${lack}, so one user can fill the disk. Set "quotas" in app.json: ${missing.join(', ')}`,
+  ];
+}
 
 /** Loads apps that strangers will use, which adds to their warnings. */
 export async function loadAppsToServe(folders: readonly string[], allowUnimplemented: boolean): Promise<LoadedApp[]> {
   const apps: LoadedApp[] = [];
   for (const folder of folders) {
     const loaded = await loadApp(folder, allowUnimplemented);
-    const hasQuotas = Object.keys(loaded.app.quotas).length > 0;
-    apps.push(hasQuotas ? loaded : { ...loaded, warnings: [...loaded.warnings, NO_QUOTAS] });
+    apps.push({ ...loaded, warnings: [...loaded.warnings, ...quotaWarnings(loaded.app)] });
   }
   return apps;
 }

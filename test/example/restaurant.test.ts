@@ -47,6 +47,20 @@ describe('ordering', () => {
     expect(Lines.map((line) => line.Price)).toEqual(order.Lines.map((line) => line.Price));
   });
 
+  test("a waiter attaches their own photo of a card slip, and not a colleague's", async () => {
+    const restaurant = await sampleRestaurant(app);
+    const [waiter, colleague] = [
+      await app.member(restaurant, 'restaurant.Waiter'),
+      await app.member(restaurant, 'restaurant.Waiter'),
+    ];
+    const { Bill } = (await ok(placeOrder(waiter, await orderOf(waiter, [['Tomato soup']])))).result;
+    const Slip = (await ok(waiter.post('docs/restaurant.Bill/blobs/Slip', 'a photo'))).BlobID;
+    expect((await colleague.post('commands/restaurant.PayByCard', { args: { Bill, Slip } })).status).toBe(403);
+    await waiter.command('restaurant.PayByCard', { Bill, Slip });
+    await waiter.command('restaurant.PayByCard', { Bill });
+    expect(await waiter.read('restaurant.Bill', Bill)).toMatchObject({ Paid: true, Slip });
+  });
+
   test("a customer's discount is rounded to the nearest cent, and ends when they are deactivated", async () => {
     const manager = await sampleRestaurant(app);
     const Customer = await manager.create('restaurant.Customer', {

@@ -29,6 +29,7 @@ const contract = {
   inputs: {
     'restaurant.Customer': ({ serial }) => ({ Phone: `+1202555${String(serial).padStart(4, '0')}` }),
     'restaurant.PhoneNumber': knownPhone,
+    'restaurant.CardPayment': () => ({ Slip: undefined }),
     'restaurant.Period': () => ({ Year, Month: undefined }),
   },
   filters: { 'restaurant.DailySales': { Year } },

@@ -6,6 +6,8 @@ export interface Extensions {
   commands: {
     /** Takes an order, prices its lines and writes its bill. Answers 409 if an article is sold out or off the menu. */
     PlaceOrder: veranda.TypedCommand<Schema, OrderTree, veranda.NoFields, PlacedOrderInput | undefined>;
+    /** Marks a bill as paid, and attaches the photo of its slip. Answers 403 if the photo is not the caller's upload. */
+    PayByCard: veranda.TypedCommand<Schema, CardPayment, veranda.NoFields, void>;
   };
   queries: {
     /** Finds the customer with a phone number. The list is empty if there is none. */
@@ -173,6 +175,8 @@ export interface Bill {
   Paid: boolean;
   /** What the guest added, in ten-thousandths. */
   Tip?: bigint;
+  /** A photo of the signed card slip. PayByCard attaches it. */
+  Slip?: number;
 }
 
 /** A line of the order, priced. */
@@ -217,6 +221,14 @@ export interface PlacedOrder {
   Bill: number;
   /** Its total, in ten-thousandths. */
   Total: bigint;
+}
+
+export interface CardPayment {
+  'sys.QName': 'restaurant.CardPayment';
+  /** The bill that was paid. */
+  Bill: number;
+  /** The ID of a photo that the caller has uploaded for Bill.Slip. */
+  Slip?: bigint;
 }
 
 export interface PhoneNumber {
@@ -335,6 +347,8 @@ export interface BillInput {
   Paid?: boolean;
   /** What the guest added, in ten-thousandths. */
   Tip?: bigint | number | null;
+  /** A photo of the signed card slip. PayByCard attaches it. */
+  Slip?: number | null;
   /** A line of the order, priced. */
   Lines?: readonly BillLineInput[];
 }
@@ -778,6 +792,7 @@ export type Schema = {
       update: veranda.UpdateOf<BillInput, 'Lines'>;
       unique: never;
       id: [id: number];
+      blobs: 'Slip';
     };
     'restaurant.BillLine': {
       record: BillLine;
@@ -921,6 +936,7 @@ export type Schema = {
     };
   };
   commands: {
+    'restaurant.PayByCard': CardPayment;
     'restaurant.PlaceOrder': OrderTree;
     'sys.CUD': veranda.NoFields;
     'sys.CancelSentInvite': SysCancelSentInviteParams;

@@ -45,6 +45,12 @@ export default {
       });
       return { Bill: bill, Total: total };
     },
+
+    async PayByCard({ args, blobs, records }) {
+      // Grants do not bind this code, so an unchecked ID would let a waiter attach and read anyone's file.
+      const Slip = await blobs.claim('restaurant.Bill', 'Slip', args.Slip);
+      records.update('restaurant.Bill', args.Bill, { Paid: true, Slip });
+    },
   },
 
   queries: {
