@@ -43,6 +43,15 @@ test('a tag that has only a version, as that of a write, serves If-Match and giv
   expect((await owner.send('PATCH', item, { body: { Cost: 3 }, headers: { 'If-Match': tag } })).status).toBe(200);
 });
 
+test.each([(tag) => `W/${tag}`, (tag) => tag.replace(/"$/, '-gzip"')])(
+  'a tag that a compressing proxy has marked serves If-Match (%#)',
+  async (marked) => {
+    const headers = { 'If-Match': marked(await tagOf(owner)) };
+    const patch = async (Name) => (await owner.send('PATCH', item, { body: { Name }, headers })).status;
+    expect([await patch(crypto.randomUUID()), await patch('Late')]).toEqual([200, 412]);
+  },
+);
+
 test('whatever depends on the caller is private, checked before each use, and kept apart by token', async () => {
   const [picture, temporary] = [await addPicture(owner, 'x'), await addTemporary(owner, 'x')];
   const downloads = [

@@ -87,6 +87,20 @@ test("an app's operation keeps its ID where a route for schemas has the same", a
   ]);
 });
 
+test('a query that ignores tokens offers to include only what anonymous callers may read', async () => {
+  const workspace = `ROLE Clerk; TABLE Maker INHERITS sys.CDoc (Name varchar); TYPE Offer (Maker ref(Maker));
+    EXTENSION ENGINE WASM (QUERY Open() RETURNS Offer; QUERY Closed() RETURNS Offer);
+    GRANT EXECUTE ON QUERY Open TO sys.Anonymous; GRANT EXECUTE ON QUERY Closed TO Clerk; GRANT SELECT ON TABLE Maker TO Clerk;`;
+  const other = await startApp(writeApp({ workspace }), { allowUnimplemented: true });
+  const operations = operationsOf(await servedDocument(other, 'shop.Store', 'shop.Clerk').finally(other.close));
+  const noteOf = (id) =>
+    operations.find(({ operationId }) => operationId === id).parameters.find(({ name }) => name === 'include')
+      .description;
+  expect(noteOf('closed')).toContain('can start with `Maker`');
+  expect(noteOf('open')).not.toContain('Maker');
+  expect(noteOf('open')).toContain('ignores any token');
+});
+
 test("a blob field's download goes with its table, and takes a cookie", async () => {
   expect(await operationOf('shop.Guest', 'downloadArticlePicture')).toMatchObject({
     route: 'docs/shop.Article/{id}/blobs/Picture',

@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { vi } from 'vitest';
 import { writeFiles } from './folders.js';
@@ -42,11 +41,11 @@ export async function startNginx(locations, files = {}) {
   const folder = writeFiles({
     ...files,
     'nginx.conf': `daemon off; master_process off; pid nginx.pid; error_log stderr;
-      ${userInfo().uid === 0 ? 'user root;' : ''}
+      ${process.getuid?.() === 0 ? 'user root;' : ''}
       events {}
       http { access_log off; ${temporaryPaths.join(' ')} server { listen 127.0.0.1:${port}; ${locations} } }`,
   });
-  const child = spawn(findNginx(), ['-p', folder, '-c', join(folder, 'nginx.conf'), '-e', 'stderr'], {
+  const child = spawn(findNginx(), ['-p', folder, '-c', join(folder, 'nginx.conf')], {
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const ended = once(child, 'close');

@@ -12,7 +12,7 @@ export function entityTag(version: number, body?: Hash): string {
   return body === undefined ? `"${version}"` : `"${version}-${body.digest('hex').slice(0, 24)}"`;
 }
 
-/** The versions that `If-Match` allows; `undefined` if any will do. Proxies that compress make tags weak, so those count. */
+/** The versions that `If-Match` allows; `undefined` if any will do. A proxy that compresses makes a tag weak or adds `-gzip`. */
 export function allowedVersions(header: string | undefined): number[] | undefined {
   if (header === undefined || header.trim() === '*') return undefined;
   return header.split(',').flatMap((listed) => {
@@ -22,7 +22,7 @@ export function allowedVersions(header: string | undefined): number[] | undefine
         code: 'invalid_parameter',
         field: 'if-match',
       });
-    const [, version] = /^(\d{1,15})(?:-[\da-f]+)?$/.exec(tag) ?? [];
+    const [, version] = /^(\d{1,15})(?:-\w+)*$/.exec(tag) ?? [];
     return version === undefined ? [] : [Number(version)];
   });
 }

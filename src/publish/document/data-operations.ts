@@ -118,7 +118,7 @@ export const update: Template<Table> = {
     requestBody: jsonBody(
       describing.refTo(table, 'Update'),
       updateExample(describing, table),
-      'Only the fields to change. `null` unsets one.',
+      'The fields to change. `null` unsets one. Any other field may come along as it was read, and is ignored.',
     ),
   }),
 };

@@ -3,6 +3,7 @@
 import { ECHO } from '../../engine/access/enter.js';
 import { RAW } from '../../engine/values/arguments.js';
 import { CUD, MAX_CHANGES } from '../../engine/writes/documents.js';
+import { accessOf, isAnonymousOnly } from '../../model/access.js';
 import {
   ANY,
   type Command,
@@ -16,6 +17,7 @@ import { isCallable } from '../../model/capabilities.js';
 import { fieldSchema } from '../../model/field-types/fields.js';
 import type { JsonObject } from '../../model/json.js';
 import { allOf, structureOf } from '../../model/names.js';
+import { ANONYMOUS, rolesOfHolder } from '../../model/roles.js';
 import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';
 import { type Payload, resolved, SCHEMAS, type Schema } from './base-spec.js';
 import { creatableTablesOf, writableTablesOf } from './data-operations.js';
@@ -121,6 +123,16 @@ function rowTypeOf({ app }: Audience, query: Query): Structure | undefined {
   return { ...type, fields: new Map(type.fields).set(CONTAINER, repeated) };
 }
 
+/** A query that is granted to anonymous callers alone runs as one, whoever calls it. */
+function rowParameters(audience: Audience, query: Query, row: Structure): Record<string, ParameterChange> {
+  const { workspace } = audience;
+  if (!isAnonymousOnly(workspace, query.name)) return shapeParameters(audience, row, 'Row');
+  const access = accessOf(workspace, rolesOfHolder([ANONYMOUS]));
+  const parameters = shapeParameters({ ...audience, access }, row, 'Row');
+  const warning = 'This query ignores any token, so it includes only what anonymous callers may read.';
+  return { ...parameters, include: { note: [warning, parameters.include?.note].filter(Boolean).join(' ') } };
+}
+
 const mayExecute = ({ access }: Audience, { name }: Command | Query): boolean =>
   access.allowed('EXECUTE', name) !== undefined;
 
@@ -155,7 +167,7 @@ export const run: Template<Query> = {
   details(describing, query) {
     const row = rowTypeOf(describing, query);
     return {
-      parameters: { ...(row && shapeParameters(describing, row, 'Row')), args: argsParameter(describing, query) },
+      parameters: { ...(row && rowParameters(describing, query, row)), args: argsParameter(describing, query) },
       answer: row ? describing.refTo(row, 'Row') : ANYTHING,
     };
   },
