@@ -9,7 +9,7 @@ import { checkBlobs } from './contract/blobs.js';
 import { teamChecks } from './contract/members.js';
 import { checkNotifications } from './contract/notifications.js';
 import { checkPaging, checkVersions } from './contract/reads.js';
-import { ABSENT_ID, offeredBy, refuse, succeed } from './contract/requests.js';
+import { ABSENT_ID, changing, offeredBy, refuse, succeed } from './contract/requests.js';
 import { checkSchemas } from './contract/schemas.js';
 import { checkAllSpecs } from './contract/specs.js';
 import { componentOf, jsonSchemaOf, operationsOf, servedDocument, validatorOf } from './documents.js';
@@ -98,7 +98,8 @@ async function checkUpdate(check, operation, table, id) {
   const values = Object.entries(await check.samples.values(table.name));
   for (const [name, value] of [...values, ['sys.IsActive', false], ['sys.IsActive', true]]) {
     const body = { [name]: value };
-    if (check.requestErrors(schema, body)) await refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body });
+    if (check.requestErrors(schema, body))
+      await refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body: await changing(check, table.name, id, body) });
     else await succeed(check, operation, { id, body });
   }
 }

@@ -144,7 +144,7 @@ test('a download may be a range; what is not there is refused in plain text', as
   expect(await read(shop, id, { Range: 'bytes=0-1' })).toMatchObject({ status: 206, text: 'ab' });
   expectRefusal(await read(shop, id, { Range: 'bytes=6-' }), 416, '6 bytes');
   for (const other of ['1', 'x'.repeat(43), '9'.repeat(30), 'a.b']) expectRefusal(await read(shop, other), 404, other);
-  expectRefusal(await read(shop, `${id}?size=2`), 400, 'size');
+  expect(await read(shop, `${id}?size=2`)).toMatchObject({ status: 200, text: 'abcdef' });
   expectHead(await read({ ...shop, wsid: 2n ** 63n }, id), 400);
   expectRefusal(await request('GET', `${app.url}/blob/acme/other/1/1`), 400, 'acme/other');
 });

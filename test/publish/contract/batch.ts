@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { concreteTables } from '../../../src/model/names.js';
 import { jsonSchemaOf, operationsOf } from '../documents.js';
-import { offeredBy, refuse, succeed } from './requests.js';
+import { changing, offeredBy, refuse, succeed } from './requests.js';
 
 const SINGLE_ROUTES = { createDocument: 'create', updateDocument: 'update', deactivateDocument: 'deactivate' };
 const RAW_ID = 77;
@@ -26,7 +26,9 @@ export async function checkBatch(check) {
   async function attempt(change) {
     const body = { changes: [change] };
     if (!schema || check.requestErrors(schema, body)) {
-      return refuse(check, 'POST', 'batch', { body });
+      const fields =
+        change.op === 'update' ? await changing(check, change.table, change.id, change.fields) : change.fields;
+      return refuse(check, 'POST', 'batch', { body: { changes: [{ ...change, fields }] } });
     }
     check.report.batched++;
     return succeed(check, operation, { body });

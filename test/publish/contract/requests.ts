@@ -51,3 +51,12 @@ export async function refuse(check, method, path, options, statuses = [refusalOf
   if (before) expect(await check.offset()).toBe(before + 1);
   check.report.refused++;
 }
+
+/** Fields of an update that do change the record, since a value that is stored already needs no grant. */
+export async function changing(check, table, id, fields) {
+  const stored = await check.system.read(table, check.model.declarations.get(table).singleton ? 0 : id);
+  const other = (name, value) => (stored[name] !== value ? value : typeof value === 'boolean' ? !value : null);
+  return Object.fromEntries(
+    Object.entries(fields).map(([name, value]) => [name, name.startsWith('sys.') ? value : other(name, value)]),
+  );
+}
