@@ -26,19 +26,20 @@ function watched(run) {
   return watch;
 }
 
-test('a projector runs on one node at a time, and each event is counted and mailed once', async () => {
+test('in each workspace a projector runs on one node at a time, and each event is counted and mailed once', async () => {
   const workspaces = [await one.newWorkspace(), await one.newWorkspace()];
   const calls = [];
-  const watch = watched((context) => {
+  const count = (context) => {
     calls.push(`${context.workspace.id} ${context.event.offset}`);
     context.mail.send({ to: 'ada@example.com', subject: calls.at(-1), text: '' });
     return addUp(context);
-  });
-  hooks.Count = watch.run;
+  };
+  const watches = new Map(workspaces.map(({ wsid }) => [wsid, watched(count)]));
+  hooks.Count = (context) => watches.get(context.workspace.id).run(context);
   const clients = workspaces.flatMap((ws) => [ws, two.workspace(ws.wsid, ws.token)]);
   await Promise.all(clients.map((ws) => add(ws, ...Array(10).fill(1))));
   await eventually(() => Promise.all(workspaces.map((ws) => sumOf(ws)))).toEqual([20, 20]);
-  expect([watch.most, calls.length]).toEqual([1, 40]);
+  expect([...watches.values()].map(({ most }) => most).concat(calls.length)).toEqual([1, 1, 40]);
   await eventually(() => smtp.mails.map(({ subject }) => subject).sort()).toEqual(calls.sort());
 });
 
