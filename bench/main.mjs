@@ -1,5 +1,5 @@
 // npm run bench -- [throughput] [scale] [indexes] [neighbours] [channels] [start-up] [--rounds 5] [--seconds 4]
-// With neighbours, --only <text> runs the abuses that have this text in their names.
+// With neighbours, --only <pattern> runs the abuses whose names match.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';

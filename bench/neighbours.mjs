@@ -30,6 +30,8 @@ async function start(database) {
 /** Runs `measure` during an abuse by a new user, and adds the answers that they got. */
 async function during({ name, prepare }, user, measure) {
   const workerData = { name, user, prepared: await prepare?.(user) };
+  // The data that an abuse needs are on the disk before it starts.
+  execFileSync('sync');
   const attacker = new Worker(new URL('neighbours/attacker.mjs', import.meta.url), { workerData });
   await once(attacker, 'message');
   const measured = await measure(SECONDS);
@@ -49,7 +51,7 @@ async function abuse(database, only) {
   const figures = ({ reads, writes, view, code, failures }) =>
     [reads, writes, view, code, failures.length].map((value) => number(value));
   const rows = [['None', ...figures(quiet), '', '']];
-  for (const each of ABUSES.filter(({ name }) => name.includes(only))) {
+  for (const each of ABUSES.filter(({ name }) => only.test(name))) {
     const result = await during(each, await newUser(), measure);
     const isQuick = (kind) => result[kind] <= Math.max(TARGET.times * quiet[kind], TARGET.milliseconds);
     const answers = Object.entries(result.statuses).map(([status, count]) => `${number(count)} × ${status}`);
@@ -75,9 +77,10 @@ async function rename(database) {
   if (status !== 0) console.error(stderr.slice(-1000));
 }
 
-export default async function neighbours({ only = '' }) {
+export default async function neighbours(settings) {
+  const only = new RegExp(settings.only ?? '');
   for (const database of DATABASES) {
     await abuse(database, only);
-    if ('migrate'.includes(only)) await rename(database);
+    if (only.test('migrate')) await rename(database);
   }
 }
