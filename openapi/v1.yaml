@@ -258,7 +258,8 @@ components:
         QName: { type: string, description: "The name that an extension gave the error, or `sys.Error`." }
         Message: { type: string }
         Code: { type: string, description: "A stable word for the kind of refusal, such as `unknown_field`." }
-        Field: { type: string, description: "The field or parameter that the refusal is about, such as `Lines[0].Qty`." }
+        Field:
+          { type: string, description: "The field or parameter that the refusal is about, such as `Lines[0].Qty`." }
         Data: { type: string }
     Arguments: { type: object, nullable: true, additionalProperties: true }
     Element:

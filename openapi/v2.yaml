@@ -947,7 +947,10 @@ components:
     Unauthorized:
       { description: "The token is missing, invalid or expired, or the password is wrong.", content: *error }
     Forbidden:
-      { description: "The caller lacks the grant, a quota is used up, or the workspace does not exist.", content: *error }
+      {
+        description: "The caller lacks the grant, a quota is used up, or the workspace does not exist.",
+        content: *error,
+      }
     NotFound: { description: "There is no such table, view, function or record.", content: *error }
     Conflict: { description: "A unique value is taken, or the singleton exists.", content: *error }
     Changed: { description: The record is no longer in the version that was named., content: *error }
@@ -956,8 +959,7 @@ components:
         A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds
         to wait.
       content: *error
-    Failure:
-      { description: "Another refusal, such as 410 for a deactivated workspace, 413 or 503.", content: *error }
+    Failure: { description: "Another refusal, such as 410 for a deactivated workspace, 413 or 503.", content: *error }
 
   schemas:
     Error:
@@ -968,7 +970,8 @@ components:
         status: { type: integer, format: int32 }
         message: { type: string, description: For people. Its wording may change. }
         code: { type: string, description: "A stable word for the kind of refusal, such as `unknown_field`." }
-        field: { type: string, description: "The field or parameter that the refusal is about, such as `Lines[0].Qty`." }
+        field:
+          { type: string, description: "The field or parameter that the refusal is about, such as `Lines[0].Qty`." }
         qname: { type: string, description: The name that an extension gave the error. }
         data: { type: string, description: Text that an extension attached to the error. }
     PrincipalToken:

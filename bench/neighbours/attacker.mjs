@@ -1,10 +1,15 @@
 // The thread that runs one abuse, so that its work does not delay the clock of the other tenant. It counts the answers.
+
 import { once, setMaxListeners } from 'node:events';
+import { setPriority } from 'node:os';
 import { finished } from 'node:stream/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { times } from '../data.mjs';
 import { ABUSES } from './abuses.mjs';
 import { open } from './tenant.mjs';
+
+// A real one would have a machine of its own. This thread gets the processor that the others leave.
+setPriority(19);
 
 const controller = new AbortController();
 const { signal } = controller;

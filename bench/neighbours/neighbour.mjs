@@ -1,11 +1,14 @@
 // The other tenant. It sends a request every 10 ms, whether or not the earlier ones have been answered.
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { times } from '../data.mjs';
 import { APP } from '../veranda.mjs';
 import { call, create, fill, withQuery } from './tenant.mjs';
 
 const INTERVAL_MILLISECONDS = 10;
+const CONNECTIONS = 32;
 const GIVE_UP_MILLISECONDS = 30_000;
 
 const p99 = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length * 0.99)] ?? Number.NaN;
@@ -61,6 +64,8 @@ export async function prepareNeighbour(user, outbox) {
           (error) => failures.push(error.message),
         ),
       );
+    // It keeps connections open, as a proxy does.
+    await Promise.all(times(CONNECTIONS, () => call(user, `docs/shop.Item/${id}`)));
     const count = (seconds * 1000) / INTERVAL_MILLISECONDS;
     const start = performance.now();
     for (let index = 0; index < count; index++) {

@@ -14,6 +14,9 @@ import { v2Api } from './v2/api.js';
 /** How long a stopping server waits for running requests. */
 const STOP_MILLISECONDS = 15_000;
 
+/** When more connections than this wait to be accepted, a new one is dropped and tried again a second later. */
+const BACKLOG = 4096;
+
 export interface Server extends Administration {
   /** Where it listens, without a slash at the end. */
   readonly url: string;
@@ -59,7 +62,7 @@ export async function startServer(options: Omit<ServerOptions, 'apps'> & HostPar
       fastify.server.closeAllConnections();
       await closed;
     });
-    await fastify.listen({ host: address, port });
+    await fastify.listen({ host: address, port, backlog: BACKLOG });
     return (fastify.server.address() as AddressInfo).port;
   };
   let urls: Pick<Server, 'url' | 'metricsUrl'>;

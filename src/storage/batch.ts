@@ -3,7 +3,7 @@ import type { Relation } from './relation.js';
 
 export const BATCH_ROWS = 500;
 /** A batch takes no further row once it has this many bytes. */
-export const BATCH_BYTES = 1024 * 1024;
+export const BATCH_BYTES = 512 * 1024;
 
 /** Allowed for each row and for each of its values, beside the length of text and bytes. */
 const ROW_BYTES = 64;

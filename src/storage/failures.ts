@@ -31,9 +31,11 @@ export function busy(reason: string): VerandaError {
   return new VerandaError(503, `${reason}. Try again`, { retryAfter: 1 });
 }
 
-export function statementTimedOut(milliseconds: number): VerandaError {
-  const advice = 'Narrow the filter, or add an INDEX for it';
-  return new VerandaError(503, `The database needed more than ${milliseconds} ms for one statement. ${advice}`);
+export class StatementTimeout extends VerandaError {
+  constructor(milliseconds: number) {
+    const advice = 'Narrow the filter, or add an INDEX for it';
+    super(503, `The database needed more than ${milliseconds} ms for one statement. ${advice}`);
+  }
 }
 
 export function outdated(): VerandaError {

@@ -5,6 +5,8 @@ import { VerandaError } from '../model/error.js';
 export interface Tenant {
   readonly workspace: string;
   readonly login: string;
+  /** No other login has used the node lately. */
+  readonly isAlone?: boolean;
 }
 
 export const THE_SERVER: Tenant = { workspace: '', login: '' };
@@ -20,7 +22,7 @@ export type Release = () => void;
 const LOGIN_FACTOR = 6;
 const WORKSPACE_FACTOR = 14;
 
-export const PATIENCE_MILLISECONDS = 10_000;
+const PATIENCE_MILLISECONDS = 10_000;
 
 /** What one workspace or one login has of a pool. */
 interface Account {
@@ -37,6 +39,7 @@ interface Accounts {
 }
 
 interface Waiter {
+  readonly tenant: Tenant;
   readonly amount: number;
   admit(): void;
 }
@@ -52,6 +55,8 @@ export interface PoolOptions {
   readonly what: string;
   /** How long `take` waits before it refuses. */
   readonly patience?: number;
+  /** The most that a login may hold when it is not alone on the node. */
+  readonly besideOthers?: number;
 }
 
 /** Whoever holds least is served first, and among equals whoever was served longest ago. */
@@ -81,7 +86,7 @@ export class FairPool {
   /** Takes an amount if the tenant's share has room for it now. */
   tryTake(tenant: Tenant, amount = 1): Release | undefined {
     const accounts = this.#open(tenant);
-    if (this.#fits(accounts, amount)) return this.#grant(tenant, accounts, amount);
+    if (this.#fits(tenant, accounts, amount)) return this.#grant(tenant, accounts, amount);
     this.#close(tenant, accounts);
     return undefined;
   }
@@ -89,7 +94,7 @@ export class FairPool {
   /** Waits until the tenant's share has room. */
   take(tenant: Tenant, amount = 1): Promise<Release> {
     const accounts = this.#open(tenant);
-    if (this.#lines.size === 0 && this.#fits(accounts, amount)) {
+    if (this.#lines.size === 0 && this.#fits(tenant, accounts, amount)) {
       return Promise.resolve(this.#grant(tenant, accounts, amount));
     }
     return new Promise((resolve, reject) => {
@@ -112,9 +117,9 @@ export class FairPool {
       };
       const { patience = PATIENCE_MILLISECONDS } = this.options;
       const timer = Number.isFinite(patience) ? setTimeout(giveUp, patience) : undefined;
-      const waiter = { amount, admit };
+      const waiter = { tenant, amount, admit };
       this.#lines.set(name, line);
-      if (line.waiters.add(waiter).size === 1 && this.#fits(accounts, amount)) admit();
+      if (line.waiters.add(waiter).size === 1 && this.#fits(tenant, accounts, amount)) admit();
     });
   }
 
@@ -138,7 +143,8 @@ export class FairPool {
   }
 
   /** The last slot of a pool goes only to one who holds nothing. */
-  #fits({ workspace, login }: Accounts, amount: number): boolean {
+  #fits({ isAlone }: Tenant, { workspace, login }: Accounts, amount: number): boolean {
+    if (!isAlone && login.held + amount > (this.options.besideOthers ?? Number.POSITIVE_INFINITY)) return false;
     const left = this.#free - amount;
     return login.held + amount - 1 <= LOGIN_FACTOR * left && workspace.held + amount - 1 <= WORKSPACE_FACTOR * left;
   }
@@ -169,7 +175,7 @@ export class FairPool {
       for (const line of this.#lines.values()) {
         if (best && !isBefore(line, best.line)) continue;
         const [waiter] = line.waiters;
-        if (waiter && this.#fits(line, waiter.amount)) best = { line, waiter };
+        if (waiter && this.#fits(waiter.tenant, line, waiter.amount)) best = { line, waiter };
       }
       if (!best) return;
       best.waiter.admit();

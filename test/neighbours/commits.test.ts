@@ -26,6 +26,22 @@ test.each([
   expect(await namesIn(polite)).toHaveLength(45);
 });
 
+test("a small update that makes a row too wide fails none of another tenant's writes", async () => {
+  const [rude, polite] = [await shop.app.newWorkspace(), await shop.app.newWorkspace()];
+  // Large requests get a transaction of their own, and this one does not.
+  const entries = Object.entries(filled(400, 20));
+  const id = await rude.create('shop.Wide', Object.fromEntries(entries.slice(0, 370)));
+  const rest = Object.fromEntries(entries.slice(370));
+  for (let round = 0; round < 15; round++) {
+    const pending = times(3, () => [
+      rude.patch(`docs/shop.Wide/${id}`, rest),
+      polite.post('docs/shop.Item', { Name: 'polite' }),
+    ]);
+    expect(await statusesOf(pending.flat())).toEqual(times(3, () => [DIALECT === 'postgres' ? 400 : 200, 201]).flat());
+  }
+  expect(await namesIn(polite)).toHaveLength(45);
+});
+
 test('commands that shared a commit with a refused row are stored once, with the IDs that they were told', async () => {
   const store = await shop.app.newWorkspace();
   const gate = closedGate();

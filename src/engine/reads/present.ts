@@ -17,7 +17,7 @@ export const MAX_INCLUDED = 200_000;
 /** The most bytes that it may add to one row, counted in the same way. */
 export const MAX_INCLUDED_BYTES = 32 * 1024 * 1024;
 /** Rows for which more than this must be read are presented a few at a time. */
-const MAX_HELD_BYTES = 4 * BATCH_BYTES;
+const MAX_HELD_BYTES = 8 * BATCH_BYTES;
 /** A row of this size is not kept for the sake of its links. */
 const LARGE_ROW_BYTES = 4096;
 

@@ -18,7 +18,7 @@ import { countEvent, MeteredTransaction } from './metering.js';
 import { storeChanges } from './records.js';
 
 /** A larger request shares no transaction with other workspaces, which would have to wait for it. */
-const MAX_SHARING_BYTES = 256 * 1024;
+const MAX_SHARING_BYTES = 32 * 1024;
 
 /** One event in the making. */
 export interface Step {
@@ -70,9 +70,11 @@ export async function appendEvent(
 /** Runs a caller's command in its workspace's turn. It resolves once the event is durable. */
 export function commit(scope: Scope, step: Step): Promise<Outcome> {
   const { runtime, wsid, allowance } = scope;
+  const isLarge = allowance.used >= MAX_SHARING_BYTES;
   return runtime.store.transact(
     workspaceLock(runtime, wsid),
     async (unmetered) => {
+      if (isLarge) await allowance.pace(allowance.used);
       if (allowance.isAbandoned) throw new VerandaError(408, 'The caller left before its turn, so nothing was written');
       const transaction = new MeteredTransaction(unmetered, allowance);
       const earlier = scope.idempotency && (await earlierOutcome(scope, transaction));
@@ -84,6 +86,6 @@ export function commit(scope: Scope, step: Step): Promise<Outcome> {
       rememberOutcome(scope, transaction, outcome);
       return outcome;
     },
-    { storeOnly: step.storeOnly && allowance.used < MAX_SHARING_BYTES, tenant: allowance.tenant },
+    { storeOnly: step.storeOnly && !isLarge, tenant: allowance.tenant },
   );
 }

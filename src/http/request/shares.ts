@@ -10,6 +10,8 @@ import { FairPool, type Release, type Tenant } from '../../storage/fair-pool.js'
 
 export const DEFAULT_MAX_REQUESTS = 2000;
 
+const ALONE_MILLISECONDS = 10_000;
+
 /** The URL is held as it came, decoded, and parsed. */
 const URL_COPIES = 4;
 
@@ -32,18 +34,25 @@ function orUndefined<T>(read: () => T): T | undefined {
 }
 
 /** It reads nothing from the store, so that a flood is told from other requests before it costs anything. */
-function tenantOfCall({ host, path, token, address }: Arrival): Tenant {
+function tenantOfCall({ host, path, token, address }: Arrival, seats: Seats): Tenant {
   const { owner, app, wsid } = path as { owner?: string; app?: string; wsid?: number | bigint };
   const runtime = host.runtimes.get(`${owner}/${app}`);
   if (!runtime) return { workspace: address, login: address };
   const workspace = wsid === undefined ? undefined : orUndefined(() => resolveWsid(wsid, runtime.app.appWorkspaces));
-  return tenantOf(runtime, workspace, token ? orUndefined(() => readCaller(runtime, token)) : undefined, address);
+  const tenant = tenantOf(
+    runtime,
+    workspace,
+    token ? orUndefined(() => readCaller(runtime, token)) : undefined,
+    address,
+  );
+  return { workspace: tenant.workspace, login: tenant.login, isAlone: seats.isAlone(tenant.login) };
 }
 
 /** What one request holds of the node. */
 export class Seat {
   #allowance: Allowance | undefined;
   #release: Release | undefined;
+  #leavePacer: Release | undefined;
   #isClosed = false;
   #isWritten = false;
 
@@ -53,7 +62,7 @@ export class Seat {
   async take(call: Arrival): Promise<Allowance> {
     const { requests, refusals } = this.seats;
     const { shares } = call.host;
-    const tenant = tenantOfCall(call);
+    const tenant = tenantOfCall(call, this.seats);
     const allowance = new Allowance(tenant, shares);
     this.#allowance = allowance;
     const { url = '', rawHeaders } = call.request;
@@ -62,6 +71,7 @@ export class Seat {
     const refusal = !this.#release && requests.refusal(tenant);
     // A client that is refused at once asks again at once, and would get more turns than those who are let in.
     this.#release ??= refusals.tryTake(tenant);
+    if (!refusal) this.#leavePacer = shares.pacer.arrive(tenant);
     if (this.#release) await shares.pacer.turn(tenant);
     if (refusal) throw refusal;
     return allowance;
@@ -70,6 +80,7 @@ export class Seat {
   /** The answer starts. */
   leave(): void {
     this.#release?.();
+    this.#leavePacer?.();
   }
 
   /** The response has gone out, or the caller has left. Memory counts until the handler has ended too. */
@@ -90,9 +101,20 @@ export class Seat {
 export class Seats {
   readonly requests: FairPool;
   readonly refusals: FairPool;
+  #last: { login: string; time: number } | undefined;
+  /** When the last request came that was not of that login. */
+  #otherTime = Number.NEGATIVE_INFINITY;
 
   constructor(maxRequests = DEFAULT_MAX_REQUESTS) {
     this.requests = new FairPool({ capacity: maxRequests, what: 'room for requests' });
     this.refusals = new FairPool({ capacity: maxRequests, what: 'refusals' });
+  }
+
+  /** Notes a request to an app, and says whether its login has had the node to itself for a while. */
+  isAlone(login: string): boolean {
+    const time = performance.now();
+    if (this.#last && this.#last.login !== login) this.#otherTime = this.#last.time;
+    this.#last = { login, time };
+    return time - this.#otherTime > ALONE_MILLISECONDS;
   }
 }

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import type { RawRow, Statement } from '../driver.js';
-import { busy, diskFull, outcomeUnknown, outdated, statementTimedOut, unavailable } from '../failures.js';
+import { busy, diskFull, outcomeUnknown, outdated, StatementTimeout, unavailable } from '../failures.js';
 import { PreparedStatements } from './prepared.js';
 
 const CONNECT_MILLISECONDS = 5000;
@@ -81,7 +81,7 @@ export class Connections {
   }
 
   /** A pool for statements that go `by key` plans each once: the best plan does not depend on the values. */
-  pool(max: number, use: 'by key' | 'selections'): pg.Pool {
+  pool(max: number, use: 'by key' | 'selections', shorterTimeout = Number.POSITIVE_INFINITY): pg.Pool {
     const { statementTimeout, extensionTimeout = 0 } = this.options;
     // A command's transaction is idle while its code runs.
     const idle = Math.max(
@@ -90,16 +90,18 @@ export class Connections {
       MIN_IDLE_TRANSACTION_MILLISECONDS,
     );
     const setup = [
-      `SET statement_timeout = ${statementTimeout}`,
       `SET idle_in_transaction_session_timeout = ${idle}`,
       // Every statement has an index for its workspace. A plan that was cached while a table was small must use it too.
       'SET enable_seqscan = off',
       // A statement names the index that it wants by asking for its order.
       'SET enable_sort = off',
       'SET jit = off',
+      // A tenant's share is counted in statements, so each gets one processor.
+      'SET max_parallel_workers_per_gather = 0',
       `SET plan_cache_mode = ${use === 'by key' ? 'force_generic_plan' : 'auto'}`,
       'SET extra_float_digits = 1',
       "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
+      `SET statement_timeout = ${Math.min(statementTimeout, shorterTimeout)}`,
     ];
     const pool = new pg.Pool({
       ...this.config,
@@ -198,7 +200,7 @@ export class Connections {
     if (!(error instanceof pg.DatabaseError)) return unavailable(error);
     const { code = '' } = error;
     if (code === '53100') return diskFull(error);
-    if (code === QUERY_CANCELED) return statementTimedOut(this.options.statementTimeout);
+    if (code === QUERY_CANCELED) return new StatementTimeout(this.options.statementTimeout);
     if (code === '42P01' || code === '42703') return outdated();
     if (code === '54000')
       return new VerandaError(400, `PostgreSQL cannot hold this record: ${error.message}`, { cause: error });

@@ -13,31 +13,30 @@ import {
   type Statement,
   type TableRead,
 } from '../driver.js';
-import { FairPool, type Tenant } from '../fair-pool.js';
+import type { Tenant } from '../fair-pool.js';
 import type { Revisions } from '../revisions.js';
 import type { AlterOptions, Listener, TransactionOptions } from '../store.js';
 import { allBatches, firstBatch } from './batches.js';
-import { Connections, type Lease, type PostgresOptions } from './connections.js';
+import { Connections, type PostgresOptions } from './connections.js';
 import { postgresDialect } from './dialect.js';
 import { gatheringGets } from './gets.js';
 import { Indexes } from './indexes.js';
 import { Messages } from './messages.js';
+import { Selections } from './selections.js';
 import { Sessions } from './sessions.js';
 import { READ_REVISIONS, Transactions } from './transactions.js';
 
 /** Reads by key have connections of their own, so that slow selections cannot keep callers from being admitted. */
 const GET_CONNECTIONS = 4;
-const SELECT_CONNECTIONS = 8;
 
 class PostgresDriver implements Driver {
   readonly dialect = postgresDialect;
   readonly get: GetRow;
   readonly gathersGets = true;
-  readonly #selects: pg.Pool;
+  readonly #selections: Selections;
   readonly #cursors: pg.Pool;
   readonly #messages: Messages;
   readonly #transactions: Transactions;
-  readonly #selectShares = new FairPool({ capacity: SELECT_CONNECTIONS, what: 'connections for lists' });
   readonly #sessions: Sessions;
   readonly #indexes: Indexes;
 
@@ -47,22 +46,22 @@ class PostgresDriver implements Driver {
     space: string,
   ) {
     this.get = gatheringGets((statement) => connections.lend(gets, (lease) => lease.query(statement)), setImmediate);
-    this.#selects = connections.pool(SELECT_CONNECTIONS, 'selections');
+    this.#selections = new Selections(connections);
     this.#cursors = connections.pool(MAX_LONG_READS, 'selections');
     this.#messages = new Messages(connections.config, `veranda_${space}`);
     this.#transactions = new Transactions(connections, this.#messages, space);
-    this.#sessions = new Sessions(connections, this.#selects, (lock) => this.#transactions.keyOf(lock));
+    this.#sessions = new Sessions(connections, this.#selections.slowPool, (lock) => this.#transactions.keyOf(lock));
     this.#indexes = new Indexes(connections.config, this.#transactions.keyOf('indexes'), (text) =>
       connections.lend(gets, (lease) => lease.query({ text, parameters: [] }, false)),
     );
   }
 
   query(statement: Statement, tenant: Tenant): Promise<RawRow[]> {
-    return this.#selecting(tenant, (lease) => lease.query(statement));
+    return this.#selections.run(tenant, (lease) => lease.query(statement));
   }
 
   firstBatch(read: TableRead): Promise<Batch<RawRow>> {
-    return this.#selecting(read.tenant, (lease) => firstBatch(lease, read));
+    return this.#selections.run(read.tenant, (lease) => firstBatch(lease, read));
   }
 
   async *cursor(read: TableRead): AsyncIterable<Batch<RawRow>> {
@@ -72,10 +71,6 @@ class PostgresDriver implements Driver {
     } finally {
       await lease.rollBack();
     }
-  }
-
-  #selecting<T>(tenant: Tenant, work: (lease: Lease) => Promise<T>): Promise<T> {
-    return this.#selectShares.within(tenant, () => this.connections.lend(this.#selects, work));
   }
 
   exclusively(

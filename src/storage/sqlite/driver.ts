@@ -3,6 +3,7 @@ import type { Batch } from '../batch.js';
 import type { Commit, Connection, Driver, GetRow, RawRow, Statement, TableRead } from '../driver.js';
 import { diskFull, isFaultOfDatabase, RolledBack, unavailable } from '../failures.js';
 import { FairPool, type Tenant, THE_SERVER } from '../fair-pool.js';
+import { Checkpoints, LOG_PAGES } from './checkpoints.js';
 import { SqliteConnection } from './connection.js';
 import { sqliteDialect } from './dialect.js';
 import { claimFolder, databaseFile } from './folder.js';
@@ -55,6 +56,7 @@ export class SqliteDriver implements Driver {
   readonly #connection: SqliteConnection;
   readonly #reads: Reads;
   readonly #readers: Readers;
+  readonly #checkpoints: Checkpoints;
   readonly #scans = new FairPool({ capacity: MAX_SCANS, what: 'threads for slow filters' });
   #pending: PendingCommit[] = [];
   #visits = 0;
@@ -65,8 +67,7 @@ export class SqliteDriver implements Driver {
     try {
       this.#connection = new SqliteConnection(this.#file);
       this.#connection.database.pragma('journal_mode = WAL');
-      // A page that many commits change is copied to the database once per checkpoint.
-      this.#connection.database.pragma('wal_autocheckpoint = 12000');
+      this.#connection.database.pragma(`wal_autocheckpoint = ${LOG_PAGES}`);
       this.#connection.database.pragma('journal_size_limit = 67108864');
     } catch (error) {
       this.#release?.();
@@ -78,6 +79,7 @@ export class SqliteDriver implements Driver {
     };
     this.#reads = new Reads(this.#connection);
     this.#readers = new Readers({ file: this.#file, timeoutMilliseconds: statementTimeout });
+    this.#checkpoints = new Checkpoints(this.#connection, this.#readers);
   }
 
   readonly get: GetRow = async (table, key) => {
@@ -186,6 +188,7 @@ export class SqliteDriver implements Driver {
       }
       connection.run('COMMIT');
       for (const { resolve } of group) resolve();
+      this.#checkpoints.afterCommit();
     } catch (error) {
       if (connection.database.inTransaction) connection.run('ROLLBACK');
       const failure = translate(error, this.#file);

@@ -1,4 +1,5 @@
 /** The program of a reader thread. Each open cursor has a connection, and so a snapshot, of its own. */
+import { getPriority, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { type Batch, takeBatch } from '../batch.js';
 import type { RawRow, Statement } from '../driver.js';
@@ -12,6 +13,8 @@ export interface ReaderSettings {
 export type ReaderRequest =
   /** The first request for a cursor carries its statement. */
   | { readonly kind: 'next'; readonly cursor: number; readonly statement?: Statement }
+  /** It is answered as a cursor without rows. */
+  | { readonly kind: 'checkpoint'; readonly cursor: number }
   | { readonly kind: 'close'; readonly cursor: number }
   | { readonly kind: 'exit' };
 
@@ -28,6 +31,9 @@ const cursors = new Map<number, { connection: SqliteConnection; rows: Iterator<R
 const spare: SqliteConnection[] = [];
 let deadline = 0;
 let visits = 0;
+
+// The main thread serves everybody, and so comes first. Only Linux gives a thread a priority of its own.
+if (process.platform === 'linux') setPriority(Math.min(getPriority() + 10, 19));
 
 function connect(): SqliteConnection {
   const connection = new SqliteConnection(file, { readonly: true });
@@ -57,6 +63,16 @@ function next(cursor: number, statement: Statement | undefined): Batch<RawRow> {
   return takeBatch(cursors.get(cursor)?.rows ?? [].values());
 }
 
+function checkpoint(): Batch<RawRow> {
+  const { database } = new SqliteConnection(file);
+  try {
+    database.pragma('wal_checkpoint(PASSIVE)');
+    return { rows: [], isLast: true };
+  } finally {
+    database.close();
+  }
+}
+
 function close(cursor: number): void {
   const open = cursors.get(cursor);
   if (!open) return;
@@ -72,9 +88,10 @@ port.on('message', (request: ReaderRequest) => {
     for (const connection of spare) connection.database.close();
     port.close();
   } else {
-    const { cursor, statement } = request;
+    const { cursor } = request;
     try {
-      port.postMessage({ cursor, ...next(cursor, statement) } satisfies ReaderAnswer);
+      const batch = request.kind === 'next' ? next(cursor, request.statement) : checkpoint();
+      port.postMessage({ cursor, ...batch } satisfies ReaderAnswer);
     } catch (error) {
       const { message, code } = error as { message: string; code?: string };
       port.postMessage({ cursor, failure: { message, code } } satisfies ReaderAnswer);

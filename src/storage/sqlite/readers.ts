@@ -2,8 +2,8 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { Batch } from '../batch.js';
 import type { RawRow, Statement } from '../driver.js';
-import { statementTimedOut, unavailable } from '../failures.js';
-import type { Tenant } from '../fair-pool.js';
+import { StatementTimeout, unavailable } from '../failures.js';
+import { type Tenant, THE_SERVER } from '../fair-pool.js';
 import type { ReaderAnswer, ReaderRequest, ReaderSettings } from './reader-thread.js';
 
 /** A login that has this many threads gets no further one. */
@@ -47,10 +47,10 @@ class ReaderThread {
     return this.#pending.size;
   }
 
-  next(cursor: number, statement?: Statement): Promise<ReaderAnswer> {
+  ask(request: Extract<ReaderRequest, { kind: 'next' | 'checkpoint' }>): Promise<ReaderAnswer> {
     if (this.#failure) return Promise.reject(this.#failure);
-    this.send({ kind: 'next', cursor, statement });
-    return new Promise((resolve, reject) => this.#pending.set(cursor, { resolve, reject }));
+    this.send(request);
+    return new Promise((resolve, reject) => this.#pending.set(request.cursor, { resolve, reject }));
   }
 
   send(request: ReaderRequest): void {
@@ -70,14 +70,13 @@ export class Readers {
   constructor(private readonly settings: ReaderSettings) {}
 
   async *cursor(statement: Statement, tenant: Tenant): AsyncIterable<Batch<RawRow>> {
-    const thread = this.#threadFor(tenant);
+    const thread = this.#take(tenant);
     const cursor = ++this.#cursors;
-    thread.cursors++;
-    thread.login = tenant.login;
     try {
-      for (let answer = await thread.next(cursor, statement); ; answer = await thread.next(cursor)) {
+      for (let isFirst = true; ; isFirst = false) {
+        const answer = await thread.ask({ kind: 'next', cursor, statement: isFirst ? statement : undefined });
         if ('failure' in answer) {
-          if (answer.failure.code === 'TIMEOUT') throw statementTimedOut(this.settings.timeoutMilliseconds);
+          if (answer.failure.code === 'TIMEOUT') throw new StatementTimeout(this.settings.timeoutMilliseconds);
           throw Object.assign(new Error(), answer.failure);
         }
         yield answer;
@@ -85,13 +84,29 @@ export class Readers {
       }
     } finally {
       thread.send({ kind: 'close', cursor });
-      if (--thread.cursors === 0 && this.#idle().length > MAX_IDLE_THREADS) this.#end(thread);
+      this.#give(thread);
     }
+  }
+
+  async checkpoint(): Promise<void> {
+    const thread = this.#take(THE_SERVER);
+    await thread.ask({ kind: 'checkpoint', cursor: ++this.#cursors }).finally(() => this.#give(thread));
   }
 
   async close(): Promise<void> {
     for (const thread of this.#threads) this.#end(thread);
     await Promise.all(this.#ending);
+  }
+
+  #take(tenant: Tenant): ReaderThread {
+    const thread = this.#threadFor(tenant);
+    thread.cursors++;
+    thread.login = tenant.login;
+    return thread;
+  }
+
+  #give(thread: ReaderThread): void {
+    if (--thread.cursors === 0 && this.#idle().length > MAX_IDLE_THREADS) this.#end(thread);
   }
 
   #idle(): ReaderThread[] {

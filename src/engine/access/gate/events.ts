@@ -3,14 +3,16 @@
 import type { Table, Tree } from '../../../model/app.js';
 import { tableOf } from '../../../model/names.js';
 import { ID, QNAME } from '../../../model/system-fields.js';
-import { compare, underKey } from '../../../storage/select.js';
+import { BATCH_ROWS } from '../../../storage/batch.js';
+import { type Condition, compare, type Select, underKey } from '../../../storage/select.js';
 import type { Change, Event } from '../../runtime/event.js';
 import type { Scope } from '../../runtime/scope.js';
+import type { EventRow } from '../../runtime/system-relations.js';
 import { writtenFields } from '../../values/changes.js';
 import { argumentTable, decodeEvent } from '../../values/events.js';
 import { mayRead } from '../grants.js';
 import { idsByTable } from './directory.js';
-import { meteredBatches } from './metering.js';
+import { counted, reserveRows } from './metering.js';
 import { rowsFor } from './rows.js';
 
 /** A column of the log and its two bounds, both included. */
@@ -61,11 +63,23 @@ function readableArgument(scope: Scope, shows: Shows, event: Event): Tree | unde
   return scope.access.allowed('EXECUTE', event.command) && event.changes.every(isReadable) ? event.args : undefined;
 }
 
+/** The log only grows, so its batches need no common snapshot, and a reader who stops early has read only one. */
+async function* eventRows(scope: Scope, [name, from, till]: EventRange): AsyncIterable<EventRow[]> {
+  const { events } = scope.runtime.layout;
+  const bounds = [compare(events, name, '>=', from), compare(events, name, '<=', till)];
+  await reserveRows(scope, events, BATCH_ROWS);
+  for (let after: Condition[] | undefined = []; after; ) {
+    const select: Select<EventRow> = underKey(events, [scope.wsid], ...bounds, ...after);
+    const { rows, isLast } = await scope.runtime.store.firstBatch({ ...select, tenant: scope.allowance.tenant });
+    after = isLast ? undefined : [compare(events, 'offset', '>', (rows.at(-1) as EventRow).offset)];
+    yield rows;
+  }
+}
+
 /** The events in a range, each with as much of its argument and its changes as the caller may read. */
-export async function* eventsFor(scope: Scope, [name, from, till]: EventRange): AsyncIterable<Event> {
-  const { app, layout } = scope.runtime;
-  const bounds = [compare(layout.events, name, '>=', from), compare(layout.events, name, '<=', till)];
-  for await (const { rows } of meteredBatches(scope, underKey(layout.events, [scope.wsid], ...bounds))) {
+export async function* eventsFor(scope: Scope, range: EventRange): AsyncIterable<Event> {
+  const { app } = scope.runtime;
+  for await (const rows of counted(scope, eventRows(scope, range))) {
     const events = rows.map((row) => decodeEvent(app, row));
     const shows = await visibilityIn(scope, events);
     for (const event of events) {
