@@ -13,7 +13,7 @@ const NEEDS_LOGIN = [530, 534, 535, 538];
 const OF_RECIPIENT = /^5\.(1\.([1-6]|10)|2\.[1-3])$/;
 const OF_SENDER = /^5\.1\.[78]$/;
 const ABOUT_THIS_SERVER =
-  /\b(sender|sendas|from address|mail from|relay|client host|helo|ehlo|auth|starttls|not verified|sending (limit|quota))/i;
+  /\b(sender|sendas|from address|mail from|relay|client host|helo|ehlo|auth|starttls|not verified|rcpthosts|(sending|daily|hourly) (limit|quota))/i;
 
 /**
  * Mail servers put off their refusal of the sender, the client or relaying until they have heard a recipient, or even

@@ -153,3 +153,15 @@ test('a known and an unknown login get the same answers', async () => {
   expect(tally(known)).toEqual({ 400: 1, 401: 10, 429: 2 });
   expect(await answersFor(newAddress())).toEqual(known);
 });
+
+test("a flood of resets with one proof does not hold up another user's sign-in", async () => {
+  const [{ login }, other] = [await app.signUp(newAddress()), await app.user()];
+  app.clock.advance(HOUR);
+  const proof = await app.prove(login);
+  let answered = 0;
+  const flood = times(40, () => reset(proof, 'another password').then(() => answered++));
+  await expect.poll(() => answered, { timeout: 20_000, interval: 5 }).toBeGreaterThan(0);
+  await app.signIn(other.login);
+  expect(answered).toBeLessThan(30);
+  await flood;
+});

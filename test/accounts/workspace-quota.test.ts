@@ -110,6 +110,19 @@ test('is freed by deactivating a workspace, but not by ending its parent or the 
   await expectFull(create(shop.owner.profile));
 });
 
+test('cannot be used up by a device of an API token, whose workspaces nobody could deactivate', async () => {
+  const shop = await app.newWorkspace();
+  const [{ token }] = await shop.query('shop.IssueKey');
+  await expectError(create(await deviceProfile(token)), 403, /device of an API token/);
+});
+
+test('bounds deactivated workspaces too, since they keep their data', async () => {
+  const { profile } = await app.user();
+  for (let made = 0; made < 15; made++)
+    await (await createChild(profile, KIND)).command('sys.InitiateDeactivateWorkspace');
+  await expectError(create(profile), 403, /15 workspaces, deactivated ones included/);
+});
+
 test('counts the workspaces from before it was set', async () => {
   const earlier = await startApp(writeApp(schema));
   onTestFinished(earlier.close);

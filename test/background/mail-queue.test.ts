@@ -1,6 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { text } from 'node:stream/consumers';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { SqlStore } from '../../src/storage/sql-store.js';
 import { createChild, ok } from '../support/client.js';
 import { startMailServer } from '../support/mail.js';
 import { startApp } from '../support/server.js';
@@ -71,6 +72,8 @@ test('a refusal that the operator can mend is tried again, and one of the recipi
     ['RCPT', 550, 'Sender verify failed', 'again'],
     ['RCPT', 550, 'SMTP AUTH is required for message submission', 'again'],
     ['DATA', 554, 'Message rejected: Email address is not verified', 'again'],
+    ['RCPT', 553, 'sorry, that domain is not in my list of allowed rcpthosts (#5.7.1)', 'again'],
+    ['DATA', 550, '5.7.1 Daily limit exceeded', 'again'],
     ['DATA', 550, '5.4.5 Daily user sending limit exceeded', 'again'],
     ['RCPT', 550, '5.1.1 <ada@example.com>: Recipient address rejected: User unknown in relay recipient table', 'up'],
     ['RCPT', 504, '5.5.2 <sender@relay>: Recipient address rejected: need fully-qualified address', 'up'],
@@ -99,7 +102,9 @@ test('a refusal that the operator can mend is tried again, and one of the recipi
   answer = [];
   await app.restart();
   app.clock.advance(5000);
-  await eventually(() => delivered.sort()).toEqual(recipients.filter((_, index) => answers[index][3] === 'again'));
+  await eventually(() => delivered.sort()).toEqual(
+    recipients.filter((_, index) => answers[index][3] === 'again').sort(),
+  );
 });
 
 describe('a mail server that is slow to answer', () => {
@@ -201,4 +206,24 @@ test("an app's mail to one mailbox waits beyond 500 an hour, and none is lost", 
   app.clock.advance(7200);
   await eventually(() => arrived.slice(12)).toEqual(['ada@example.com']);
   expect(errorsOf(app)).toEqual([]);
+});
+
+test('the queue rests while the store refuses writes, and goes on afterwards', async () => {
+  const { app, arrived, send } = await startSender();
+  const workspaces = await Promise.all(Array.from({ length: 12 }, () => app.newWorkspace()));
+  const { transact } = SqlStore.prototype;
+  let refusals = 0;
+  const refusing = vi.spyOn(SqlStore.prototype, 'transact').mockImplementation(function (lock, ...rest) {
+    return lock.includes(' task ')
+      ? Promise.reject(new Error(`refusal ${++refusals}`))
+      : transact.call(this, lock, ...rest);
+  });
+  onTestFinished(() => refusing.mockRestore());
+  for (const [index, ws] of workspaces.entries()) await send(ws, [`ada${index}@example.com`]);
+  await eventually(() => refusals).toBeGreaterThan(0);
+  for (const ws of workspaces) await ws.list('sys.Subject');
+  expect(refusals).toBeLessThan(workspaces.length);
+  refusing.mockRestore();
+  app.clock.advance(MINUTE);
+  await eventually(() => arrived.length).toBe(workspaces.length);
 });

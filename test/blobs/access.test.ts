@@ -206,3 +206,9 @@ describe('the cookie', () => {
     expect(await shop.list('shop.Item')).toEqual(before);
   });
 });
+
+test('a misspelt field gets no hint that names a hidden one', async () => {
+  const path = `docs/shop.Item/${await shop.create('shop.Item', {})}/blobs/invoice`;
+  expect((await shop.get(path)).text).toContain('Invoice');
+  expect((await viewer.get(path)).text).not.toContain('Invoice');
+});

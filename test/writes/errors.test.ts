@@ -157,6 +157,15 @@ test.each([
   expect((await shop.get('cdocs/shop.Item', { where: `{${member}}` })).body.message).toMatch(words);
 });
 
+test('a very long wrong value is refused like a short one, whatever character it repeats', async () => {
+  // A pattern that backtracks over such a value would take the server for minutes.
+  for (const name of ['Data', 'Price', 'At', 'Shelf']) {
+    for (const character of '-A1 =.') {
+      expect((await shop.post('docs/shop.Item', { [name]: `${character.repeat(300_000)}!` })).body.field).toBe(name);
+    }
+  }
+});
+
 describe('a field that the caller may not read', () => {
   const write = (table, fields) => (client) => client.post('commands/shop.Write', { args: { table, fields } });
   const batch = (client) =>

@@ -4,7 +4,7 @@ import { isVerandaError } from '../../model/error.js';
 import { allOfThese, type Condition, column, compare } from '../../storage/select.js';
 import type { Transaction } from '../../storage/store.js';
 import { codeOf } from '../runtime/code.js';
-import { type Pass, retryDelay, startLoop, wake } from '../runtime/loop.js';
+import { type Pass, POLL_MILLISECONDS, retryDelay, startLoop, wake } from '../runtime/loop.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { TASK_LANES, type TaskRow } from '../runtime/service-relations.js';
 import { TaskTurns } from './task-turns.js';
@@ -117,6 +117,8 @@ export function startTasks(runtime: Runtime): () => Promise<void> {
   const { layout, clock, log, app } = runtime;
   const lanes = [...TASK_LANES, undefined].map((lane) => new TaskTurns(runtime, lane));
   const unfinished = new Set<Promise<void>>();
+  /** A task whose row cannot be written stays due, and would be started again at once. */
+  let restUntil = 0;
 
   async function run(turns: TaskTurns, task: TaskRow): Promise<void> {
     turns.running.add(task);
@@ -124,6 +126,7 @@ export function startTasks(runtime: Runtime): () => Promise<void> {
       await claimAndPerform(runtime, task.id).finally(() => turns.running.delete(task));
       wake(runtime, TASKS_LOOP);
     } catch (err) {
+      restUntil = clock.now() + POLL_MILLISECONDS;
       log.error({ app: app.name, task: task.id, err }, `A ${task.kind} task was left in the queue`);
     }
   }
@@ -141,6 +144,7 @@ export function startTasks(runtime: Runtime): () => Promise<void> {
 
   const pass: Pass = async () => {
     const now = clock.now();
+    if (now < restUntil) return restUntil;
     const earliest = await earliestDue(runtime, allOfThese());
     if (earliest === undefined || earliest > now) return earliest;
     const more: boolean[] = [];

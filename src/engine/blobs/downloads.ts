@@ -20,7 +20,7 @@ async function findBlob({ runtime, wsid, allowance }: Scope, handle: string): Pr
 
 /** The BLOB in a field of a record. A singleton may go by the ID 0. */
 export async function blobInField(scope: Scope, table: Table, id: number | bigint, name: string): Promise<BlobRow> {
-  requireGrant(scope, 'SELECT', table.name, [blobField(table, name).name]);
+  requireGrant(scope, 'SELECT', table.name, [blobField(scope, table, name).name]);
   const record = await rowsFor(scope, table).get(id || (scope.runtime.singletonIds.get(table.name) ?? 0));
   if (!record) throw noSuchRecord(table, id);
   if (!record[name]) throw badRequest(`${name} of this ${table.name} holds no BLOB`);

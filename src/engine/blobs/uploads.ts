@@ -4,6 +4,7 @@ import { UPLOAD_BLOB } from '../../model/capabilities.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
+import { mayRead } from '../access/grants.js';
 import type { Outcome } from '../runtime/command.js';
 import { workspaceLock } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
@@ -34,9 +35,9 @@ export function uploaderOf({ caller }: Scope): string {
   return caller?.kind === 'api' ? `token ${caller.id}` : (caller?.kind ?? 'anonymous');
 }
 
-export function blobField(table: Table, name: string): Field {
+export function blobField(scope: Scope, table: Table, name: string): Field {
   const field = table.fields.get(name);
-  if (!field) throw unknownField(table, name, '');
+  if (!field) throw unknownField(table, name, '', { mayName: (known) => mayRead(scope, table, known) });
   if (field.type !== 'blob') throw badRequest(`${quote(name)} of ${table.name} is not a blob field`);
   return field;
 }

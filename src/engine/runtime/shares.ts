@@ -13,7 +13,7 @@ export interface Shares {
   /** Memory that a request turns out to need. Nobody waits for it, since those who hold some would block each other. */
   readonly unforeseen: FairPool;
   readonly pacer: Pacer;
-  /** Checks of passwords, on the threads that Node.js also needs for files and host names. */
+  /** The hashing of passwords, on the threads that Node.js also needs for files and host names. */
   readonly passwords: FairPool;
   /** Projectors and jobs that run at once. They leave connections for commands. */
   readonly background: FairPool;
@@ -28,7 +28,7 @@ export function createShares(): Shares {
     reserved: new FairPool({ capacity: Math.floor(heap / 10), what: 'memory' }),
     unforeseen: new FairPool({ capacity: Math.floor(heap / 4), what: 'memory' }),
     pacer: new Pacer(),
-    passwords: new FairPool({ capacity: PASSWORDS_AT_ONCE, what: 'room for sign-ins' }),
+    passwords: new FairPool({ capacity: PASSWORDS_AT_ONCE, what: 'threads for passwords' }),
     background: new FairPool({
       capacity: BACKGROUND_AT_ONCE,
       what: 'background work',

@@ -39,7 +39,7 @@ export const blobHandlers = {
     const scope = await scopeOf(call);
     const table = memberOf(scope, 'table', call.path.table);
     await admit(scope, UPLOAD_BLOB, 'EXECUTE');
-    const field = blobField(table, call.path.field);
+    const field = blobField(scope, table, call.path.field);
     return async ({ headers }) => {
       const [keyed, blob] = incomingBlob(scope, call, headers);
       const outcome = await uploadBlobs(keyed, [blob], { table, field });

@@ -24,7 +24,7 @@ function explainText(input: unknown): string | undefined {
 function explainBytes(input: unknown): string | undefined {
   if (typeof input !== 'string') return undefined;
   if (input.startsWith('data:')) return 'send only what follows the comma of a data URL';
-  if (/^[\w-]*[_-][\w-]*=*$/.test(input)) return 'write + and / in place of - and _';
+  if (/^[\w-]+=*$/.test(input) && /[_-]/.test(input)) return 'write + and / in place of - and _';
   return /^[A-Za-z\d+/]+$/.test(input) && input.length % 4 > 1 ? 'fill it up with = to a multiple of 4' : undefined;
 }
 

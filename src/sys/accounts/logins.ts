@@ -10,7 +10,7 @@ import { badRequest, quote, VerandaError } from '../../model/error.js';
 import { allOf } from '../../model/names.js';
 import type { Getter, Transaction } from '../../storage/store.js';
 import { aboutWorkspace } from '../records.js';
-import { hashPassword } from './passwords.js';
+import { hashPassword, inHashingShare } from './passwords.js';
 
 const MAX_LOGIN_LENGTH = 255;
 const LOGIN_CHARACTERS = /^[a-z0-9!#$%&'*+\-/=.?^_{|}~@]+$/;
@@ -141,7 +141,9 @@ export async function createLogin(runtime: Runtime, wanted: NewLogin): Promise<L
   const { subjectKind = USER, globalRoles = [], origin } = wanted;
   const login = checkLogin(wanted.login);
   checkGlobalRoles(runtime, globalRoles);
-  const passwordHash = await hashPassword(wanted.password);
+  const passwordHash = await inHashingShare(runtime, String(origin?.account ?? login), () =>
+    hashPassword(wanted.password),
+  );
   return changeLogins(runtime, async (transaction) => {
     if (await findLogin(runtime, login, transaction)) throw new VerandaError(409, `The login ${login} is taken`);
     if (origin) await checkMaker(runtime, transaction, origin);

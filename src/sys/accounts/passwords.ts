@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { Runtime } from '../../engine/runtime/runtime.js';
 import { badRequest } from '../../model/error.js';
 
 export const MAX_PASSWORD_BYTES = 1024;
@@ -23,6 +24,11 @@ export async function hashPassword(password: string): Promise<string> {
   }
   const { hash } = await import('@node-rs/argon2');
   return hash(forms[0] as string);
+}
+
+/** Hashing takes a thread for a while, so it runs within the share of whoever causes it: an address, a login, an account. */
+export function inHashingShare<T>({ shares }: Runtime, whose: string, work: () => Promise<T>): Promise<T> {
+  return shares.passwords.within({ workspace: whose, login: whose }, work);
 }
 
 export function randomPassword(): string {

@@ -5,7 +5,7 @@ import type { LoginRow } from '../../engine/runtime/system-relations.js';
 import { VerandaError } from '../../model/error.js';
 import { splitRoles } from '../../model/roles.js';
 import { findSignInLogin, newStamp, normalizeLogin, updateLogin } from './logins.js';
-import { hashPassword, isPassword } from './passwords.js';
+import { hashPassword, inHashingShare, isPassword } from './passwords.js';
 
 export const PRINCIPAL_TOKEN_SECONDS = 3600;
 
@@ -62,8 +62,7 @@ export async function checkPassword(runtime: Runtime, attempt: Attempt): Promise
   const buckets = failureBuckets(attempt);
   await requireTokens(runtime, ...buckets);
   const row = await findSignInLogin(runtime, attempt.login);
-  const tenant = { workspace: attempt.address, login: attempt.address };
-  const isRight = await runtime.shares.passwords.within(tenant, () => isPassword(attempt.password, row?.passwordHash));
+  const isRight = await inHashingShare(runtime, attempt.address, () => isPassword(attempt.password, row?.passwordHash));
   // Guesses that were sent together have all passed the first look at the limits, so even the right one needs another.
   await (isRight ? requireTokens : spend)(runtime, ...buckets);
   if (!isRight) throw new VerandaError(401, WRONG_PASSWORD);
@@ -89,7 +88,7 @@ export async function setPassword(
   password: string,
   check?: (current: LoginRow) => void,
 ): Promise<void> {
-  const passwordHash = await hashPassword(password);
+  const passwordHash = await inHashingShare(runtime, login, () => hashPassword(password));
   await updateLogin(runtime, login, (current) => {
     check?.(current);
     return { passwordHash, stamp: newStamp() };

@@ -19,6 +19,9 @@ import { CHILD_WORKSPACE } from '../records.js';
 /** A command must start within half of this. The reservation of a node that died is free again after all of it. */
 const RESERVATION_MILLISECONDS = 120_000;
 
+/** A deactivated workspace keeps its data, so with those a login may have only this many times its quota. */
+const KEPT_FACTOR = 5;
+
 interface Reservation {
   readonly wsid: number;
   readonly expires: number;
@@ -34,8 +37,8 @@ export function accountOfChild({ runtime, caller, workspace }: Scope): Promise<n
     : accountOfWorkspace(runtime, workspace.wsid);
 }
 
-/** The account's workspaces that count: those that can be used, other than profiles. */
-async function workspacesOf({ runtime, allowance: { tenant } }: Scope, account: number): Promise<Set<number>> {
+/** The account's workspaces other than profiles, and whether each can be used. */
+async function workspacesOf({ runtime, allowance: { tenant } }: Scope, account: number): Promise<Map<number, boolean>> {
   const { store, layout } = runtime;
   const inWorkspaces = <R extends Row>(from: Relation<R>, name: string, values: readonly number[]): Select<R> => ({
     from,
@@ -43,14 +46,14 @@ async function workspacesOf({ runtime, allowance: { tenant } }: Scope, account: 
     order: [],
     tenant,
   });
-  const counted = new Set<number>();
+  const counted = new Map<number, boolean>();
   const waiting = [account];
   for await (const rows of store.stream({ ...underKey(layout.holdings, [account]), tenant }))
     waiting.push(...rows.map(({ wsid }) => wsid));
   while (waiting.length > 0) {
     const rows = await store.select(inWorkspaces(layout.workspaces, 'wsid', waiting.splice(-BATCH_ROWS)));
     const own = rows.filter((row) => (row.account ?? account) === account);
-    for (const { wsid, owner, active, error } of own) if (owner !== undefined && active && !error) counted.add(wsid);
+    for (const { wsid, owner, active, error } of own) if (owner !== undefined) counted.set(wsid, active && !error);
     const parents = own.map(({ wsid }) => wsid);
     for await (const children of store.stream(inWorkspaces(layout.of(CHILD_WORKSPACE), WSID, parents)))
       waiting.push(...children.map((child) => Number(child.WSID)));
@@ -84,16 +87,22 @@ async function withReservation<T>(
   const { store, clock, log } = runtime;
   const wsid = await drawWsid(runtime, store);
   let expires: number | undefined;
+  let hasTooManyInAll = false;
   await changeReservations(scope, account, async (live) => {
-    const taken = new Set([...(await workspacesOf(scope, account)), ...live.map((other) => other.wsid)]);
-    expires = taken.size < quota ? clock.now() + RESERVATION_MILLISECONDS : undefined;
+    const taken = await workspacesOf(scope, account);
+    for (const other of live) if (!taken.has(other.wsid)) taken.set(other.wsid, true);
+    hasTooManyInAll = taken.size >= KEPT_FACTOR * quota && quota > 0;
+    const hasRoom = !hasTooManyInAll && [...taken.values()].filter(Boolean).length < quota;
+    expires = hasRoom ? clock.now() + RESERVATION_MILLISECONDS : undefined;
     return expires === undefined ? live : [...live, { wsid, expires }];
   });
   try {
     // The refusal waits for the command, which may turn out to be a repeat, or to have a name that is taken.
     return await create(async () => {
       if (expires === undefined) {
-        const message = `The quota of ${quota} workspaces for one login is used up. Deactivating one frees its place`;
+        const message = hasTooManyInAll
+          ? `One login may have ${KEPT_FACTOR * quota} workspaces, deactivated ones included`
+          : `The quota of ${quota} workspaces for one login is used up. Deactivating one frees its place`;
         throw new VerandaError(403, message, { code: 'quota_exceeded' });
       }
       if (clock.now() < expires - RESERVATION_MILLISECONDS / 2) return wsid;
@@ -123,6 +132,16 @@ export async function withinQuota<T>(
   const { runtime } = scope;
   const quota = runtime.app.quotas.workspacesPerLogin;
   if (quota === undefined || isOperator(scope)) return create((transaction) => drawWsid(runtime, transaction));
+  // Its maker could neither find nor deactivate them once the token has expired.
+  if (
+    scope.caller?.kind === 'principal' &&
+    scope.caller.apiToken !== undefined &&
+    scope.wsid === scope.caller.profile
+  ) {
+    throw new VerandaError(403, `A device of an API token cannot use its maker's quota of ${quota} workspaces`, {
+      code: 'quota_exceeded',
+    });
+  }
   const last = creations.get(runtime) ?? new Map<number, Promise<unknown>>();
   creations.set(runtime, last);
   const run = (): Promise<T> => withReservation(scope, account, quota, create);
