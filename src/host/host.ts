@@ -113,7 +113,7 @@ export async function openHost(options: HostParts, log: Log, purpose: HostPurpos
     if (serves) stops.push(await buildIndexesInBackground(services));
     for (const { runtime, follower } of serves ? installed : []) {
       brokers.set(runtime.app.name, new Broker(runtime, options.maxChannels));
-      stops.push(await startBackground(runtime, (projector, pass) => follower.unlessLeft(store, projector, pass)));
+      stops.push(await startBackground(runtime, (projector, pass) => follower.unlessLeft({ log }, projector, pass)));
     }
     return { ...services, brokers, closeChannels, close };
   } catch (error) {

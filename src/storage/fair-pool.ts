@@ -15,12 +15,12 @@ export const THE_SERVER: Tenant = { workspace: '', login: '' };
 export type Release = () => void;
 
 /**
- * A holder may have this many times as much as is still free. So a login that is alone gets six sevenths of a pool,
- * the shares shrink as others come, and something is left for whoever holds nothing. A workspace may have more than
- * a login, so that one member cannot shut the others out.
+ * A login may have this many times as much as is still free. So one that is alone gets six sevenths of a pool, the
+ * shares shrink as others come, and something is left for whoever holds nothing.
  */
-const LOGIN_FACTOR = 6;
-const WORKSPACE_FACTOR = 14;
+const FACTOR = 6;
+/** A workspace may have more than a login, so that one member cannot shut the others out. */
+const WORKSPACE_OVER_LOGIN = 7 / 3;
 
 const PATIENCE_MILLISECONDS = 10_000;
 
@@ -53,6 +53,8 @@ export interface PoolOptions {
   readonly capacity: number;
   /** Completes "… its share of". */
   readonly what: string;
+  /** In place of `FACTOR`. */
+  readonly factor?: number;
   /** How long `take` waits before it refuses. */
   readonly patience?: number;
   /** The most that a login may hold when it is not alone on the node. */
@@ -80,7 +82,13 @@ export class FairPool {
 
   /** The most that one login can ever hold. */
   get largestShare(): number {
-    return Math.floor((LOGIN_FACTOR * this.options.capacity + 1) / (LOGIN_FACTOR + 1));
+    const { capacity, factor = FACTOR } = this.options;
+    return Math.floor((factor * capacity + 1) / (factor + 1));
+  }
+
+  /** For a login that holds nothing, an amount that it gets at once however much others hold. */
+  firstAmount({ login }: Tenant): number {
+    return this.#logins.get(login)?.held ? Number.POSITIVE_INFINITY : Math.ceil(this.#free / 2) || 1;
   }
 
   /** Takes an amount if the tenant's share has room for it now. */
@@ -145,8 +153,8 @@ export class FairPool {
   /** The last slot of a pool goes only to one who holds nothing. */
   #fits({ isAlone }: Tenant, { workspace, login }: Accounts, amount: number): boolean {
     if (!isAlone && login.held + amount > (this.options.besideOthers ?? Number.POSITIVE_INFINITY)) return false;
-    const left = this.#free - amount;
-    return login.held + amount - 1 <= LOGIN_FACTOR * left && workspace.held + amount - 1 <= WORKSPACE_FACTOR * left;
+    const most = (this.options.factor ?? FACTOR) * (this.#free - amount);
+    return login.held + amount - 1 <= most && workspace.held + amount - 1 <= WORKSPACE_OVER_LOGIN * most;
   }
 
   #grant(tenant: Tenant, accounts: Accounts, amount: number): Release {

@@ -27,7 +27,7 @@ class Queue {
   }
 
   add(waiting: Waiting): void {
-    const { login } = waiting.tenant;
+    const login = waiting.queuedAs;
     if (!this.#byLogin.get(login)?.push(waiting)) this.#byLogin.set(login, [waiting]);
   }
 
@@ -35,7 +35,7 @@ class Queue {
   removeNext(): void {
     const own = this.removeLogin();
     own.shift();
-    if (own[0]) this.#byLogin.set(own[0].tenant.login, own);
+    if (own[0]) this.#byLogin.set(own[0].queuedAs, own);
   }
 
   /** Removes all the work of the login that is next. */
@@ -61,9 +61,20 @@ export class LockQueue {
 
   constructor(private readonly exclusively: Exclusively) {}
 
-  run<T>(lock: string, { storeOnly, tenant }: Options, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  run<T>(
+    lock: string,
+    { storeOnly, tenant, queuedAs }: Options,
+    work: (transaction: Transaction) => Promise<T>,
+  ): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      const waiting: Waiting = { work, storeOnly, tenant, resolve: resolve as (result: unknown) => void, reject };
+      const waiting: Waiting = {
+        work,
+        storeOnly,
+        tenant,
+        queuedAs,
+        resolve: resolve as (result: unknown) => void,
+        reject,
+      };
       this.#arrivals++;
       const queue = this.#queues.get(lock);
       if (queue) queue.add(waiting);
@@ -106,11 +117,12 @@ export class LockQueue {
 
   /** Refusals wait for the commit too: one may rest on what earlier work of the batch has staged. */
   async #runBatch(lock: string, queue: Queue): Promise<void> {
-    const { storeOnly, tenant } = queue.next as Waiting;
+    const first = queue.next as Waiting;
+    const { storeOnly } = first;
     const taken: Waiting[] = [];
     const answers: (() => void)[] = [];
     try {
-      await this.exclusively(lock, { storeOnly, tenant }, async (base) => {
+      await this.exclusively(lock, first, async (base) => {
         const staging = new Staging(base);
         const deadline = performance.now() + MAX_BATCH_MILLISECONDS;
         do {

@@ -98,11 +98,8 @@ export class SqlStore implements Store {
   }
 
   transact<T>(lock: string, work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T> {
-    return this.#locks.run(
-      lock,
-      { storeOnly: options?.storeOnly === true, tenant: options?.tenant ?? THE_SERVER },
-      work,
-    );
+    const { storeOnly = false, tenant = THE_SERVER, queuedAs = tenant.login } = options ?? {};
+    return this.#locks.run(lock, { storeOnly, tenant, queuedAs }, work);
   }
 
   listen(listener: Listener): () => void {

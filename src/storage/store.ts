@@ -29,8 +29,10 @@ export interface Transaction extends Getter {
 export interface TransactionOptions {
   /** The work waits for nothing but the store, so it may share a commit with work under other locks. */
   readonly storeOnly?: boolean;
-  /** Whose share of the connections it uses, and whose place in the lock's queue. */
+  /** Whose share of the connections it uses. */
   readonly tenant?: Tenant;
+  /** The login whose turn it takes among those who wait for the lock, if that is not the tenant's. */
+  readonly queuedAs?: string;
 }
 
 export interface Listener {

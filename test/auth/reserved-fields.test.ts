@@ -43,7 +43,10 @@ test.each([
   ['a new record', () => shop.post('docs/shop.Item', { Featured: true })],
   ['a new child record', () => shop.post('docs/shop.Item', { Parts: [{ Twin: 1 }] })],
 ])('no grant lets a caller write a reserved field by %s', async (_, write) => {
-  expect(await write()).toMatchObject({ status: 403, text: expect.stringMatching(/Plan|Featured|Twin/) });
+  expect(await write()).toMatchObject({
+    status: 403,
+    text: expect.stringMatching(/(Plan|Featured|Twin) of \S+ is reserved/),
+  });
 });
 
 test("the operator and the app's code write a reserved field, and its table is otherwise as granted", async () => {

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
 import { get } from 'node:http';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { connect } from 'node:net';
+import { promisify } from 'node:util';
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createChild, ok } from '../support/client.js';
 import { fill, filled, KIND, LONG_NAME, sendUnread, serveShop, times } from './shop.js';
 
@@ -114,6 +117,54 @@ test('a small batch that would change more than fits into memory is refused', as
   });
   await ok(store.post('batch', { changes: changes.slice(0, 3) }));
   expect(await store.list('shop.Manual', { where: { Edition: 2 }, keys: 'Edition' })).toHaveLength(3);
+});
+
+test('so is one whose records are small enough, but many times longer as JSON', async () => {
+  const store = await createChild(rude.profile, KIND);
+  const fields = Object.fromEntries(times(2, (index) => [`F${index}`, `€${'\u0001'.repeat(60_000)}`]));
+  const ids = await Promise.all(times(5, () => store.create('shop.Manual', fields)));
+  while (ids.length < 45) ids.push(await store.create('shop.Manual', fields));
+  const changes = ids.map((id) => ({ op: 'update', table: 'shop.Manual', id, fields: { Edition: 2 } }));
+  expect((await store.post('batch', { changes })).body).toMatchObject({ status: 400, code: 'limit_exceeded' });
+});
+
+test('bodies that come a byte at a time take no more memory than others', async () => {
+  const { hostname, port, pathname } = new URL(rude.url);
+  const head = `POST ${pathname}/docs/shop.Item HTTP/1.1\r\nHost: ${hostname}\r\nAuthorization: Bearer ${rude.token}\r\nTransfer-Encoding: chunked\r\n\r\n`;
+  const sockets = times(3, () => connect(Number(port), hostname));
+  for (const socket of sockets) await promisify(socket.write).call(socket, head + '1\r\n \r\n'.repeat(500_000));
+  for (const socket of sockets) socket.write('2\r\n{}\r\n0\r\n\r\n');
+  const answers = await Promise.all(sockets.map((socket) => once(socket, 'data').finally(() => socket.destroy())));
+  expect(answers.map((answer) => String(answer).slice(0, 12))).toEqual(times(3, () => 'HTTP/1.1 201'));
+});
+
+test('a connection with too many pipelined requests is closed', async () => {
+  const store = await createChild(rude.profile, KIND);
+  const reads = times(150, () => ['GET', 'cdocs/shop.Item']);
+  const socket = await sendUnread(store, ['POST', 'commands/shop.Wait', '{"args":{}}'], ...reads);
+  await expect.poll(() => socket.resume().destroyed, { timeout: 8000 }).toBe(true);
+});
+
+test("bodies that never come, from a login and from its address, leave memory for another tenant's list", async () => {
+  const store = await createChild(rude.profile, KIND);
+  const { hostname, port, pathname } = new URL(store.url);
+  const targets = [
+    [`${pathname}/docs/shop.Item`, `Authorization: Bearer ${store.token}\r\n`],
+    [pathname.replace(/workspaces.*/, 'auth/login'), ''],
+  ];
+  for (const [path, header] of targets) {
+    for (let sent = 0; sent < 120; sent++) {
+      const socket = connect(Number(port), hostname).on('error', () => {});
+      onTestFinished(() => void socket.destroy());
+      await promisify(socket.write).call(
+        socket,
+        `POST ${path} HTTP/1.1\r\nHost: ${hostname}\r\n${header}Content-Length: 100000\r\n\r\n{`,
+      );
+    }
+    await servesOthers();
+  }
+  await polite.create('shop.Manual', filled(10, 60_000));
+  expect(await polite.list('shop.Manual')).toHaveLength(1);
 });
 
 test('reads that each have another long keys fill no cache', async () => {

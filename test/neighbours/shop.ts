@@ -29,6 +29,9 @@ const workspace = `
   TABLE Article INHERITS sys.CDoc (Text varchar(65535), Prices TABLE Price (Amount int32, Note varchar(65535)));
   TABLE Order INHERITS sys.ODoc (Name varchar, Lines TABLE Line (Quantity int32));
   VIEW Pings (Part int32, Slot int32, offs int64, PRIMARY KEY ((Part), Slot)) AS RESULT OF CountPings;
+  TABLE Limited INHERITS sys.CDoc (Name varchar);
+  RATE Generous 100000 PER MINUTE PER SUBJECT;
+  LIMIT Reads SELECT ON TABLE Limited WITH RATE Generous;
   TYPE Gate (Name varchar);
   TYPE Filling (Table varchar, Fields varchar(65535), Count int32);
   TYPE Text (Text varchar(65535));

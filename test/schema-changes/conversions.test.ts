@@ -12,6 +12,7 @@ test('a change of unit or meaning is refused at a start', async () => {
   await site.ws.create('shop.Item', { ...row, 'sys.ID': 1, Next: 1 });
   const changes = [
     [{ Price: 'currency', Rate: 'currency', Sum: 'int64', Seconds: 'timestamp' }, 4],
+    [{ At: 'int64' }, 1],
     [{ Sum: 'timestamp', At: 'currency', Next: 'currency' }, 0],
     [{ Sum: 'varchar', At: 'varchar', Next: 'timestamp' }, 0],
   ];
@@ -66,7 +67,7 @@ test('--convert scales rows, uniques and the log, so that a rebuilt view has the
     '--rebuild',
     'shop.Totals',
   );
-  expect(printed).toContain('convert shop.Item.Cost from int32 to currency');
+  expect(printed).toContain('convert shop.Item.Cost from int32 to currency, multiplied by 10000');
   expect(await valuesOf(site.ws)).toEqual([{ Cost: 200_000, Cents: 199_900, Rate: 199_900, Seconds: At, At }]);
   expect(await sumOf(site.ws)).toBe(190_000);
   expect((await site.ws.post('docs/shop.Item', { Cost: 200_000 })).status).toBe(409);
@@ -81,7 +82,7 @@ test('--convert scales rows, uniques and the log, so that a rebuilt view has the
     expect(await site.failedMigration(after, '--convert', flag, '--yes')).toContain(text);
   }
   const back = version('Cost', 'Cost int32, Cents int32, Rate float64, Seconds timestamp, At int64');
-  const flags = (cents) => ['--convert', `shop.Item.Cost,shop.Item.Cents${cents},shop.Item.Rate`];
+  const flags = (cents) => ['--convert', `shop.Item.Cost,shop.Item.Cents${cents},shop.Item.Rate,shop.Item.At`];
   expect(await site.failedMigration(back, ...flags(''), '--yes')).toContain('shop.Item.Cents changes from currency');
   await site.migrate(back, ...flags('=100'));
   expect(await valuesOf(site.ws)).toEqual([{ Cost: 20, Cents: 1999, Rate: 19.99, Seconds: At, At }]);
@@ -124,7 +125,6 @@ test('of all pairs of types, only these take a value over unasked', () => {
     float32: `varchar ${NUMBERS}`,
     float64: `varchar ${NUMBERS}`,
     varchar: NUMBERS,
-    timestamp: NUMBERS,
     bool: 'varchar',
     qname: 'varchar',
     blob: `${INTEGERS} ref`,

@@ -241,7 +241,7 @@ test('a new async projector sees the events of an old node', async () => {
   await expect.poll(sumAfterPoll, PATIENTLY).toBe(3);
 });
 
-test('an old node leaves an async projector with new triggers to the new nodes, while there are any', async () => {
+test('an old node leaves an async projector with new triggers to the new nodes, or until migrate goes back', async () => {
   const before = asAsync(totals());
   const after = asAsync(totals({ tables: item('Qty int32') + doc('Sale', 'Qty int32') }));
   after.workspace = after.workspace.replace('ON Item', 'ON (Item, Sale)');
@@ -259,7 +259,15 @@ test('an old node leaves an async projector with new triggers to the new nodes, 
   await expect.poll(() => sumAfterPoll(newer.node), PATIENTLY).toBe(10);
   await newer.node.close();
   await site.ws.create('shop.Item', { Qty: 1 });
-  await expect.poll(() => sumAfterPoll(site.app), PATIENTLY).toBe(11);
+  const hasWarned = () =>
+    sumAfterPoll(site.app).then(() => site.app.logs.some(({ message }) => message.includes('waits for a node')));
+  await expect.poll(hasWarned, PATIENTLY).toBe(true);
+  const again = await startNode(site, after);
+  await expect.poll(() => sumAfterPoll(again.node), PATIENTLY).toBe(20);
+  await again.node.close();
+  await site.migrate(before);
+  await site.ws.create('shop.Item', { Qty: 1 });
+  await expect.poll(() => sumAfterPoll(site.app), PATIENTLY).toBe(21);
 });
 
 test('an earlier schema that running nodes cannot work beside is refused, until they stop or migrate goes back', async () => {

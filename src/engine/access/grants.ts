@@ -21,11 +21,18 @@ export function requireGrant(scope: Scope, operation: Operation, resource: QName
     throw refusal(scope, `${operation} on ${resource} is not granted${hint}`, { code: 'not_granted' });
   }
   for (const field of fields) {
-    if (!allowed.has(field))
-      throw refusal(scope, `${operation} on the field ${field} of ${resource} is not granted`, {
-        code: 'not_granted',
+    if (allowed.has(field)) continue;
+    const member = scope.type.members.get(resource);
+    if (operation !== 'SELECT' && member?.kind === 'table' && member.fields.get(field)?.reserved) {
+      throw refusal(scope, `The field ${field} of ${resource} is reserved for the operator`, {
+        code: 'reserved',
         field,
       });
+    }
+    throw refusal(scope, `${operation} on the field ${field} of ${resource} is not granted`, {
+      code: 'not_granted',
+      field,
+    });
   }
 }
 

@@ -3,7 +3,6 @@
 import { createHash } from 'node:crypto';
 import type { Limit, LimitedOperation, QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
-import type { Tenant } from '../../storage/fair-pool.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Cleanup } from '../runtime/code.js';
 import { deleteExpiredRows } from '../runtime/expiry.js';
@@ -44,7 +43,7 @@ function withBuckets(
   runtime: Runtime,
   buckets: readonly Bucket[],
   change: (bucket: Bucket, debt: number) => number | undefined,
-  tenant?: Tenant,
+  queuedAs?: string,
 ): Promise<void> {
   const work = async (transaction: Transaction): Promise<void> => {
     const now = runtime.clock.now();
@@ -58,7 +57,9 @@ function withBuckets(
         transaction.put(runtime.layout.buckets, { name: names[index] as string, fullAt: now + changed });
     }
   };
-  return runtime.store.transact(ratesLock(runtime), work, { storeOnly: true, tenant });
+  // Everybody waits for this lock, so its connection comes out of nobody's share.
+  const lock = ratesLock(runtime);
+  return runtime.store.transact(lock, work, { storeOnly: true, tenant: { workspace: lock, login: lock }, queuedAs });
 }
 
 /** How long it takes until the bucket has the tokens for a call. */
@@ -133,7 +134,7 @@ export async function spendLimits(scope: Scope, operations: Iterable<LimitedOper
     }
   }
   if (buckets.size > 0)
-    await withBuckets(scope.runtime, [...buckets.values()], debtAfterTaking, scope.allowance.tenant);
+    await withBuckets(scope.runtime, [...buckets.values()], debtAfterTaking, scope.allowance.tenant.login);
 }
 
 export const deleteFullBuckets: Cleanup = (runtime) =>

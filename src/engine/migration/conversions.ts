@@ -9,6 +9,8 @@ export interface Conversion {
   convert(value: Value): Value | undefined;
   /** Whether every value that converts stays the number or text that it was, in a column that can take it over. */
   readonly keepsValues: boolean;
+  /** For a change of unit that was asked for, such as "multiplied by 100". */
+  readonly scaling?: string;
   /** For a change of unit that nobody has asked for: how to ask, completing "use --convert pkg.Table.Field". */
   readonly offer?: string;
 }
@@ -76,10 +78,10 @@ export function changesUnit(from: FieldTypeName, to: FieldTypeName): boolean {
 function unitConversion(from: FieldTypeName, to: FieldTypeName, asked: Asked | undefined): Conversion {
   const { factor: usual, offer } = (UNITS[to] ?? UNITS[from]) as { factor: bigint; offer: string };
   if (asked) {
-    const scale = to in UNITS ? multiplied : divided;
-    return { convert: (value) => scale(to, value, asked.factor ?? usual), keepsValues: false };
+    const factor = asked.factor ?? usual;
+    const [scale, verb] = to in UNITS ? [multiplied, 'multiplied'] : [divided, 'divided'];
+    return { convert: (value) => scale(to, value, factor), keepsValues: false, scaling: `${verb} by ${factor}` };
   }
-  if (from === 'timestamp') return { convert: (value) => exactly(to, value), keepsValues: true, offer };
   if (to !== 'timestamp' || !isInteger(from)) return { ...NOTHING, offer };
   const isTime = (value: Value): boolean => Number(value) === 0 || Math.abs(Number(value)) >= LEAST_MILLISECONDS;
   return { convert: (value) => (isTime(value) ? exactly(to, value) : undefined), keepsValues: true, offer };

@@ -1,16 +1,17 @@
 /** What a node does for the sake of a later schema than its own, which the store has. */
+
 import type { App, QName, Row } from '../../model/app.js';
 import { type JsonObject, parseExact } from '../../model/json.js';
 import { ID } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 import type { Relation } from '../../storage/relation.js';
-import type { Store, StoredApp, UsedApp } from '../../storage/store.js';
+import type { StoredApp, UsedApp } from '../../storage/store.js';
 import type { CommitHook, StagedEvent } from '../runtime/code.js';
 import type { Pass } from '../runtime/loop.js';
+import type { Services } from '../runtime/runtime.js';
 import type { EventRow } from '../runtime/system-relations.js';
 import { type EventBody, stringifyBody } from '../values/events.js';
 import { byName, covers, includesAll, type Shape, shapeOf } from './coverage.js';
-import { versionOf } from './versions.js';
 
 interface WiderTable {
   readonly relation: Relation;
@@ -25,7 +26,6 @@ export class Follower implements UsedApp {
   #unknownProjectors: readonly QName[] = [];
   /** This node's async projectors that have work in the later schema which it cannot see. */
   #outgrownProjectors: readonly QName[] = [];
-  #laterVersion = '';
 
   constructor(
     private readonly app: App,
@@ -53,25 +53,27 @@ export class Follower implements UsedApp {
     this.#outgrownProjectors = asyncProjectors.filter(
       (name) => !knowsWorkspaces || !includesAll(triggers?.[name] ?? [], later.schema.triggers?.[name] ?? []),
     );
-    this.#laterVersion = versionOf(later);
     return true;
   }
 
-  /** Leaves an outgrown projector to the nodes with the later schema, as long as there are any. */
-  unlessLeft(store: Store, projector: QName, pass: Pass): Pass {
+  /** Leaves an outgrown projector to the nodes with the later schema. Here it would pass over events for good. */
+  unlessLeft({ log }: Pick<Services, 'log'>, projector: QName, pass: Pass): Pass {
+    const isOutgrown = (): boolean => this.#outgrownProjectors.includes(projector);
+    let hasWarned = false;
     return async (isStopped) => {
-      const version = this.#laterVersion;
-      const isOutgrown = (): boolean => this.#outgrownProjectors.includes(projector);
-      if (isOutgrown() && (await store.isAnnounced(version))) return undefined;
       // The pass may learn of a later schema with any of its transactions.
-      return pass(() => isStopped() || (version !== this.#laterVersion && isOutgrown()));
+      if (!isOutgrown()) return pass(() => isStopped() || isOutgrown());
+      const message = `${projector} has more to do in the stored schema, so it waits for a node with that, or for veranda migrate`;
+      if (!hasWarned) log.warn({ app: this.name }, message);
+      hasWarned = true;
+      return undefined;
     };
   }
 
   readonly commitHook: CommitHook = (staged) => {
     const { draft, event } = staged;
     // A projector passes over the events that do not trigger it.
-    for (const projector of this.#unknownProjectors) {
+    for (const projector of [...this.#unknownProjectors, ...this.#outgrownProjectors]) {
       draft.transaction.insert(draft.runtime.layout.pending, { projector, wsid: event.wsid, offset: event.offset });
     }
     const isPartial = event.changes.some(({ kind, table }) => kind === 'update' && this.#widerTables.has(table.name));

@@ -85,7 +85,9 @@ function convertedOf(
   const target = app.declarations.get(name(owner) ?? '');
   const to = target && 'fields' in target ? target.fields.get(member(owner, field) ?? '')?.type : undefined;
   if (!to || !changesUnit(from, to)) {
-    throw badRequest(`--convert ${text}: the field does not change between a plain number and currency or timestamp`);
+    throw badRequest(
+      `--convert ${text}: the field does not change between a plain number and currency or timestamp. To scale a plain number, add a field and fill it`,
+    );
   }
   return [path, { factor: factor === undefined ? undefined : BigInt(factor) }];
 }

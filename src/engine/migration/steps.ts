@@ -22,9 +22,11 @@ function structureSteps(
   for (const { name } of lost) steps.push(`remove the field ${old.name}.${name}`);
   for (const field of now.fields.filter(({ name }) => !isSystemField(name))) {
     const source = sources.get(field.name);
+    const conversion = conversions.get(field.name);
     if (!source) steps.push(`add the field ${now.name}.${field.name}`);
-    else if (conversions.get(field.name)?.keepsValues === false) {
-      steps.push(`convert ${now.name}.${field.name} from ${source.type} to ${field.type}, also in the event log`);
+    else if (conversion?.keepsValues === false) {
+      const how = conversion.scaling ? `, ${conversion.scaling}` : '';
+      steps.push(`convert ${now.name}.${field.name} from ${source.type} to ${field.type}${how}, also in the event log`);
     } else if (differ({ ...source, name: field.name }, field)) steps.push(`change the field ${now.name}.${field.name}`);
   }
   const parts = {

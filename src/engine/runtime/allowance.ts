@@ -32,8 +32,9 @@ export class Allowance {
   /** Waits until the tenant's share has room for what is about to be read. Only one reservation of a request counts. */
   async reserve(bytes: number): Promise<void> {
     if (!this.shares || this.#reservation || this.#used + bytes <= this.#covered) return;
-    const amount = Math.ceil(Math.min(bytes, this.shares.reserved.largestShare / 4));
-    this.#reservation = this.shares.reserved.take(this.tenant, amount);
+    const { reserved } = this.shares;
+    const amount = Math.ceil(Math.min(bytes, reserved.largestShare / 4, reserved.firstAmount(this.tenant)));
+    this.#reservation = reserved.take(this.tenant, amount);
     await this.#reservation;
     this.#covered += amount;
   }

@@ -3,6 +3,8 @@ import { getHeapStatistics } from 'node:v8';
 import { FairPool } from '../../storage/fair-pool.js';
 import { Pacer } from './pacer.js';
 
+/** Lower than that of other pools, because the next tenant needs more than the last byte. */
+const MEMORY_FACTOR = 2;
 const PASSWORDS_AT_ONCE = 3;
 const BACKGROUND_AT_ONCE = 6;
 const MAX_QUEUED_TURNS = 1000;
@@ -25,8 +27,8 @@ export function createShares(): Shares {
   // Sizes are estimates, and the rest of the heap is room for their error.
   const heap = getHeapStatistics().heap_size_limit;
   return {
-    reserved: new FairPool({ capacity: Math.floor(heap / 10), what: 'memory' }),
-    unforeseen: new FairPool({ capacity: Math.floor(heap / 4), what: 'memory' }),
+    reserved: new FairPool({ capacity: Math.floor(heap / 8), what: 'memory', factor: MEMORY_FACTOR }),
+    unforeseen: new FairPool({ capacity: Math.floor(heap / 3), what: 'memory', factor: MEMORY_FACTOR }),
     pacer: new Pacer(),
     passwords: new FairPool({ capacity: PASSWORDS_AT_ONCE, what: 'threads for passwords' }),
     background: new FairPool({

@@ -54,9 +54,8 @@ export async function appendEvent(
 
   const { command, args, untyped, sentRecords = false } = step;
   const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };
-  const logged = encodeEvent(event);
-  if (scope) countEvent(scope.allowance, logged);
-  transaction.insert(layout.events, logged);
+  if (scope) countEvent(scope.allowance, event);
+  transaction.insert(layout.events, encodeEvent(event));
   transaction.put(layout.workspaces, { ...draft.workspace, offset, nextId: draft.nextId });
 
   const staged: StagedEvent = { draft, event, workspace, scope, sentRecords };

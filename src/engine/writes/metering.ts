@@ -1,11 +1,13 @@
 /** Counts what a caller's command reads and writes against their share of memory. */
 import type { Row } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
+import { stringifyJson } from '../../model/json.js';
 import { BATCH_BYTES, bytesOf, largestRowBytes } from '../../storage/batch.js';
 import { type Key, keyText, type Relation } from '../../storage/relation.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Allowance } from '../runtime/allowance.js';
-import type { EventRow } from '../runtime/system-relations.js';
+import type { Event } from '../runtime/event.js';
+import { encodeTree } from '../values/trees.js';
 
 /** An event holds the whole of each record that it changes. */
 export const MAX_EVENT_BYTES = 32 * 1024 * 1024;
@@ -14,14 +16,26 @@ const SMALL_ROW_BYTES = 16 * 1024;
 /** An event's text, and the rows beside it, are copied on their way to the database. */
 const EVENT_COPIES = 4;
 
-export function countEvent(allowance: Allowance, { body }: EventRow): void {
-  if (body.length > MAX_EVENT_BYTES) {
-    throw new VerandaError(
-      413,
-      `The records that one command changes may have at most ${MAX_EVENT_BYTES} bytes in all`,
-    );
+/** Counts an event before its text is built. Escapes make a value's text up to six times as long as the value. */
+export function countEvent(allowance: Allowance, { changes }: Event): void {
+  let length = 0;
+  for (const change of changes) {
+    const rows = [change.record, change.kind === 'update' ? change.replaced : {}];
+    let memory = bytesOf(rows);
+    if (memory > SMALL_ROW_BYTES) {
+      const text = stringifyJson(rows.map(encodeTree));
+      // One character beyond Latin-1 makes all of a string two bytes wide.
+      memory = Buffer.byteLength(text) > text.length ? 2 * text.length : text.length;
+      length += text.length;
+    } else length += memory;
+    if (length > MAX_EVENT_BYTES) {
+      throw new VerandaError(
+        413,
+        `The records that one command changes may have at most ${MAX_EVENT_BYTES} bytes in all`,
+      );
+    }
+    allowance.use(EVENT_COPIES * memory);
   }
-  allowance.use(EVENT_COPIES * body.length);
 }
 
 /** A transaction that reads large records a batch at a time, and counts each once. */

@@ -48,17 +48,26 @@ function readBytes(request: IncomingMessage): Promise<Buffer> {
     if (request.destroyed) return cutOff();
     const late = (): void => reject(new VerandaError(408, `The body did not arrive within ${BODY_MILLISECONDS} ms`));
     if (!request.complete) timer = setTimeout(late, BODY_MILLISECONDS);
-    const chunks: Buffer[] = [];
+    // One buffer, because a body may come a byte at a time, and each piece would be an object.
+    let bytes: Buffer | undefined;
     let size = 0;
-    request.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size <= MAX_BODY_BYTES) chunks.push(chunk);
-      else if (size - chunk.length <= MAX_BODY_BYTES) reject(tooLarge());
+    request.on('data', (piece: Buffer) => {
+      const start = size;
+      size += piece.length;
+      if (size > MAX_BODY_BYTES) reject(tooLarge());
+      else if (!bytes) bytes = piece;
+      else {
+        if (size > bytes.length) bytes = Buffer.concat([bytes], Math.min(2 * size, MAX_BODY_BYTES));
+        piece.copy(bytes, start);
+      }
     });
     request.on('error', cutOff).once('end', () => {
       // A request may outlive its body by hours, as a channel's does.
-      request.off('error', cutOff).removeAllListeners('data');
-      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks.splice(0)));
+      request.off('error', cutOff);
+      resolve(bytes?.subarray(0, size) ?? Buffer.alloc(0));
     });
-  }).finally(() => clearTimeout(timer));
+  }).finally(() => {
+    clearTimeout(timer);
+    request.removeAllListeners('data').resume();
+  });
 }

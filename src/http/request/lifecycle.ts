@@ -71,7 +71,8 @@ export class RequestLifecycle {
     }
     await this.#endOfTurn();
     this.working--;
-    seat.leave();
+    // The answer to a pipelined request may have to wait for long.
+    if (response.socket) seat.leave();
 
     if (this.#onIdle) response.shouldKeepAlive = false;
     try {

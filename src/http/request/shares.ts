@@ -87,13 +87,18 @@ export class Seat {
   abandon(): void {
     this.#isClosed = true;
     if (this.#allowance) this.#allowance.isAbandoned = true;
-    if (this.#isWritten) this.#allowance?.end();
+    if (this.#isWritten) this.#vacate();
   }
 
   /** The answer has been written. Memory counts until the caller has taken it, unless it is a stream of events. */
   end(staysOpen: boolean): void {
     this.#isWritten = true;
-    if (this.#isClosed || staysOpen) this.#allowance?.end();
+    if (this.#isClosed || staysOpen) this.#vacate();
+  }
+
+  #vacate(): void {
+    this.leave();
+    this.#allowance?.end();
   }
 }
 

@@ -1,6 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
+/** Each keeps its answer in memory until the client has taken those before it. */
+const MAX_PIPELINED = 100;
+
 const queued = new WeakMap<Socket, Set<() => void>>();
 
 /** Calls back once, when a response has gone out or its connection has closed. */
@@ -19,6 +22,6 @@ export function whenClosed(response: ServerResponse, callback: () => void): void
     response.destroy();
     response.emit('close');
   };
-  waiting.add(close);
+  if (waiting.add(close).size > MAX_PIPELINED) socket.destroy();
   response.once('socket', () => waiting.delete(close)).once('close', callback);
 }

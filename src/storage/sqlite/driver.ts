@@ -12,6 +12,8 @@ import { Reads } from './reads.js';
 
 /** A selection that looks at more rows than this is started again on a reader thread, so that it stalls nobody. */
 const MAX_INLINE_VISITS = 4000;
+/** So is one whose rows are so large that it takes longer than this. The clock is read for every eighth row. */
+const MAX_INLINE_MILLISECONDS = 8;
 /** So is one with a longer text, which would take long even to prepare. */
 const MAX_INLINE_LENGTH = 20_000;
 /** How many of those run at a time. */
@@ -60,6 +62,8 @@ export class SqliteDriver implements Driver {
   readonly #scans = new FairPool({ capacity: MAX_SCANS, what: 'threads for slow filters' });
   #pending: PendingCommit[] = [];
   #visits = 0;
+  #rows = 0;
+  #deadline = 0;
 
   constructor({ folder, create, exclusive, statementTimeout }: SqliteOptions) {
     this.#file = databaseFile(folder, create);
@@ -75,7 +79,8 @@ export class SqliteDriver implements Driver {
     }
     this.#connection.onVisit = (weight) => {
       this.#visits += weight;
-      if (this.#visits > MAX_INLINE_VISITS) throw TOO_LONG_INLINE;
+      const isLate = ++this.#rows % 8 === 0 && performance.now() > this.#deadline;
+      if (isLate || this.#visits > MAX_INLINE_VISITS) throw TOO_LONG_INLINE;
     };
     this.#reads = new Reads(this.#connection);
     this.#readers = new Readers({ file: this.#file, timeoutMilliseconds: statementTimeout });
@@ -170,6 +175,7 @@ export class SqliteDriver implements Driver {
     if (text.length > MAX_INLINE_LENGTH) return undefined;
     try {
       this.#visits = 0;
+      this.#deadline = performance.now() + MAX_INLINE_MILLISECONDS;
       return read();
     } catch (error) {
       if (error !== TOO_LONG_INLINE) throw translate(error, this.#file);
