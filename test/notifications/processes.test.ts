@@ -4,7 +4,7 @@ import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { clientAt } from '../support/client.js';
 import { manualClock } from '../support/clock.js';
 import { serve } from '../support/command.js';
-import { writeFiles } from '../support/folders.js';
+import { withQuotas } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 import { storeFlags } from '../support/stores.js';
 import { HEARTBEAT, PATIENT, pathOf, tryChannel, useUpChannels, WIDE_VIEWS, writeSales } from './sales.js';
@@ -20,7 +20,7 @@ afterEach(() => app.close());
 /** Hands the store over to a process of its own. */
 async function serveInstead() {
   await app.close();
-  writeFiles({ 'app.json': JSON.stringify({ name: app.name, quotas: { workspacesPerLogin: 9 } }) }, app.folder);
+  withQuotas(app.folder);
   const server = await serve([app.folder, ...storeFlags(app.store)]);
   onTestFinished(() => server.stop('SIGKILL'));
   return { ...server, api: (token) => clientAt(() => `${server.url}/api/v2/apps/${app.name}`, token) };

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { ok, request } from '../support/client.js';
 import { BIN, veranda } from '../support/command.js';
+import { withQuotas } from '../support/folders.js';
 import { DIALECT, newStore, runSql, storeFlags } from '../support/stores.js';
 import { audit, fileReceipt, foundBank, serveBank, transfer, writeBank } from './bank.js';
 import { ownCluster, skipFor, smallDisk } from './machine.js';
@@ -81,7 +82,7 @@ if (DIALECT === 'sqlite') {
     const disk = diskOrSkip(context, 1);
     const log = join(disk, 'log');
     const output = openSync(log, 'w');
-    const args = [BIN, 'serve', writeBank(), '--port', '0', ...storeFlags(await newStore())];
+    const args = [BIN, 'serve', withQuotas(writeBank()), '--port', '0', ...storeFlags(await newStore())];
     const child = spawn(process.execPath, args, { stdio: ['ignore', output, 'inherit'] });
     closeSync(output);
     onTestFinished(() => void child.kill('SIGKILL'));

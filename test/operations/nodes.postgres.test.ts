@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ok } from '../support/client.js';
 import { manualClock } from '../support/clock.js';
 import { veranda } from '../support/command.js';
-import { writeFiles } from '../support/folders.js';
+import { withQuotas } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 import { newStore, storeFlags } from '../support/stores.js';
 import { audit, clientOf, fileReceipt, foundBank, serveBank, transfer, writeBank } from './bank.js';
@@ -71,7 +71,7 @@ describe('two nodes on one database', () => {
 
 test('four processes started at once on an empty database agree on one key and one set of workspaces', async () => {
   const bank = { folder: writeBank(), store: await newStore() };
-  writeFiles({ 'app.json': '{"name": "acme/store", "quotas": {"workspacesPerLogin": 9}}' }, bank.folder);
+  withQuotas(bank.folder);
   const [servers, { stdout }] = await Promise.all([
     times(4, () => serveBank(bank)),
     veranda(['token', bank.folder, ...storeFlags(bank.store)]),

@@ -27,3 +27,9 @@ export function writeApp({ workspace, outside = '', extensions = undefined }, fo
     folder,
   );
 }
+
+/** Gives the app `acme/store` ample quotas, so that `serve` has nothing to warn of. */
+export function withQuotas(folder) {
+  const quotas = { workspacesPerLogin: 100, rowsPerWorkspace: 1e6, blobBytesPerWorkspace: 1e9 };
+  return writeFiles({ 'app.json': JSON.stringify({ name: 'acme/store', quotas }) }, folder);
+}

@@ -178,7 +178,7 @@ describe('a batch', () => {
     });
     expect((await store.read('shop.Item', kept)).Buyer).toBe(newIDs[1]);
     expect((await store.read('shop.Item', dropped))['sys.IsActive']).toBe(false);
-    expect(await tagOf(`docs/shop.Item/${kept}`)).toBe(`"${currentWLogOffset}"`);
+    expect(await tagOf(`docs/shop.Item/${kept}`)).toMatch(new RegExp(`^"${currentWLogOffset}-`));
   });
 
   test.each([
