@@ -1,9 +1,8 @@
 // One tenant abuses a server with a heap of 256 MB, while another reads and writes.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, fork, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import { number, printTable, verdict } from './load.mjs';
 import { ABUSES } from './neighbours/abuses.mjs';
 import { writeApp } from './neighbours/app.mjs';
@@ -29,15 +28,15 @@ async function start(database) {
 
 /** Runs `measure` during an abuse by a new user, and adds the answers that they got. */
 async function during({ name, prepare }, user, measure) {
-  const workerData = { name, user, prepared: await prepare?.(user) };
+  const task = { name, user, prepared: await prepare?.(user) };
   // The data that an abuse needs are on the disk before it starts.
   execFileSync('sync');
-  const attacker = new Worker(new URL('neighbours/attacker.mjs', import.meta.url), { workerData });
+  const attacker = fork(new URL('neighbours/attacker.mjs', import.meta.url), [JSON.stringify(task)]);
   await once(attacker, 'message');
   const measured = await measure(SECONDS);
-  attacker.postMessage('stop');
+  attacker.send('stop');
   const [statuses] = await once(attacker, 'message');
-  await attacker.terminate();
+  attacker.kill();
   // What the tenant has left in its workspace must not count towards the next abuse.
   await call(user, 'commands/shop.Sleep', { args: {} }).catch(() => {});
   return { ...measured, statuses };

@@ -1,4 +1,4 @@
-// What one tenant does to the server. `prepare` stores what it needs; `attack` runs on another thread until it is stopped.
+// What one tenant does to the server. `prepare` stores what it needs; `attack` runs in another process until it is stopped.
 import { times } from '../data.mjs';
 import { fieldNames, LONG_NAME } from './app.mjs';
 import { addWorkspace, call, create, fill, withQuery } from './tenant.mjs';

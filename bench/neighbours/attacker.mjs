@@ -1,15 +1,16 @@
-// The thread that runs one abuse, so that its work does not delay the clock of the other tenant. It counts the answers.
+// The process that runs one abuse, so that its work does not delay the clock of the other tenant. It counts the answers.
 
 import { once, setMaxListeners } from 'node:events';
 import { setPriority } from 'node:os';
 import { finished } from 'node:stream/promises';
-import { parentPort, workerData } from 'node:worker_threads';
 import { times } from '../data.mjs';
 import { ABUSES } from './abuses.mjs';
 import { open } from './tenant.mjs';
 
-// A real one would have a machine of its own. This thread gets the processor that the others leave.
+// A real one would have a machine of its own. This process gets the processor that the others leave.
 setPriority(19);
+
+process.on('disconnect', () => process.exit());
 
 const controller = new AbortController();
 const { signal } = controller;
@@ -36,10 +37,10 @@ function keep(count, ...request) {
   return Promise.all(times(count, repeat));
 }
 
-const { name, ...context } = workerData;
+const { name, ...context } = JSON.parse(process.argv[2]);
 const attack = ABUSES.find((abuse) => abuse.name === name).attack({ ...context, send, keep });
-parentPort.postMessage('started');
-await once(parentPort, 'message');
+process.send('started');
+await once(process, 'message');
 controller.abort();
 await attack;
-parentPort.postMessage(statuses);
+process.send(statuses);

@@ -6,7 +6,7 @@ import { APP } from '../veranda.mjs';
 /** Below the server's keep-alive time, so that no socket is used just as it is closed. */
 const agent = new Agent({ keepAlive: true, maxFreeSockets: 5000, timeout: 30_000 });
 
-/** Resolves when the headers have come. `user` is plain data, so that another thread can have it. */
+/** Resolves when the headers have come. `user` is plain data, so that another process can have it. */
 export function open({ url, token, wsid }, path, { body, method = body ? 'POST' : 'GET', signal } = {}) {
   const target = path.startsWith('/') ? url + path : `${url}${APP}/workspaces/${wsid}/${path}`;
   const headers = token ? { Authorization: `Bearer ${token}` } : {};

@@ -27,7 +27,8 @@ function nestsDeeperThan(text: string, limit: number): boolean {
   return false;
 }
 
-const MAYBE_BEYOND_DOUBLE = /\d{16}/;
+/** Written out, which lets the search skip ahead. */
+const MAYBE_BEYOND_DOUBLE = new RegExp('\\d'.repeat(16));
 const PLAIN_INTEGER = /^-?\d{16,20}$/;
 const STRING_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 

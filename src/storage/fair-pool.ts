@@ -73,6 +73,7 @@ export class FairPool {
   readonly #workspaces = new Map<string, Account>();
   readonly #logins = new Map<string, Account>();
   readonly #lines = new Map<string, Line>();
+  readonly #paused = new Set<string>();
   #free: number;
   #occasions = 0;
 
@@ -140,6 +141,15 @@ export class FairPool {
     }
   }
 
+  /** Gives a login nothing more until the returned function is called. */
+  pause(login: string): Release {
+    this.#paused.add(login);
+    return () => {
+      this.#paused.delete(login);
+      this.#serve();
+    };
+  }
+
   /** A 429 for a tenant that holds some of the pool, and a 503 for one that has found it full. */
   refusal({ workspace, login }: Tenant): VerandaError {
     const { what } = this.options;
@@ -151,8 +161,9 @@ export class FairPool {
   }
 
   /** The last slot of a pool goes only to one who holds nothing. */
-  #fits({ isAlone }: Tenant, { workspace, login }: Accounts, amount: number): boolean {
-    if (!isAlone && login.held + amount > (this.options.besideOthers ?? Number.POSITIVE_INFINITY)) return false;
+  #fits(tenant: Tenant, { workspace, login }: Accounts, amount: number): boolean {
+    if (this.#paused.size > 0 && this.#paused.has(tenant.login)) return false;
+    if (!tenant.isAlone && login.held + amount > (this.options.besideOthers ?? Number.POSITIVE_INFINITY)) return false;
     const most = (this.options.factor ?? FACTOR) * (this.#free - amount);
     return login.held + amount - 1 <= most && workspace.held + amount - 1 <= WORKSPACE_OVER_LOGIN * most;
   }

@@ -49,6 +49,8 @@ class Queue {
 const MAX_BATCH = 256;
 /** A batch takes no further work after this long, so that slow work does not keep finished work waiting. */
 const MAX_BATCH_MILLISECONDS = 20;
+/** The first work waits for the reads that the rest then shares. This much of that does not count. */
+const FIRST_READS_MILLISECONDS = 100;
 
 const MAX_GATHERING_MILLISECONDS = 3;
 
@@ -124,7 +126,8 @@ export class LockQueue {
     try {
       await this.exclusively(lock, first, async (base) => {
         const staging = new Staging(base);
-        const deadline = performance.now() + MAX_BATCH_MILLISECONDS;
+        const started = performance.now();
+        let deadline: number | undefined;
         do {
           const next = queue.next as Waiting;
           taken.push(next);
@@ -135,6 +138,7 @@ export class LockQueue {
             answers.push(() => next.reject(error));
           }
           queue.removeNext();
+          deadline ??= Math.min(performance.now(), started + FIRST_READS_MILLISECONDS) + MAX_BATCH_MILLISECONDS;
         } while (
           queue.next &&
           (queue.next.storeOnly || !storeOnly) &&

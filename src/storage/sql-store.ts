@@ -38,6 +38,13 @@ export class SqlStore implements Store {
   readonly #listeners = new Set<Listener>();
   readonly #locks = new LockQueue((lock, options, work) => this.#exclusively(lock, options, work));
   readonly #longReads = new FairPool({ capacity: MAX_LONG_READS, what: 'room for long lists' });
+  /** The reading of one further batch of such a list. */
+  readonly #fetches = new FairPool({
+    capacity: MAX_LONG_READS,
+    what: 'room for long lists',
+    besideOthers: 1,
+    patience: Number.POSITIVE_INFINITY,
+  });
   #listening = false;
 
   constructor(private readonly driver: Driver) {}
@@ -86,10 +93,15 @@ export class SqlStore implements Store {
     first = undefined;
     const read = await this.#readOf(select);
     const release = await this.#longReads.take(read.tenant);
+    const cursor = this.driver.cursor(read)[Symbol.asyncIterator]();
     try {
-      for await (const batch of this.driver.cursor(read)) yield decoded(read, batch);
+      for (;;) {
+        const step = await this.#fetches.within(read.tenant, () => cursor.next());
+        if (step.done) return;
+        yield decoded(read, step.value);
+      }
     } finally {
-      release();
+      await cursor.return?.().finally(release);
     }
   }
 

@@ -7,14 +7,20 @@ const SLICE_MILLISECONDS = 4;
 const YOUNG_MILLISECONDS = 500;
 /** A login stands back for at most this many times as long as its slice took. */
 const REST_FACTOR = 3;
+const MAX_REST_MILLISECONDS = 100;
+/** A login's use of the thread is remembered for one or two of these periods. */
+const PERIOD_MILLISECONDS = 500;
 
 export class Pacer {
   readonly #thread = new FairPool({ capacity: 1, what: 'the processor', patience: Number.POSITIVE_INFINITY });
   /** The requests that wait for their answers. */
   readonly #requests = new Set<{ readonly login: string; readonly arrived: number }>();
-  readonly #resting = new Map<string, Promise<void>>();
   /** How long the turns since the event loop last came round have taken. */
   #spent = 0;
+  /** How long each login's turns have taken in this period, and in the one before. */
+  #used = new Map<string, number>();
+  #usedBefore = new Map<string, number>();
+  #periodEnd = 0;
 
   /** Notes a request until its answer starts. */
   arrive({ login }: Tenant): Release {
@@ -25,23 +31,20 @@ export class Pacer {
 
   /** Resolves when it is the tenant's turn. A turn lasts until its code waits for something other than promises. */
   async turn(tenant: Tenant): Promise<void> {
-    for (;;) {
-      const release = await this.#thread.take(tenant);
-      const rest = this.#resting.get(tenant.login);
-      // From within a promise callback, the next tick comes after all the others.
-      if (!rest) return process.nextTick(this.#endTurn, tenant.login, performance.now(), release);
-      release();
-      await rest;
-    }
+    const release = await this.#thread.take(tenant);
+    // From within a promise callback, the next tick comes after all the others.
+    process.nextTick(this.#endTurn, tenant.login, performance.now(), release);
   }
 
   readonly #endTurn = (login: string, started: number, release: Release): void => {
     const now = performance.now();
     if (this.#spent === 0) setImmediate(this.#endSlice);
     this.#spent += now - started || Number.MIN_VALUE;
+    this.#noteUse(login, now - started, now);
     const isOver = this.#spent >= SLICE_MILLISECONDS;
-    if (isOver && this.#isHoldingUp(login))
-      this.#resting.set(login, this.#rest(login, now + REST_FACTOR * this.#spent));
+    if (isOver && this.#isHoldingUp(login)) {
+      void this.#rest(login, now + Math.min(REST_FACTOR * this.#spent, MAX_REST_MILLISECONDS));
+    }
     if (isOver) setImmediate(release);
     else release();
   };
@@ -52,14 +55,32 @@ export class Pacer {
 
   /** A request needs several rounds of the event loop, and would otherwise wait for a whole slice in each. */
   async #rest(login: string, until: number): Promise<void> {
+    const resume = this.#thread.pause(login);
     do await sleep(1);
     while (performance.now() < until && this.#isHoldingUp(login));
-    this.#resting.delete(login);
+    resume();
   }
 
+  /** Whether a request is under way of a login that has had less than half as much of the thread. */
   #isHoldingUp(login: string): boolean {
     const youngSince = performance.now() - YOUNG_MILLISECONDS;
-    for (const request of this.#requests) if (request.login !== login && request.arrived > youngSince) return true;
+    const half = this.#useOf(login) / 2;
+    for (const { login: other, arrived } of this.#requests) {
+      if (arrived > youngSince && other !== login && this.#useOf(other) < half) return true;
+    }
     return false;
+  }
+
+  #noteUse(login: string, milliseconds: number, now: number): void {
+    if (now > this.#periodEnd) {
+      this.#usedBefore = now > this.#periodEnd + PERIOD_MILLISECONDS ? new Map() : this.#used;
+      this.#used = new Map();
+      this.#periodEnd = now + PERIOD_MILLISECONDS;
+    }
+    this.#used.set(login, (this.#used.get(login) ?? 0) + milliseconds);
+  }
+
+  #useOf(login: string): number {
+    return (this.#used.get(login) ?? 0) + (this.#usedBefore.get(login) ?? 0);
   }
 }

@@ -29,6 +29,15 @@ export const tokenReaders: Readonly<Record<string, (request: IncomingMessage) =>
   },
 };
 
+/** The first token in any of these places, whatever the route takes. It says whose share a request uses. */
+export function anyToken(request: IncomingMessage): string | undefined {
+  for (const scheme in tokenReaders) {
+    const token = tokenReaders[scheme]?.(request);
+    if (token) return token;
+  }
+  return undefined;
+}
+
 /** Whether an `Authorization` header without a token may be meant for a proxy. Its caller is then anonymous. */
 export function isProxyLogin(authorization: string): boolean {
   return PROXY_SCHEME.test(authorization);

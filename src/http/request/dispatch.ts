@@ -88,7 +88,6 @@ export async function createDispatchers(api: Api): Promise<Map<string, Dispatche
   }
 
   const handle = async (context: Context, call: Call, query: Query): Promise<Answer> => {
-    call.allowance = await call.seat.take(call);
     requireKnownScheme(call);
     if (call.route.token === 'required') call.caller = await authenticate(appOf(call as Call & AppCall), call.token);
     const handler = api.handlers[context.operation.operationId as string] as Handler<Route, unknown>;
@@ -110,10 +109,12 @@ export async function createDispatchers(api: Api): Promise<Map<string, Dispatche
       const bearer = operation.security?.filter((requirement) => 'BearerAuth' in requirement);
       const withBearer: MatchedRequest = { ...matched, operation: { ...operation, security: bearer } };
       const hasBearer = ({ request }: Call): boolean => request.headers.authorization?.startsWith('Bearer ') === true;
-      const dispatch: Dispatcher = (call, query) =>
-        hasBearer(call)
+      const dispatch: Dispatcher = async (call, query) => {
+        call.allowance = await call.seat.take(call);
+        return hasBearer(call)
           ? backend.handleRequest(withBearer, call, query)
           : backend.handleRequest(matched, call, query).catch((error) => explainRefusal(call, error));
+      };
       return [id, dispatch];
     }),
   );

@@ -7,6 +7,7 @@ import { Allowance } from '../../engine/runtime/allowance.js';
 import type { Host } from '../../host/host.js';
 import { resolveWsid } from '../../model/ids.js';
 import { FairPool, type Release, type Tenant } from '../../storage/fair-pool.js';
+import { anyToken } from './credentials.js';
 
 export const DEFAULT_MAX_REQUESTS = 2000;
 
@@ -20,7 +21,6 @@ interface Arrival {
   readonly host: Host;
   readonly request: IncomingMessage;
   readonly path: object;
-  readonly token: string | undefined;
   readonly address: string;
 }
 
@@ -34,10 +34,11 @@ function orUndefined<T>(read: () => T): T | undefined {
 }
 
 /** It reads nothing from the store, so that a flood is told from other requests before it costs anything. */
-function tenantOfCall({ host, path, token, address }: Arrival, seats: Seats): Tenant {
+function tenantOfCall({ host, request, path, address }: Arrival, seats: Seats): Tenant {
   const { owner, app, wsid } = path as { owner?: string; app?: string; wsid?: number | bigint };
   const runtime = host.runtimes.get(`${owner}/${app}`);
   if (!runtime) return { workspace: address, login: address };
+  const token = anyToken(request);
   const workspace = wsid === undefined ? undefined : orUndefined(() => resolveWsid(wsid, runtime.app.appWorkspaces));
   const tenant = tenantOf(
     runtime,
@@ -68,12 +69,12 @@ export class Seat {
     const { url = '', rawHeaders } = call.request;
     allowance.use(rawHeaders.reduce((sum, text) => sum + text.length, URL_COPIES * url.length));
     this.#release = requests.tryTake(tenant);
-    const refusal = !this.#release && requests.refusal(tenant);
+    const isRefused = !this.#release;
     // A client that is refused at once asks again at once, and would get more turns than those who are let in.
     this.#release ??= refusals.tryTake(tenant);
-    if (!refusal) this.#leavePacer = shares.pacer.arrive(tenant);
+    if (!isRefused) this.#leavePacer = shares.pacer.arrive(tenant);
     if (this.#release) await shares.pacer.turn(tenant);
-    if (refusal) throw refusal;
+    if (isRefused) throw requests.refusal(tenant);
     return allowance;
   }
 

@@ -3,11 +3,9 @@ import { Type } from '@sinclair/typebox';
 import type { FieldType } from './definition.js';
 import { currency, float, int64, roundToFloat32, safeInteger, smallInteger } from './numbers.js';
 
-const NUL_OR_LONE_SURROGATE = /[\0\p{Surrogate}]/u;
-
 /** Whether both databases can hold this text unchanged. */
 export function isStorableText(text: string): boolean {
-  return !NUL_OR_LONE_SURROGATE.test(text);
+  return text.isWellFormed() && !text.includes('\0');
 }
 
 function decodeBytes(input: string | Uint8Array): Uint8Array | undefined {

@@ -15,7 +15,7 @@ export class Selections {
   /** Its statements have the full time. */
   readonly slowPool: pg.Pool;
   readonly #quickPool: pg.Pool;
-  readonly #quick = new FairPool({ capacity: QUICK_CONNECTIONS, what: 'connections for lists', besideOthers: 3 });
+  readonly #quick = new FairPool({ capacity: QUICK_CONNECTIONS, what: 'connections for lists', besideOthers: 2 });
   readonly #slow = new FairPool({ capacity: SLOW_CONNECTIONS, what: 'connections for slow filters', besideOthers: 1 });
 
   constructor(private readonly connections: Connections) {

@@ -59,7 +59,7 @@ export class SqliteDriver implements Driver {
   readonly #reads: Reads;
   readonly #readers: Readers;
   readonly #checkpoints: Checkpoints;
-  readonly #scans = new FairPool({ capacity: MAX_SCANS, what: 'threads for slow filters' });
+  readonly #scans = new FairPool({ capacity: MAX_SCANS, what: 'threads for slow filters', besideOthers: 1 });
   #pending: PendingCommit[] = [];
   #visits = 0;
   #rows = 0;
