@@ -1,5 +1,4 @@
 /** `ETag` and `If-Match`, by which a write does not overwrite what it has not seen. */
-import type { Hash } from 'node:crypto';
 import { badRequest } from '../../model/error.js';
 
 const TAG = /^(?:W\/)?"([^"]*)"$/;
@@ -8,8 +7,8 @@ const TAG = /^(?:W\/)?"([^"]*)"$/;
  * A record's tag starts with the offset of the event that last changed it, which is all that `If-Match` looks at. What
  * a read gives also depends on grants, `keys` and other records, so its tag ends with a hash of the body.
  */
-export function entityTag(version: number, body?: Hash): string {
-  return body === undefined ? `"${version}"` : `"${version}-${body.digest('hex').slice(0, 24)}"`;
+export function entityTag(version: number, bodyHash?: string): string {
+  return bodyHash === undefined ? `"${version}"` : `"${version}-${bodyHash.slice(0, 24)}"`;
 }
 
 /** The versions that `If-Match` allows; `undefined` if any will do. A proxy that compresses makes a tag weak or adds `-gzip`. */
