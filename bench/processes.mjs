@@ -25,10 +25,11 @@ export async function runSql(url, text) {
 
 /** A new database in one throw-away cluster with PostgreSQL's default settings. */
 export async function newDatabase() {
-  cluster ??= await startCluster();
+  cluster ??= startCluster();
+  const { url } = await cluster;
   const name = `bench_${++databases}`;
-  await runSql(cluster.url, `CREATE DATABASE ${name}`);
-  return cluster.url.replace(/postgres$/, name);
+  await runSql(url, `CREATE DATABASE ${name}`);
+  return url.replace(/postgres$/, name);
 }
 
 /** Runs a Node.js program with the arguments that `argsFor` gives for a free port, and waits for `readyPath`. */
@@ -74,7 +75,7 @@ export async function startServer(argsFor, readyPath, env = {}) {
 
 export async function cleanUp() {
   await Promise.all([...running].map((server) => server.stop()));
-  await cluster?.remove();
+  await (await cluster)?.remove();
   rmSync(scratch, { recursive: true, force: true });
 }
 

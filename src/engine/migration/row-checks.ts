@@ -1,6 +1,7 @@
 /** Finds out whether the stored rows of a table or view are valid under the new schema. */
 import type { Field, QName, Row, Table, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
+import { fieldsIn } from '../../model/expressions.js';
 import { allowedTargets, isFloat, isReference, maxLengthOf } from '../../model/field-types/fields.js';
 import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import { checkValue } from '../../model/values.js';
@@ -10,7 +11,6 @@ import type { Runtime } from '../runtime/runtime.js';
 import { runChecks } from '../values/checks.js';
 import { requireValues } from '../values/trees.js';
 import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
-import { fieldsOf } from './check-fields.js';
 import { DigestSet } from './digest-set.js';
 import { convertRow, isUntouched, type KeptStructure, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
@@ -126,7 +126,7 @@ function fieldChecks(context: PlanContext, kept: KeptStructure, field: Field): R
 function constraintChecks({ runtime }: PlanContext, kept: KeptStructure): RowCheck[] {
   const { old, now, structure } = kept;
   return structure.checks.flatMap((check): RowCheck[] => {
-    const touched = fieldsOf(check.expression).filter((name) => !isSystemField(name) && !isUntouched(kept, name));
+    const touched = fieldsIn(check.expression).filter((name) => !isSystemField(name) && !isUntouched(kept, name));
     const isNew = !old.checks.includes(check.text);
     if (!isNew && touched.length === 0) return [];
     const isStranded = (stored: Row): boolean => touched.some((name) => failsToConvert(kept, name, stored));

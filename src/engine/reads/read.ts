@@ -41,7 +41,7 @@ export async function* read(scope: Scope, source: Source, request: ReadRequest):
       const part = await form.present(rows.slice(done, done + size));
       done += part.rows.length;
       size = nextPartSize(part);
-      await scope.allowance.pace(part.includedBytes);
+      await scope.allowance.pace(Math.min(part.includedBytes, BATCH_BYTES));
       const isLarge = part.includedBytes > BATCH_BYTES;
       yield { rows: part.rows, isLarge, last: last && done === rows.length, count, nextCursor };
       scope.allowance.free(part.heldBytes);
@@ -71,6 +71,6 @@ export async function readRecord(
   const { rows, includedBytes } = await form.present([row]);
   const isLarge = includedBytes > BATCH_BYTES;
   if (!isLarge) scope.allowance.use(includedBytes);
-  await scope.allowance.pace(bytes + includedBytes);
+  await scope.allowance.pace(bytes + Math.min(includedBytes, BATCH_BYTES));
   return { json: rows[0] as JsonObject, version: (row[VERSION] as number | undefined) ?? 0, isLarge };
 }

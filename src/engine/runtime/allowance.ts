@@ -57,7 +57,7 @@ export class Allowance {
 
   /** To be awaited before work on this many bytes, so that other tenants get their turns between. */
   pace(bytes: number): Promise<void> | undefined {
-    return bytes > UNPACED_BYTES ? this.shares?.pacer.turn(this.tenant) : undefined;
+    return bytes > UNPACED_BYTES ? this.shares?.pacer.turn(this.tenant, bytes) : undefined;
   }
 
   /** Gives everything back. Code that is still running is not counted any more. */

@@ -3,18 +3,30 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { FairPool, type Release, type Tenant } from '../../storage/fair-pool.js';
 
 const SLICE_MILLISECONDS = 4;
+/** The bytes of a turn are also received, sent and collected, at other times. A millisecond is charged for this many. */
+const BYTES_PER_MILLISECOND = 100_000;
 /** A request that has waited longer than this is slow for reasons of its own, and nobody stands back for it. */
 const YOUNG_MILLISECONDS = 500;
+/** For this long after an answer, the next request of that login is expected. */
+const EXPECTED_MILLISECONDS = 25;
 /** A login stands back for at most this many times as long as its slice took. */
 const REST_FACTOR = 3;
 const MAX_REST_MILLISECONDS = 100;
 /** A login's use of the thread is remembered for one or two of these periods. */
 const PERIOD_MILLISECONDS = 500;
 
+/** A login for which heavier ones stand back, until some time. */
+interface Claim {
+  readonly login: string;
+  readonly until: number;
+}
+
 export class Pacer {
   readonly #thread = new FairPool({ capacity: 1, what: 'the processor', patience: Number.POSITIVE_INFINITY });
-  /** The requests that wait for their answers. */
-  readonly #requests = new Set<{ readonly login: string; readonly arrived: number }>();
+  /** Of the requests that wait for their answers. */
+  readonly #waiting = new Set<Claim>();
+  /** Of the last two logins that have had an answer, the later one first. */
+  #answered: readonly Claim[] = [];
   /** How long the turns since the event loop last came round have taken. */
   #spent = 0;
   /** How long each login's turns have taken in this period, and in the one before. */
@@ -24,16 +36,21 @@ export class Pacer {
 
   /** Notes a request until its answer starts. */
   arrive({ login }: Tenant): Release {
-    const request = { login, arrived: performance.now() };
-    this.#requests.add(request);
-    return () => this.#requests.delete(request);
+    const claim = { login, until: performance.now() + YOUNG_MILLISECONDS };
+    this.#waiting.add(claim);
+    return () => {
+      if (!this.#waiting.delete(claim)) return;
+      const next = { login, until: performance.now() + EXPECTED_MILLISECONDS };
+      const other = this.#answered.find((earlier) => earlier.login !== login);
+      this.#answered = other ? [next, other] : [next];
+    };
   }
 
   /** Resolves when it is the tenant's turn. A turn lasts until its code waits for something other than promises. */
-  async turn(tenant: Tenant): Promise<void> {
+  async turn(tenant: Tenant, bytes = 0): Promise<void> {
     const release = await this.#thread.take(tenant);
     // From within a promise callback, the next tick comes after all the others.
-    process.nextTick(this.#endTurn, tenant.login, performance.now(), release);
+    process.nextTick(this.#endTurn, tenant.login, performance.now() - bytes / BYTES_PER_MILLISECOND, release);
   }
 
   readonly #endTurn = (login: string, started: number, release: Release): void => {
@@ -61,13 +78,13 @@ export class Pacer {
     resume();
   }
 
-  /** Whether a request is under way of a login that has had less than half as much of the thread. */
+  /** Whether a request is under way or expected of a login that has had less than half as much of the thread. */
   #isHoldingUp(login: string): boolean {
-    const youngSince = performance.now() - YOUNG_MILLISECONDS;
-    const half = this.#useOf(login) / 2;
-    for (const { login: other, arrived } of this.#requests) {
-      if (arrived > youngSince && other !== login && this.#useOf(other) < half) return true;
-    }
+    const [now, half] = [performance.now(), this.#useOf(login) / 2];
+    const isLighter = (claim: Claim): boolean =>
+      claim.until > now && claim.login !== login && this.#useOf(claim.login) < half;
+    if (this.#answered.some(isLighter)) return true;
+    for (const claim of this.#waiting) if (isLighter(claim)) return true;
     return false;
   }
 

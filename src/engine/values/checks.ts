@@ -1,6 +1,8 @@
 /** Evaluates `CHECK` expressions. */
+
 import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { fieldsIn } from '../../model/expressions.js';
 import { isFloat } from '../../model/field-types/fields.js';
 import { areSameKind, type Comparison, comparisons } from '../../storage/comparisons.js';
 import { type Code, codeOf } from '../runtime/code.js';
@@ -64,25 +66,6 @@ function evaluate(expression: Expression, structure: Structure, row: Tree, funct
     }
     case 'binary':
       return combine(expression.operator, of(expression.left), of(expression.right));
-  }
-}
-
-/** The fields that an expression names, in the order of its text. */
-function fieldsIn(expression: Expression): string[] {
-  switch (expression.kind) {
-    case 'literal':
-      return [];
-    case 'field':
-      return [expression.name];
-    case 'call':
-      return expression.args.flatMap(fieldsIn);
-    case 'not':
-    case 'isNull':
-      return fieldsIn(expression.operand);
-    case 'in':
-      return [expression.operand, ...expression.list].flatMap(fieldsIn);
-    case 'binary':
-      return [expression.left, expression.right].flatMap(fieldsIn);
   }
 }
 

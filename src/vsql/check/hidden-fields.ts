@@ -1,7 +1,9 @@
 /** Finds each `CHECK` by which a role can work out a field that it may not read. */
+
 import { accessOf } from '../../model/access.js';
 import type { Check, Expression, QName, Table, WorkspaceType } from '../../model/app.js';
 import { isWritable } from '../../model/capabilities.js';
+import { fieldsIn } from '../../model/expressions.js';
 import { allOf } from '../../model/names.js';
 import { rolesOfHolder } from '../../model/roles.js';
 import { isSystemField } from '../../model/system-fields.js';
@@ -9,30 +11,12 @@ import type { Program } from './program.js';
 
 const MAX_NAMED_ROLES = 3;
 
-function fieldsIn(expression: Expression): string[] {
-  switch (expression.kind) {
-    case 'literal':
-      return [];
-    case 'field':
-      return isSystemField(expression.name) ? [] : [expression.name];
-    case 'call':
-      return expression.args.flatMap(fieldsIn);
-    case 'not':
-    case 'isNull':
-      return fieldsIn(expression.operand);
-    case 'in':
-      return [expression.operand, ...expression.list].flatMap(fieldsIn);
-    case 'binary':
-      return [expression.left, expression.right].flatMap(fieldsIn);
-  }
-}
-
 /** The fields that a condition weighs against each other. The two sides of an `AND` hold apart. */
 function linkedFields(expression: Expression): string[][] {
   if (expression.kind === 'binary' && expression.operator === 'AND') {
     return [expression.left, expression.right].flatMap(linkedFields);
   }
-  const fields = [...new Set(fieldsIn(expression))];
+  const fields = [...new Set(fieldsIn(expression))].filter((name) => !isSystemField(name));
   return fields.length > 1 ? [fields] : [];
 }
 
