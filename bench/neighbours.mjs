@@ -1,8 +1,10 @@
 // One tenant abuses a server with a heap of 256 MB, while another reads and writes.
+
 import { execFileSync, fork, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { number, printTable, verdict } from './load.mjs';
 import { ABUSES } from './neighbours/abuses.mjs';
 import { writeApp } from './neighbours/app.mjs';
@@ -38,7 +40,7 @@ async function during({ name, prepare }, user, measure) {
   const [statuses] = await once(attacker, 'message');
   attacker.kill();
   // What the tenant has left in its workspace must not count towards the next abuse.
-  await call(user, 'commands/shop.Sleep', { args: {} }).catch(() => {});
+  while (!(await call(user, 'commands/shop.Sleep', { args: {} }).catch(() => false))) await sleep(200);
   return { ...measured, statuses };
 }
 

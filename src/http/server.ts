@@ -1,4 +1,5 @@
 /** Starts and stops a server: its host, its routes and its ports. */
+
 import type { AddressInfo } from 'node:net';
 import { type Administration, administrationOf } from '../host/administration.js';
 import { type HostParts, openHost } from '../host/host.js';
@@ -7,6 +8,7 @@ import { listenOn } from './listen.js';
 import { DEFAULT_HOST, DEFAULT_PORT, type ServerOptions } from './options.js';
 import { serverApi } from './pages/api.js';
 import { RequestLifecycle } from './request/lifecycle.js';
+import { staggerNewConnections } from './request/new-connections.js';
 import { createRouter, type RouterParts } from './request/routing.js';
 import { v1Api } from './v1/api.js';
 import { v2Api } from './v2/api.js';
@@ -62,6 +64,7 @@ export async function startServer(options: Omit<ServerOptions, 'apps'> & HostPar
       fastify.server.closeAllConnections();
       await closed;
     });
+    staggerNewConnections(fastify.server);
     await fastify.listen({ host: address, port, backlog: BACKLOG });
     return (fastify.server.address() as AddressInfo).port;
   };

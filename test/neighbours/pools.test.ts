@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
@@ -105,4 +106,22 @@ test("a projector that hangs in one tenant's workspaces goes on in another's", a
   }
   gate.open();
   for (const client of hanging) await expect.poll(() => offsetIn(client), { timeout: 10_000 }).toBe(2);
+});
+
+test('a burst on new connections is all answered, and is not read ahead of a caller who is connected already', async () => {
+  const [rude, polite] = [await shop.app.newWorkspace(), await shop.app.newWorkspace()];
+  const known = await sendUnread(polite, ['GET', 'cdocs/shop.Item']);
+  await once(known, 'data');
+  const fresh = [];
+  while (fresh.length < 100) fresh.push(await sendUnread(rude));
+  // The server accepts them in order, so it has them all once it has answered on a later one.
+  await once(await sendUnread(rude, ['GET', 'cdocs/shop.Item']), 'data');
+  const read = [];
+  const note = ({ request }) => read.push(request.url);
+  subscribe('http.server.request.start', note);
+  onTestFinished(() => void unsubscribe('http.server.request.start', note));
+  for (const socket of fresh) socket.write('GET /api/check HTTP/1.1\r\nHost: here\r\n\r\n');
+  known.write('GET /api/check?known HTTP/1.1\r\nHost: here\r\n\r\n');
+  await Promise.all([known, ...fresh].map((socket) => once(socket, 'data')));
+  expect([read.length, read.indexOf('/api/check?known') < 20]).toEqual([101, true]);
 });

@@ -7,6 +7,7 @@ import { Allowance } from '../../engine/runtime/allowance.js';
 import type { Host } from '../../host/host.js';
 import { resolveWsid } from '../../model/ids.js';
 import { FairPool, type Release, type Tenant } from '../../storage/fair-pool.js';
+import { MAX_BODY_BYTES } from './body.js';
 import { anyToken } from './credentials.js';
 
 export const DEFAULT_MAX_REQUESTS = 2000;
@@ -66,14 +67,16 @@ export class Seat {
     const tenant = tenantOfCall(call, this.seats);
     const allowance = new Allowance(tenant, shares);
     this.#allowance = allowance;
-    const { url = '', rawHeaders } = call.request;
+    const { url = '', headers, rawHeaders } = call.request;
     allowance.use(rawHeaders.reduce((sum, text) => sum + text.length, URL_COPIES * url.length));
     this.#release = requests.tryTake(tenant);
     const isRefused = !this.#release;
     // A client that is refused at once asks again at once, and would get more turns than those who are let in.
     this.#release ??= refusals.tryTake(tenant);
     if (!isRefused) this.#leavePacer = shares.pacer.arrive(tenant);
-    if (this.#release) await shares.pacer.turn(tenant);
+    // The body of a refused request is still received, to be discarded.
+    const discarded = isRefused ? Math.min(Number(headers['content-length'] ?? 0), MAX_BODY_BYTES) : 0;
+    if (this.#release) await shares.pacer.turn(tenant, discarded);
     if (isRefused) throw requests.refusal(tenant);
     return allowance;
   }
