@@ -9,6 +9,8 @@ import type { Connections, Lease } from './connections.js';
 
 const QUICK_CONNECTIONS = 6;
 const QUICK_MILLISECONDS = 50;
+/** After a statement has been stopped, its login starts no other for this long, since that may be as slow. */
+const PAUSE_MILLISECONDS = 3 * QUICK_MILLISECONDS;
 const SLOW_CONNECTIONS = 4;
 
 export class Selections {
@@ -28,6 +30,7 @@ export class Selections {
       return await this.#quick.within(tenant, () => this.connections.lend(this.#quickPool, read));
     } catch (error) {
       if (!(error instanceof StatementTimeout)) throw error;
+      if (!tenant.isAlone) setTimeout(this.#quick.pause(tenant.login), PAUSE_MILLISECONDS);
       return this.#slow.within(tenant, () => this.connections.lend(this.slowPool, read));
     }
   }
