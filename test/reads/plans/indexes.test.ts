@@ -69,10 +69,12 @@ describe('in a large workspace among small ones, no read looks at many more rows
   });
 
   test('sys.Journal reads only the events that it is asked for', async () => {
-    await Promise.all(Array.from({ length: 100 }, () => small.command('shop.Tick')));
+    // No async projector follows this command, so nothing else reads these events meanwhile.
+    const addEvent = (workspace) => workspace.command('shop.Fill', { From: 0, Count: 0 });
+    await Promise.all(Array.from({ length: 100 }, () => addEvent(small)));
     app.clock.advance(2 * DAY);
     const store = app.workspace(small.wsid, await app.systemToken());
-    const { currentWLogOffset: offset } = await store.command('shop.Tick');
+    const { currentWLogOffset: offset } = await addEvent(store);
     const now = app.clock.now();
     for (const range of [
       { From: offset, Till: offset, RangeUnit: 'Offset' },
