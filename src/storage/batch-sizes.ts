@@ -6,19 +6,21 @@ import type { Relation } from './relation.js';
 import type { SqlTable } from './sql-table.js';
 import { Staging } from './staging.js';
 
-/**
- * Divides the rows of a statement, `BATCH_ROWS` at most, into batches, and returns the number of rows in each. Both
- * databases know the length of a value without reading it.
- */
+/** The SQL for the bytes of each column whose size varies. Both databases know them without reading the value. */
+export function lengthsOf({ columns }: SqlTable): string[] {
+  return columns
+    .filter(({ type }) => type === 'text' || type === 'bytes')
+    .map(({ sql }) => `COALESCE(octet_length(${sql}), 0)`);
+}
+
+/** Divides the rows of a statement, `BATCH_ROWS` at most, into batches, and returns the number of rows in each. */
 export async function batchSizes(
   connection: Connection,
   relation: Relation,
   table: SqlTable,
   { text, parameters }: Statement,
 ): Promise<number[]> {
-  const lengths = table.columns
-    .filter(({ type }) => type === 'text' || type === 'bytes')
-    .map(({ sql }) => `octet_length(${sql})`);
+  const lengths = lengthsOf(table);
   const fitting = Math.ceil(BATCH_BYTES / largestRowBytes(relation));
   if (lengths.length === 0 || fitting >= BATCH_ROWS / 2) return [Math.min(fitting, BATCH_ROWS)];
 

@@ -82,6 +82,8 @@ export interface Connection {
 
 /** How many lists longer than one batch a node reads at a time. Each occupies a connection until it is taken. */
 export const MAX_LONG_READS = 16;
+/** A statement with a longer text counts as a slow one from the start, since even to prepare it takes long. */
+export const MAX_QUICK_LENGTH = 20_000;
 
 /** What a database must provide; the rest of the store is shared. */
 export interface Driver {

@@ -7,6 +7,8 @@ export interface Tenant {
   readonly login: string;
   /** No other login has used the node lately. */
   readonly isAlone?: boolean;
+  /** Resolves at the tenant's next turn on the main thread. Work that no request waits for has none. */
+  readonly turn?: () => Promise<void>;
 }
 
 export const THE_SERVER: Tenant = { workspace: '', login: '' };
@@ -73,7 +75,8 @@ export class FairPool {
   readonly #workspaces = new Map<string, Account>();
   readonly #logins = new Map<string, Account>();
   readonly #lines = new Map<string, Line>();
-  readonly #paused = new Set<string>();
+  /** How many pauses of each login have not ended. */
+  readonly #paused = new Map<string, number>();
   #free: number;
   #occasions = 0;
 
@@ -143,9 +146,11 @@ export class FairPool {
 
   /** Gives a login nothing more until the returned function is called. */
   pause(login: string): Release {
-    this.#paused.add(login);
+    this.#paused.set(login, (this.#paused.get(login) ?? 0) + 1);
     return () => {
-      this.#paused.delete(login);
+      const left = (this.#paused.get(login) ?? 0) - 1;
+      if (left > 0) this.#paused.set(login, left);
+      else this.#paused.delete(login);
       this.#serve();
     };
   }

@@ -10,12 +10,17 @@ import { THE_SERVER } from './fair-pool.js';
 import { PathWriter, rowsWanted } from './path-sql.js';
 import { effectiveOrder, pathsFor, sortsGivenBy, targetPathsOf } from './paths.js';
 import type { Path } from './seek.js';
-import type { Select } from './select.js';
+import type { Condition, Select } from './select.js';
 import { countStatement, selectStatement } from './select-sql.js';
 
 const FIRST_BUDGET = 300;
 const BUDGET_GROWTH = 6;
 const MAX_BUDGET = 250_000;
+/** With more tests than this, each step of planning may take milliseconds, and so waits for a turn of its own. */
+const UNPACED_TESTS = 8;
+
+const testsIn = (condition: Condition): number =>
+  'of' in condition ? condition.of.reduce((sum, part) => sum + testsIn(part), 0) : 1;
 
 const allTargetsOf = (path: Path): Path[] => targetPathsOf(path).flatMap((target) => [...allTargetsOf(target), target]);
 
@@ -49,6 +54,8 @@ function probeStatement(
 }
 
 async function choosePath(select: Select, driver: Driver, tableOf: TableOf): Promise<Path> {
+  const turn = testsIn(select.where) > UNPACED_TESTS ? select.tenant?.turn : undefined;
+  if (turn) await turn();
   const paths = pathsFor(select, tableOf);
   if (paths.length === 1) return paths[0] as Path;
   const wanted = rowsWanted(select);
@@ -62,6 +69,7 @@ async function choosePath(select: Select, driver: Driver, tableOf: TableOf): Pro
         probeStatement(path, budget, stopsAt, driver.dialect, tableOf),
         select.tenant ?? THE_SERVER,
       );
+      if (turn) await turn();
       if (Number(fits) === 1) return path;
     }
   }

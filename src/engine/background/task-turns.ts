@@ -1,11 +1,12 @@
 /** Whose task is next. Senders take turns, so do the sources of one sender, and each source's oldest task goes first. */
+import { BoundedCache } from '../../model/bounded-cache.js';
 import { allOfThese, type Condition, column, compare } from '../../storage/select.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { TaskLane, TaskRow } from '../runtime/service-relations.js';
 
 /** How many tasks of one lane run at once on a node. The last are kept for senders who have none running. */
 const AT_ONCE = { lane: 40, busySenders: 20, sender: 12, source: 8, recipient: 4 };
-const MAX_REMEMBERED_SENDERS = 1000;
+const REMEMBERED_BYTES = 1024 * 1024;
 
 type Level = 'sender' | 'source';
 
@@ -13,7 +14,7 @@ type Level = 'sender' | 'source';
 export class TaskTurns {
   readonly running = new Set<TaskRow>();
   #lastSender: string | undefined;
-  readonly #lastSources = new Map<string | undefined, string | undefined>();
+  readonly #lastSources = new BoundedCache<string | undefined>(REMEMBERED_BYTES);
 
   /** Without `lane`, it is for the tasks that have none, and so no sender either. */
   constructor(
@@ -64,8 +65,7 @@ export class TaskTurns {
 
   #noteTurn(task: TaskRow): TaskRow {
     this.#lastSender = task.sender;
-    if (this.#lastSources.size >= MAX_REMEMBERED_SENDERS) this.#lastSources.clear();
-    this.#lastSources.set(task.sender, task.source);
+    this.#lastSources.set(task.sender as string, task.source);
     return task;
   }
 

@@ -4,6 +4,7 @@ import { VerandaError } from '../../model/error.js';
 import { FIRST_RECORD_ID } from '../../model/ids.js';
 import { concreteTables, packageOf } from '../../model/names.js';
 import { type Condition, column, compare, underKey } from '../../storage/select.js';
+import { workspaceTenant } from '../access/tenants.js';
 import type { CommitHook } from '../runtime/code.js';
 import type { Draft } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
@@ -26,7 +27,7 @@ const groupOf = (table: QName): Group => (packageOf(table) === 'sys' ? 'builtIn'
 
 /**
  * Call it in the workspace's turn, during which nothing else is committed there. Other workspaces may share that
- * transaction, so the counting does not wait behind this tenant's own reads.
+ * transaction, so the counting has a share of its own, and does not wait behind the caller's reads.
  */
 async function committedRows(runtime: Runtime, wsid: number): Promise<RowTally> {
   const { app, store, layout } = runtime;
@@ -36,7 +37,9 @@ async function committedRows(runtime: Runtime, wsid: number): Promise<RowTally> 
   if (nextId <= known.nextId) return known;
 
   const range = [compare(directory, 'id', '>=', known.nextId), compare(directory, 'id', '<', nextId)];
-  const count = (...more: Condition[]): Promise<number> => store.count(underKey(directory, [wsid], ...range, ...more));
+  const tenant = workspaceTenant(runtime, wsid);
+  const count = (...more: Condition[]): Promise<number> =>
+    store.count({ ...underKey(directory, [wsid], ...range, ...more), tenant });
   const values = concreteTables(app.declarations)
     .map(({ name }) => name)
     .filter((name) => groupOf(name) === 'builtIn');

@@ -41,13 +41,15 @@ function tenantOfCall({ host, request, path, address }: Arrival, seats: Seats): 
   if (!runtime) return { workspace: address, login: address };
   const token = anyToken(request);
   const workspace = wsid === undefined ? undefined : orUndefined(() => resolveWsid(wsid, runtime.app.appWorkspaces));
-  const tenant = tenantOf(
-    runtime,
-    workspace,
-    token ? orUndefined(() => readCaller(runtime, token)) : undefined,
-    address,
-  );
-  return { workspace: tenant.workspace, login: tenant.login, isAlone: seats.isAlone(tenant.login) };
+  const caller = token ? orUndefined(() => readCaller(runtime, token)) : undefined;
+  const { login, workspace: name } = tenantOf(runtime, workspace, caller, address);
+  const tenant: Tenant = {
+    workspace: name,
+    login,
+    isAlone: seats.isAlone(login),
+    turn: () => host.shares.pacer.turn(tenant),
+  };
+  return tenant;
 }
 
 /** What one request holds of the node. */

@@ -1,5 +1,7 @@
 /** PostgreSQL sends all the rows that are asked for, so their sizes are added up in SQL. That reads no large value. */
+
 import { BATCH_BYTES, BATCH_ROWS, type Batch, emptyRowBytes } from '../batch.js';
+import { lengthsOf } from '../batch-sizes.js';
 import type { RawRow, TableRead } from '../driver.js';
 import type { Lease } from './connections.js';
 
@@ -7,10 +9,8 @@ import type { Lease } from './connections.js';
 const FETCH_SIZES = [BATCH_ROWS, 100, 20, 4];
 
 function withSizes({ statement, table }: TableRead): string {
-  const lengths = table.columns
-    .filter(({ type }) => type === 'text' || type === 'bytes')
-    .map(({ sql }) => ` + COALESCE(octet_length(${sql}), 0)`);
-  return `(SELECT *, ${emptyRowBytes(table.columns.length)}${lengths.join('')} AS row_bytes FROM (${statement.text}) listed) sized`;
+  const bytes = [emptyRowBytes(table.columns.length), ...lengthsOf(table)].join(' + ');
+  return `(SELECT *, ${bytes} AS row_bytes FROM (${statement.text}) listed) sized`;
 }
 
 export async function firstBatch(lease: Lease, read: TableRead): Promise<Batch<RawRow>> {

@@ -57,11 +57,11 @@ class PostgresDriver implements Driver {
   }
 
   query(statement: Statement, tenant: Tenant): Promise<RawRow[]> {
-    return this.#selections.run(tenant, (lease) => lease.query(statement));
+    return this.#selections.run(statement, tenant, (lease) => lease.query(statement));
   }
 
   firstBatch(read: TableRead): Promise<Batch<RawRow>> {
-    return this.#selections.run(read.tenant, (lease) => firstBatch(lease, read));
+    return this.#selections.run(read.statement, read.tenant, (lease) => firstBatch(lease, read));
   }
 
   async *cursor(read: TableRead): AsyncIterable<Batch<RawRow>> {

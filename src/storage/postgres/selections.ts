@@ -3,6 +3,7 @@
  * a login runs few: side by side, they would leave the database no processor for other tenants.
  */
 import type pg from 'pg';
+import { MAX_QUICK_LENGTH, type Statement } from '../driver.js';
 import { StatementTimeout } from '../failures.js';
 import { FairPool, type Tenant } from '../fair-pool.js';
 import type { Connections, Lease } from './connections.js';
@@ -25,13 +26,14 @@ export class Selections {
     this.slowPool = connections.pool(SLOW_CONNECTIONS, 'selections');
   }
 
-  async run<T>(tenant: Tenant, read: (lease: Lease) => Promise<T>): Promise<T> {
+  async run<T>({ text }: Statement, tenant: Tenant, read: (lease: Lease) => Promise<T>): Promise<T> {
     try {
-      return await this.#quick.within(tenant, () => this.connections.lend(this.#quickPool, read));
+      if (text.length <= MAX_QUICK_LENGTH)
+        return await this.#quick.within(tenant, () => this.connections.lend(this.#quickPool, read));
     } catch (error) {
       if (!(error instanceof StatementTimeout)) throw error;
       if (!tenant.isAlone) setTimeout(this.#quick.pause(tenant.login), PAUSE_MILLISECONDS);
-      return this.#slow.within(tenant, () => this.connections.lend(this.slowPool, read));
     }
+    return this.#slow.within(tenant, () => this.connections.lend(this.slowPool, read));
   }
 }

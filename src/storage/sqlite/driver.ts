@@ -1,6 +1,15 @@
 import { VerandaError } from '../../model/error.js';
 import type { Batch } from '../batch.js';
-import type { Commit, Connection, Driver, GetRow, RawRow, Statement, TableRead } from '../driver.js';
+import {
+  type Commit,
+  type Connection,
+  type Driver,
+  type GetRow,
+  MAX_QUICK_LENGTH,
+  type RawRow,
+  type Statement,
+  type TableRead,
+} from '../driver.js';
 import { diskFull, isFaultOfDatabase, RolledBack, unavailable } from '../failures.js';
 import { FairPool, type Tenant, THE_SERVER } from '../fair-pool.js';
 import { Checkpoints, LOG_PAGES } from './checkpoints.js';
@@ -14,8 +23,6 @@ import { Reads } from './reads.js';
 const MAX_INLINE_VISITS = 4000;
 /** So is one whose rows are so large that it takes longer than this. The clock is read for every eighth row. */
 const MAX_INLINE_MILLISECONDS = 8;
-/** So is one with a longer text, which would take long even to prepare. */
-const MAX_INLINE_LENGTH = 20_000;
 /** How many of those run at a time. */
 const MAX_SCANS = 4;
 const TOO_LONG_INLINE = new Error('The selection is too long for the main thread');
@@ -172,7 +179,7 @@ export class SqliteDriver implements Driver {
 
   /** Reads on the main thread, unless that takes too long. */
   #inline<T>({ text }: Statement, read: () => T): T | undefined {
-    if (text.length > MAX_INLINE_LENGTH) return undefined;
+    if (text.length > MAX_QUICK_LENGTH) return undefined;
     try {
       this.#visits = 0;
       this.#deadline = performance.now() + MAX_INLINE_MILLISECONDS;
