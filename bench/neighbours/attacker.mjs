@@ -1,14 +1,14 @@
 // The process that runs one abuse, so that its work does not delay the clock of the other tenant. It counts the answers.
 
+import { execFileSync } from 'node:child_process';
 import { once, setMaxListeners } from 'node:events';
-import { setPriority } from 'node:os';
 import { finished } from 'node:stream/promises';
 import { times } from '../data.mjs';
 import { ABUSES } from './abuses.mjs';
 import { open } from './tenant.mjs';
 
 // A real one would have a machine of its own. This process gets the processor that the others leave.
-setPriority(19);
+execFileSync('chrt', ['--all-tasks', '--idle', '--pid', '0', String(process.pid)]);
 
 process.on('disconnect', () => process.exit());
 
