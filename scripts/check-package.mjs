@@ -1,5 +1,5 @@
 // Installs Veranda as a user would, from its tarball and from a git URL (the last commit), and tries what was installed.
-// `node scripts/check-package.mjs tarball` or `… git` does one of the two. Each install may compile SQLite.
+// `node scripts/check-package.mjs tarball` or `… git` does one of the two.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -110,6 +110,15 @@ async function check(way, source, sources) {
   console.log(`Installed from ${way}: ${modules.length} modules; init, serve, test, client, types and exports work.`);
 }
 
+/** Offers the installs this checkout's SQLite as a prebuilt one. Where none can be downloaded, each would compile it. */
+function offerSqlite() {
+  const folder = join(root, 'node_modules/better-sqlite3');
+  const { version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`;
+  run(folder, 'tar', '-czf', join(scratch, name), 'build/Release/better_sqlite3.node');
+  process.env.npm_config_better_sqlite3_local_prebuilds = scratch;
+}
+
 const gitFiles = (...args) =>
   run(root, 'git', ...args)
     .split('\n')
@@ -128,6 +137,7 @@ const ways = {
 };
 
 try {
+  offerSqlite();
   for (const way of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ways)) {
     assert.ok(Object.hasOwn(ways, way), `Name tarball or git, not ${way}`);
     await ways[way]();
