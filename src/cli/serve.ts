@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { LOG_LEVELS } from '../host/log.js';
 import type { ServerOptions } from '../http/options.js';
-import { releaseYoungGeneration } from './heap.js';
+import { keepRoomInHeap, releaseYoungGeneration } from './heap.js';
 import { integerOption, listOption, option, sizeOption, subcommand, withStoreOptions } from './options.js';
 import { logStrayErrors } from './stray-errors.js';
 
@@ -48,6 +48,7 @@ async function serve(apps: string[], options: Omit<ServerOptions, 'apps'>): Prom
   const loaded = await loadAppsToServe(apps, options.allowUnimplemented === true);
   const server = await startServer({ ...options, apps: loaded, log });
   releaseYoungGeneration();
+  keepRoomInHeap();
   // The same signal a second time ends the process at once.
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
   log.info({ url: server.url, metricsUrl: server.metricsUrl, apps: server.apps }, `Listening on ${server.url}`);
