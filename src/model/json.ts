@@ -11,16 +11,22 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+const QUOTE_OR_ESCAPE = /["\\]/g;
+
+/** The position after the string that opens at `start`, or the end of a text that does not close it. */
+function endOfString(text: string, start: number): number {
+  for (QUOTE_OR_ESCAPE.lastIndex = start + 1; QUOTE_OR_ESCAPE.test(text); QUOTE_OR_ESCAPE.lastIndex++) {
+    if (text[QUOTE_OR_ESCAPE.lastIndex - 1] === '"') return QUOTE_OR_ESCAPE.lastIndex;
+  }
+  return text.length;
+}
+
 /** Looks at the text, so that nothing recursive ever runs on input that is too deep. */
 function nestsDeeperThan(text: string, limit: number): boolean {
   let depth = 0;
-  let inString = false;
   for (let index = 0; index < text.length; index++) {
     const character = text[index];
-    if (inString) {
-      if (character === '\\') index++;
-      else if (character === '"') inString = false;
-    } else if (character === '"') inString = true;
+    if (character === '"') index = endOfString(text, index) - 1;
     else if (character === '}' || character === ']') depth--;
     else if ((character === '{' || character === '[') && ++depth > limit) return true;
   }
@@ -34,13 +40,6 @@ const STRING_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 
 /** Starts a string that stands for a large integer. It is never shown, so no input can imitate it. */
 const MARK = randomUUID();
-
-/** The position after the string that opens at `start`. */
-function endOfString(text: string, start: number): number {
-  let index = start + 1;
-  while (text[index] !== '"') index += text[index] === '\\' ? 2 : 1;
-  return index + 1;
-}
 
 /** Turns each integer of valid JSON that a `number` would round into a marked string. */
 function markLargeIntegers(text: string): string {

@@ -62,6 +62,15 @@ test('one who waits too long gets 429 for their own share, and 503 for a full po
   expect(pool.tryTake(stranger)).toBeDefined();
 });
 
+test('a login stays paused until its last pause has ended', () => {
+  const pool = new FairPool({ capacity: 4, what: 'things' });
+  const [first, second] = [pool.pause(stranger.login), pool.pause(stranger.login)];
+  first();
+  expect(pool.tryTake(stranger)).toBeUndefined();
+  second();
+  expect(pool.tryTake(stranger)).toBeDefined();
+});
+
 test('a cache keeps what is in use through a flood of keys, and no more than its bytes', () => {
   const cache = new BoundedCache(1_000_000);
   const keys = Array.from({ length: 2000 }, (_, index) => String(index).padEnd(2500));

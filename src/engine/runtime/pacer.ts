@@ -9,9 +9,9 @@ const BYTES_PER_MILLISECOND = 100_000;
 const YOUNG_MILLISECONDS = 500;
 /** For this long after an answer, the next request of that login is expected. */
 const EXPECTED_MILLISECONDS = 25;
-/** A login stands back for at most this many times as long as its slice took. */
-const REST_FACTOR = 3;
-const MAX_REST_MILLISECONDS = 100;
+/** A login stands back for at most this many times its slice, which is only about half of what its work costs the node. */
+const REST_FACTOR = 6;
+const MAX_REST_MILLISECONDS = 200;
 /** A login's use of the thread is remembered for one or two of these periods. */
 const PERIOD_MILLISECONDS = 500;
 

@@ -33,15 +33,17 @@ export async function readText(request: IncomingMessage, allowance: Allowance): 
   if (Number(length) > MAX_BODY_BYTES) throw tooLarge();
   if (encoding !== 'identity') throw new VerandaError(415, 'A compressed body is not supported; send it as it is');
   await allowance.reserve(BODY_COPIES * (request.complete ? request.readableLength : Number(length)));
-  const bytes = await readBytes(request);
+  // Bodies that found room at the same time would otherwise all be received in one round of the event loop.
+  await allowance.pace(Number(request.headers['content-length'] ?? 0));
+  const bytes = await readBytes(request, Number(length));
   await allowance.pace(bytes.length);
   if (!isUtf8(bytes)) throw badRequest('The body is not valid UTF-8');
   allowance.use(BODY_COPIES * bytes.length + NODE_BYTES * countNodes(bytes));
   return bytes.toString();
 }
 
-/** After a refusal, Node.js discards the rest of the body. */
-function readBytes(request: IncomingMessage): Promise<Buffer> {
+/** `length` is the most that the body may have. After a refusal, Node.js discards the rest. */
+function readBytes(request: IncomingMessage, length: number): Promise<Buffer> {
   let timer: NodeJS.Timeout | undefined;
   return new Promise<Buffer>((resolve, reject) => {
     const cutOff = (): void => reject(badRequest('The body was cut off'));
@@ -54,10 +56,10 @@ function readBytes(request: IncomingMessage): Promise<Buffer> {
     request.on('data', (piece: Buffer) => {
       const start = size;
       size += piece.length;
-      if (size > MAX_BODY_BYTES) reject(tooLarge());
+      if (size > length) reject(tooLarge());
       else if (!bytes) bytes = piece;
       else {
-        if (size > bytes.length) bytes = Buffer.concat([bytes], Math.min(2 * size, MAX_BODY_BYTES));
+        if (size > bytes.length) bytes = Buffer.concat([bytes], Math.min(8 * size, length));
         piece.copy(bytes, start);
       }
     });

@@ -2,9 +2,14 @@ import pg from 'pg';
 import { isVerandaError, VerandaError } from '../../model/error.js';
 import type { RawRow, Statement } from '../driver.js';
 import { busy, diskFull, outcomeUnknown, outdated, StatementTimeout, unavailable } from '../failures.js';
+import { FairPool, type Tenant } from '../fair-pool.js';
 import { PreparedStatements } from './prepared.js';
 
 const CONNECT_MILLISECONDS = 5000;
+const IDLE_MILLISECONDS = 60_000;
+/** A new connection is a process that is busy for a while, so a login beside others waits this long after opening one. */
+const SETTLE_MILLISECONDS = 40;
+const MAX_OPENINGS = 32;
 /** How much longer than the time limit of a statement a node waits, before it takes the connection for dead. */
 const GRACE_MILLISECONDS = 5000;
 /** The database ends a transaction whose node has gone silent, and so frees its locks. */
@@ -67,6 +72,7 @@ function connectionFailure(error: Error): VerandaError {
 export class Connections {
   readonly #pools: pg.Pool[] = [];
   readonly #prepared = new PreparedStatements();
+  readonly #openings = new FairPool({ capacity: MAX_OPENINGS, what: 'new connections', besideOthers: 1 });
 
   constructor(private readonly options: PostgresOptions) {}
 
@@ -106,6 +112,7 @@ export class Connections {
     const pool = new pg.Pool({
       ...this.config,
       max,
+      idleTimeoutMillis: IDLE_MILLISECONDS,
       onConnect(client) {
         // A lost connection also fails the statement that uses it, which is where it is dealt with.
         client.on('error', () => {});
@@ -118,8 +125,8 @@ export class Connections {
     return pool;
   }
 
-  async take(pool: pg.Pool): Promise<TakenLease> {
-    const client = await pool.connect().catch((error) => Promise.reject(connectionFailure(error)));
+  async take(pool: pg.Pool, tenant?: Tenant): Promise<TakenLease> {
+    const client = await this.#connect(pool, tenant);
     const { statementTimeout } = this.options;
     let patience: number | undefined = statementTimeout + GRACE_MILLISECONDS;
     let isReleased = false;
@@ -179,8 +186,8 @@ export class Connections {
   }
 
   /** Lends a connection to `work`, and rolls back whatever transaction it leaves behind by throwing. */
-  async lend<T>(pool: pg.Pool, work: (lease: Lease) => Promise<T>): Promise<T> {
-    const lease = await this.take(pool);
+  async lend<T>(pool: pg.Pool, work: (lease: Lease) => Promise<T>, tenant?: Tenant): Promise<T> {
+    const lease = await this.take(pool, tenant);
     try {
       const result = await work(lease);
       lease.release();
@@ -193,6 +200,19 @@ export class Connections {
 
   async close(): Promise<void> {
     await Promise.all(this.#pools.map((pool) => pool.end()));
+  }
+
+  async #connect(pool: pg.Pool, tenant: Tenant | undefined): Promise<pg.PoolClient> {
+    const hasIdle = (): boolean => pool.idleCount > pool.waitingCount;
+    const release = !tenant || hasIdle() ? undefined : await this.#openings.take(tenant);
+    if (hasIdle()) release?.();
+    try {
+      return await pool.connect();
+    } catch (error) {
+      throw connectionFailure(error as Error);
+    } finally {
+      if (release) setTimeout(release, SETTLE_MILLISECONDS).unref();
+    }
   }
 
   #translate(error: unknown): unknown {

@@ -65,7 +65,7 @@ class PostgresDriver implements Driver {
   }
 
   async *cursor(read: TableRead): AsyncIterable<Batch<RawRow>> {
-    const lease = await this.connections.take(this.#cursors);
+    const lease = await this.connections.take(this.#cursors, read.tenant);
     try {
       yield* allBatches(lease, read);
     } finally {

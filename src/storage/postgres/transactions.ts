@@ -70,10 +70,14 @@ export class Transactions {
   /** A transaction for this work alone, which waits for its lock. */
   alone(lock: string, tenant: Tenant, work: Work): Promise<void> {
     return this.#loneShares.within(tenant, () =>
-      this.connections.lend(this.#lonePool, async (lease) => {
-        await this.#begin(lease, `pg_advisory_xact_lock(${this.keyOf(lock)})`);
-        await this.#finish(lease, [work]);
-      }),
+      this.connections.lend(
+        this.#lonePool,
+        async (lease) => {
+          await this.#begin(lease, `pg_advisory_xact_lock(${this.keyOf(lock)})`);
+          await this.#finish(lease, [work]);
+        },
+        tenant,
+      ),
     );
   }
 
