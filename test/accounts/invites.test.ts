@@ -1,5 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: mail templates have placeholders of this form
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
+import { VerandaError } from '../../src/model/error.js';
+import { SqlStore } from '../../src/storage/sql-store.js';
 import { createChild, ok } from '../support/client.js';
 import { refusalsIn } from '../writes/refusals.js';
 import { expectError, expectLimit, MINUTE, newAddress, otherCode, rolesOf, startStore, tally, times } from './store.js';
@@ -188,6 +190,20 @@ test('new roles reach all three records, the next request and the mailbox', asyn
   expect(await user.profile.list('sys.JoinedWorkspace')).toMatchObject(records);
   expect(await rolesOf(guest)).toEqual(['shop.Guard', 'shop.Recruiter']);
   expect((await app.mail.take(user.login)).text.trim()).toBe('Now shop.Guard,shop.Recruiter; ${Email}');
+});
+
+test("new roles reach the profile later, when the server's share was full at first", async () => {
+  const { InviteID } = await app.joined(shop, 'shop.Clerk', user);
+  const { transact } = SqlStore.prototype;
+  const full = vi.spyOn(SqlStore.prototype, 'transact').mockImplementation(function (lock, ...rest) {
+    if (!lock.endsWith(` ${user.profileWSID}`)) return transact.call(this, lock, ...rest);
+    return Promise.reject(new VerandaError(429, 'No room', { code: 'share_exceeded' }));
+  });
+  await ok(setRoles(InviteID, 'shop.Guard')).finally(() => full.mockRestore());
+  const joined = () => user.profile.list('sys.JoinedWorkspace');
+  expect(await joined()).toMatchObject([{ Roles: 'shop.Clerk' }]);
+  app.clock.advance(1000);
+  await expect.poll(joined).toMatchObject([{ Roles: 'shop.Guard' }]);
 });
 
 test('a membership that began with an invitation can be handed to another login', async () => {

@@ -78,7 +78,8 @@ async function attempt(runtime: Runtime, task: TaskRow): Promise<number | undefi
   try {
     return (await codeOf(runtime.code.tasks, task.kind)(runtime, JSON.parse(task.payload), task))?.postpone;
   } catch (err) {
-    const isFinal = (isVerandaError(err) && err.status < 500) || clock.now() - task.created > GIVE_UP_MILLISECONDS;
+    const isRefused = isVerandaError(err) && err.status < 500 && err.code !== 'share_exceeded';
+    const isFinal = isRefused || clock.now() - task.created > GIVE_UP_MILLISECONDS;
     const attempts = task.attempts + 1;
     log.error(
       { app: app.name, task: task.id, attempts, err },
