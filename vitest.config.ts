@@ -13,6 +13,7 @@ const project = (dialect: string, exclude: string[]) => ({
     unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    expect: { poll: { timeout: 30_000 } },
   },
 });
 

@@ -40,6 +40,10 @@ export async function startCluster(parent = tmpdir(), moreSettings = []) {
   if (owner.uid) chownSync(folder, owner.uid, owner.gid);
   const data = join(folder, 'data');
   const run = (program, ...args) => promisify(execFile)(join(programs, program), args, { ...owner, cwd: folder });
+  const hasIcu = (await run('initdb', '--help')).stdout.includes('--icu-locale');
+  const collation = hasIcu ? ['--locale-provider=icu', '--icu-locale=en'] : [];
+  const flags = ['-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync', ...collation];
+  await run('initdb', '-D', data, ...flags);
   const port = await freePort();
   const usual = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'max_connections=300'];
   const settings = [`-p ${port}`, ...usual, ...moreSettings].join(' -c ');
@@ -53,10 +57,6 @@ export async function startCluster(parent = tmpdir(), moreSettings = []) {
       rmSync(folder, { recursive: true, force: true });
     },
   };
-  const hasIcu = (await run('initdb', '--help')).stdout.includes('--icu-locale');
-  const collation = hasIcu ? ['--locale-provider=icu', '--icu-locale=en'] : [];
-  const flags = ['-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync', ...collation];
-  await run('initdb', '-D', data, ...flags);
   await cluster.start();
   return cluster;
 }

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { manualClock } from '../support/clock.js';
 import { writeFiles } from '../support/folders.js';
-import { startMailServer } from '../support/mail.js';
+import { repliesRead, startMailServer } from '../support/mail.js';
 import { startApp } from '../support/server.js';
 import { errorsOf, eventually, gate, hookedApp } from './hooks.js';
 
@@ -79,8 +79,8 @@ test('a run that fails stores and mails nothing, is not repeated, and does not s
   app.clock.advance(HOUR);
   await eventually(counts).toEqual([undefined, 1]);
   expect(errorsOf(app)).toMatchObject([{ message: 'shop.Tick failed', err: { message: 'unlucky' } }]);
-  // Half an hour on the clock would time out a mail that is still being sent.
   await eventually(() => smtp.mails.map(({ subject }) => subject)).toEqual(['run 2']);
+  await repliesRead();
   app.clock.advance(HOUR / 2);
   await counts();
   app.clock.advance(HOUR / 2);

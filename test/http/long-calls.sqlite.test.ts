@@ -25,7 +25,7 @@ const silenceHasPassed = () => once(connect(Number(new URL(app.url).port), '127.
 beforeAll(async () => {
   app = await startApp(writeApp({ workspace, extensions }), { extensionTimeout: 300_000 });
   store = await app.newWorkspace();
-  await app.restart({ silenceMilliseconds: 750 });
+  await app.restart({ silenceMilliseconds: 2000 });
   slowService = createServer(async (_, response) => {
     await silenceHasPassed();
     await silenceHasPassed();

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { SqlStore } from '../../src/storage/sql-store.js';
 import { ok } from '../support/client.js';
 import { DIALECT } from '../support/stores.js';
 import { closedGate, filled, sendUnread, times, useShop, waitAt } from './shop.js';
@@ -91,10 +92,13 @@ test("a member's write does not wait for all that another member has queued", as
   const gate = closedGate();
   const first = waitAt(store, gate);
   await expect.poll(() => gate.reached, { timeout: 20_000 }).toBe(1);
+  const transact = vi.spyOn(SqlStore.prototype, 'transact');
+  onTestFinished(() => transact.mockRestore());
+  const waiting = () => transact.mock.calls.filter(([, , options]) => options?.tenant?.turn).length;
   const queued = times(20, () => store.create('shop.Item', { Name: 'owner' }));
-  for (let round = 0; round < 5; round++) await store.list('shop.Item');
+  await expect.poll(waiting, { timeout: 20_000 }).toBe(20);
   const late = member.create('shop.Item', { Name: 'member' });
-  for (let round = 0; round < 5; round++) await member.list('shop.Item');
+  await expect.poll(waiting, { timeout: 20_000 }).toBe(21);
   gate.open();
   await Promise.all([first, late, ...queued]);
   expect((await namesIn(store)).indexOf('member')).toBe(0);

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { holdOpen, sqlNameOf } from '../schema-changes/nodes.js';
 import { createChild, ok, request } from '../support/client.js';
 import { manualClock } from '../support/clock.js';
 import { PASSWORD, startApp } from '../support/server.js';
@@ -108,14 +109,18 @@ test('a statement that runs out of time answers 503, and the next one works', as
   for (let count = 0; count < 50; count++) await ok(system.post('commands/sys.CUD', { cuds }));
   const where = { $or: Array.from({ length: 90 }, (_, index) => ({ 'Next.Next.Next.Name': `absent ${index}` })) };
 
-  await app.restart({ statementTimeout: 20 });
-  const refusal = async () => (await shop.get('cdocs/shop.Item', { where })).body;
-  expect(await refusal()).toEqual({
+  // On PostgreSQL the limit holds for the statements of a start too, so it is longer, and a lock holds the list up.
+  const limit = DIALECT === 'postgres' ? 2000 : 20;
+  await app.restart({ statementTimeout: limit });
+  const lock =
+    DIALECT === 'postgres' ? await holdOpen(app, `LOCK TABLE ${await sqlNameOf(app, 'shop.Item')}`) : undefined;
+  expect((await shop.get('cdocs/shop.Item', { where })).body).toEqual({
     status: 503,
     code: expect.any(String),
-    message: expect.stringMatching(/more than 20 ms.*INDEX/),
+    message: expect.stringMatching(`more than ${limit} ms.*INDEX`),
   });
-  await expect.poll(() => shop.read('shop.Item', Next)).toMatchObject({ Name: 'first' });
+  await lock?.end();
+  expect(await shop.read('shop.Item', Next)).toMatchObject({ Name: 'first' });
 });
 
 test('an overloaded server answers 503 without doing the work, and recovers', async () => {

@@ -1,7 +1,16 @@
 import { once } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
 import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 import { expect, vi } from 'vitest';
+
+/**
+ * Lets a sender in this process read the reply to a mail that has arrived. Until then, moving the clock would time
+ * that mail out, and have it sent again.
+ */
+export async function repliesRead() {
+  for (let round = 0; round < 10; round++) await setImmediate();
+}
 
 /** A real SMTP server on loopback. Pass its `url` as the option `smtp`. `options` are those of `SMTPServer`. */
 export async function startMailServer({ port = 0, ...options } = {}) {
@@ -35,6 +44,7 @@ export async function startMailServer({ port = 0, ...options } = {}) {
         interval: 10,
       });
       const [mail] = mails.splice(mails.findIndex(isWanted), 1);
+      await repliesRead();
       return { ...mail, code: /\b\d{6}\b/.exec(mail.text)?.[0] };
     },
     close: () => new Promise((resolve) => server.close(resolve)),
