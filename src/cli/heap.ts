@@ -3,7 +3,7 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 
 /** How far garbage may grow before it is collected, as a part of the live data. V8's own figure is up to 300. */
 const GROWTH_PERCENT = { least: 50, most: 200 };
-/** A server's growth is these bytes as a part of the heap that is in use. */
+/** A server's growth is these bytes as a part of the heap in use, garbage included: about 45 MB on top of 40 MB. */
 const ROOM_BYTES = 100_000_000;
 const ADJUST_MILLISECONDS = 200;
 
@@ -20,10 +20,12 @@ export function releaseYoungGeneration(): void {
 
 /** A few large values fill the room of a small heap, and each collection holds up every tenant. So it gets more. */
 export function keepRoomInHeap(): void {
+  let current = GROWTH_PERCENT.least;
   const adjust = (): void => {
-    const wanted = Math.round((100 * ROOM_BYTES) / getHeapStatistics().used_heap_size);
+    const wanted = 10 * Math.round((10 * ROOM_BYTES) / getHeapStatistics().used_heap_size);
     const percent = Math.min(Math.max(wanted, GROWTH_PERCENT.least), GROWTH_PERCENT.most);
-    setFlagsFromString(`--heap-growing-percent=${percent}`);
+    if (percent !== current) setFlagsFromString(`--heap-growing-percent=${percent}`);
+    current = percent;
   };
   setInterval(adjust, ADJUST_MILLISECONDS).unref();
 }

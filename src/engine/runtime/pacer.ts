@@ -4,7 +4,7 @@ import { FairPool, type Release, type Tenant } from '../../storage/fair-pool.js'
 
 const SLICE_MILLISECONDS = 4;
 /** The bytes of a turn are also received, sent and collected, at other times. A millisecond is charged for this many. */
-const BYTES_PER_MILLISECOND = 100_000;
+const BYTES_PER_MILLISECOND = 50_000;
 /** A request that has waited longer than this is slow for reasons of its own, and nobody stands back for it. */
 const YOUNG_MILLISECONDS = 500;
 /** For this long after an answer, the next request of that login is expected. */

@@ -4,7 +4,6 @@ import { VerandaError } from '../../model/error.js';
 import { FIRST_RECORD_ID } from '../../model/ids.js';
 import { concreteTables, packageOf } from '../../model/names.js';
 import { type Condition, column, compare, underKey } from '../../storage/select.js';
-import { workspaceTenant } from '../access/tenants.js';
 import type { CommitHook } from '../runtime/code.js';
 import type { Draft } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
@@ -27,9 +26,9 @@ const groupOf = (table: QName): Group => (packageOf(table) === 'sys' ? 'builtIn'
 
 /**
  * Call it in the workspace's turn, during which nothing else is committed there. Other workspaces may share that
- * transaction, so the counting has a share of its own, and does not wait behind the caller's reads.
+ * transaction, so the counting has a share of its own, and does not wait behind the login's reads.
  */
-async function committedRows(runtime: Runtime, wsid: number): Promise<RowTally> {
+async function committedRows(runtime: Runtime, wsid: number, login: string): Promise<RowTally> {
   const { app, store, layout } = runtime;
   const { directory } = layout;
   const known = tallies.get(runtime, wsid);
@@ -37,7 +36,7 @@ async function committedRows(runtime: Runtime, wsid: number): Promise<RowTally> 
   if (nextId <= known.nextId) return known;
 
   const range = [compare(directory, 'id', '>=', known.nextId), compare(directory, 'id', '<', nextId)];
-  const tenant = workspaceTenant(runtime, wsid);
+  const tenant = { workspace: `${login} quota`, login: `${login} quota` };
   const count = (...more: Condition[]): Promise<number> =>
     store.count({ ...underKey(directory, [wsid], ...range, ...more), tenant });
   const values = concreteTables(app.declarations)
@@ -54,8 +53,9 @@ async function requireRoom(
   { runtime, transaction, workspace }: Draft,
   created: readonly Change[],
   quota: number,
+  login: string,
 ): Promise<void> {
-  const committed = await committedRows(runtime, workspace.wsid);
+  const committed = await committedRows(runtime, workspace.wsid, login);
   // Those of this event, and of the earlier ones that share its commit.
   const staged = transaction
     .stagedRows(runtime.layout.directory)
@@ -79,5 +79,5 @@ export const enforceRowQuota: CommitHook = ({ draft, event, workspace, scope }) 
   const created = event.changes.filter(({ kind, table }) => kind === 'create' && !table.singleton);
   // Each record took an ID, so a workspace that has used few needs no counting.
   if (created.length === 0 || workspace.nextId - FIRST_RECORD_ID + created.length <= quota) return undefined;
-  return requireRoom(draft, created, quota);
+  return requireRoom(draft, created, quota, scope.allowance.tenant.login);
 };

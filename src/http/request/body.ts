@@ -32,18 +32,19 @@ export async function readText(request: IncomingMessage, allowance: Allowance): 
   const { 'content-length': length = MAX_BODY_BYTES, 'content-encoding': encoding = 'identity' } = request.headers;
   if (Number(length) > MAX_BODY_BYTES) throw tooLarge();
   if (encoding !== 'identity') throw new VerandaError(415, 'A compressed body is not supported; send it as it is');
-  await allowance.reserve(BODY_COPIES * (request.complete ? request.readableLength : Number(length)));
+  const most = request.complete ? request.readableLength : Number(length);
+  await allowance.reserve(BODY_COPIES * most);
   // Bodies that found room at the same time would otherwise all be received in one round of the event loop.
-  await allowance.pace(Number(request.headers['content-length'] ?? 0));
-  const bytes = await readBytes(request, Number(length));
+  await allowance.pace(request.headers['content-length'] ? most : request.readableLength);
+  const bytes = await readBytes(request, most);
   await allowance.pace(bytes.length);
   if (!isUtf8(bytes)) throw badRequest('The body is not valid UTF-8');
   allowance.use(BODY_COPIES * bytes.length + NODE_BYTES * countNodes(bytes));
   return bytes.toString();
 }
 
-/** `length` is the most that the body may have. After a refusal, Node.js discards the rest. */
-function readBytes(request: IncomingMessage, length: number): Promise<Buffer> {
+/** `most` bytes have been reserved. After a refusal, Node.js discards the rest. */
+function readBytes(request: IncomingMessage, most: number): Promise<Buffer> {
   let timer: NodeJS.Timeout | undefined;
   return new Promise<Buffer>((resolve, reject) => {
     const cutOff = (): void => reject(badRequest('The body was cut off'));
@@ -56,10 +57,10 @@ function readBytes(request: IncomingMessage, length: number): Promise<Buffer> {
     request.on('data', (piece: Buffer) => {
       const start = size;
       size += piece.length;
-      if (size > length) reject(tooLarge());
+      if (size > MAX_BODY_BYTES) reject(tooLarge());
       else if (!bytes) bytes = piece;
       else {
-        if (size > bytes.length) bytes = Buffer.concat([bytes], Math.min(8 * size, length));
+        if (size > bytes.length) bytes = Buffer.concat([bytes], Math.min(8 * size, most));
         piece.copy(bytes, start);
       }
     });

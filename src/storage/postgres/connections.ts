@@ -9,7 +9,8 @@ const CONNECT_MILLISECONDS = 5000;
 const IDLE_MILLISECONDS = 60_000;
 /** A new connection is a process that is busy for a while, so a login beside others waits this long after opening one. */
 const SETTLE_MILLISECONDS = 40;
-const MAX_OPENINGS = 32;
+/** Whoever has waited longer than this goes ahead, so that a database that does not answer is reported as such. */
+const OPENINGS = { capacity: 32, what: 'new connections', besideOthers: 1, patience: 1000 };
 /** How much longer than the time limit of a statement a node waits, before it takes the connection for dead. */
 const GRACE_MILLISECONDS = 5000;
 /** The database ends a transaction whose node has gone silent, and so frees its locks. */
@@ -72,7 +73,7 @@ function connectionFailure(error: Error): VerandaError {
 export class Connections {
   readonly #pools: pg.Pool[] = [];
   readonly #prepared = new PreparedStatements();
-  readonly #openings = new FairPool({ capacity: MAX_OPENINGS, what: 'new connections', besideOthers: 1 });
+  readonly #openings = new FairPool(OPENINGS);
 
   constructor(private readonly options: PostgresOptions) {}
 
@@ -204,7 +205,7 @@ export class Connections {
 
   async #connect(pool: pg.Pool, tenant: Tenant | undefined): Promise<pg.PoolClient> {
     const hasIdle = (): boolean => pool.idleCount > pool.waitingCount;
-    const release = !tenant || hasIdle() ? undefined : await this.#openings.take(tenant);
+    const release = !tenant || hasIdle() ? undefined : await this.#openings.take(tenant).catch(() => undefined);
     if (hasIdle()) release?.();
     try {
       return await pool.connect();
