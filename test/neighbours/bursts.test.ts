@@ -1,4 +1,6 @@
 /** Work that would hold up others if it all came at once. The benchmark shows the effect; these show the order. */
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Pacer } from '../../src/engine/runtime/pacer.js';
@@ -58,3 +60,17 @@ test.runIf(DIALECT === 'postgres')('beside others, a login opens its connections
   expect(await openedAtFirst([...times(4, () => tenantOf('rude', false)), tenantOf('polite', false)])).toBe(2);
   expect(await openedAtFirst(times(4, () => tenantOf('only', true)))).toBe(4);
 });
+
+test.runIf(DIALECT === 'postgres')(
+  'a database that does not answer gives a 503 to all who wait to connect',
+  async () => {
+    const silent = createServer((socket) => socket.on('error', () => {}).resume());
+    await once(silent.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void silent.close());
+    const url = `postgres://nobody@127.0.0.1:${silent.address().port}/none`;
+    const connections = new Connections({ url, statementTimeout: 30_000 });
+    const pool = connections.pool(10, 'by key');
+    const statusOf = () => connections.take(pool, { workspace: 'one', login: 'one' }).catch(({ status }) => status);
+    expect(await Promise.all(times(4, statusOf))).toEqual([503, 503, 503, 503]);
+  },
+);
