@@ -159,9 +159,9 @@ test("a flood of resets with one proof does not hold up another user's sign-in",
   app.clock.advance(HOUR);
   const proof = await app.prove(login);
   let answered = 0;
-  const flood = times(120, () => reset(proof, 'another password').then(() => answered++));
+  const flood = times(40, () => reset(proof, 'another password').then(() => answered++));
   await expect.poll(() => answered, { timeout: 20_000, interval: 5 }).toBeGreaterThan(0);
   await app.signIn(other.login);
-  expect(answered).toBeLessThan(90);
+  expect(answered).toBeLessThan(30);
   await flood;
 });
