@@ -244,6 +244,30 @@ paths:
       - $ref: "#/components/parameters/app"
       - $ref: "#/components/parameters/wsid"
       - $ref: "#/components/parameters/table"
+    get:
+      operationId: listRecords
+      tags: [Documents]
+      summary: List the records of a table
+      description: In ID order unless `order` or `search` is given. Inactive records are listed too.
+      security: *tokenOptional
+      parameters: &tableConstraints
+        - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/order"
+        - $ref: "#/components/parameters/skip"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/include"
+        - $ref: "#/components/parameters/keys"
+        - $ref: "#/components/parameters/count"
+        - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/search"
+      responses: &listResponses
+        "200": { $ref: "#/components/responses/Listed" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "429": { $ref: "#/components/responses/TooManyRequests" }
+        default: { $ref: "#/components/responses/Failure" }
     post:
       operationId: createDocument
       tags: [Documents]
@@ -254,6 +278,7 @@ paths:
       security: *tokenOptional
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/prefer"
       requestBody: { $ref: "#/components/requestBodies/Fields" }
       responses:
         "201": { $ref: "#/components/responses/RecordWritten" }
@@ -308,6 +333,7 @@ paths:
       parameters: &changeHeaders
         - $ref: "#/components/parameters/ifMatch"
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/prefer"
       requestBody: { $ref: "#/components/requestBodies/Fields" }
       responses: &changeResponses
         "200": { $ref: "#/components/responses/RecordWritten" }
@@ -340,10 +366,12 @@ paths:
       description: >-
         All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a
         raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers,
-        in order. `newIDs` maps these numbers to the stored IDs.
+        in order. `newIDs` maps these numbers to the stored IDs. `upsert` updates the active record that has the same
+        values in a `UNIQUE`, and creates one if there is none; it is numbered either way.
       security: *tokenOptional
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/prefer"
       requestBody:
         required: true
         content:
@@ -359,7 +387,7 @@ paths:
                   maxItems: 100
                   items: { $ref: "#/components/schemas/BatchChange" }
       responses:
-        "200": { $ref: "#/components/responses/Written" }
+        "200": { $ref: "#/components/responses/BatchWritten" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -375,20 +403,59 @@ paths:
       operationId: listDocuments
       tags: [Documents]
       summary: List the documents of a CDoc table
-      description: In ID order unless `order` is given. Inactive documents are listed too.
+      description: In ID order unless `order` or `search` is given. Inactive documents are listed too.
       security: *tokenOptional
       x-form-parameters: true
-      parameters: &constraints
+      parameters: *tableConstraints
+      responses: *listResponses
+
+  /apps/{owner}/{app}/workspaces/{wsid}/lists/{table}:
+    parameters: *tablePath
+    post:
+      operationId: findRecords
+      tags: [Documents]
+      summary: List the records of a table, with the constraints in the body
+      description: For filters that are too long for a URL. Nothing is written.
+      security: *tokenOptional
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Constraints" }
+      responses: *listResponses
+
+  /apps/{owner}/{app}/workspaces/{wsid}/totals/{table}:
+    parameters: *tablePath
+    get:
+      operationId: readTotals
+      tags: [Documents]
+      summary: Count and add up the records of a table
+      description: One row for each group, in the order of `by`. Inactive records count too, unless `where` leaves them out.
+      security: *tokenOptional
+      x-form-parameters: true
+      parameters:
+        - name: by
+          in: query
+          description: >-
+            The fields to group by: `Status,Opened:month`. A timestamp or date may have `:year`, `:month`, `:week` or
+            `:day`, and a timestamp `:hour`.
+          schema: { type: string }
+        - { name: sum, in: query, description: The numbers to add up., schema: { type: string } }
+        - { name: avg, in: query, description: The numbers to take the mean of., schema: { type: string } }
+        - { name: min, in: query, description: The fields to find the lowest value of., schema: { type: string } }
+        - { name: max, in: query, description: The fields to find the highest value of., schema: { type: string } }
+        - name: tz
+          in: query
+          description: The time zone in which days and months begin, such as `Europe/Oslo`. UTC by default.
+          schema: { type: string, maxLength: 64 }
         - $ref: "#/components/parameters/where"
-        - $ref: "#/components/parameters/order"
-        - $ref: "#/components/parameters/skip"
-        - $ref: "#/components/parameters/limit"
-        - $ref: "#/components/parameters/include"
-        - $ref: "#/components/parameters/keys"
-        - $ref: "#/components/parameters/count"
-        - $ref: "#/components/parameters/cursor"
-      responses: &listResponses
-        "200": { $ref: "#/components/responses/Listed" }
+        - $ref: "#/components/parameters/search"
+      responses:
+        "200":
+          description: The groups.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Totals" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "403": { $ref: "#/components/responses/Forbidden" }
@@ -409,7 +476,15 @@ paths:
       description: "`where` must give every field of the partition key a value or an `$in` list."
       security: *tokenOptional
       x-form-parameters: true
-      parameters: *constraints
+      parameters:
+        - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/order"
+        - $ref: "#/components/parameters/skip"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/include"
+        - $ref: "#/components/parameters/keys"
+        - $ref: "#/components/parameters/count"
+        - $ref: "#/components/parameters/cursor"
       responses: *listResponses
 
   /apps/{owner}/{app}/workspaces/{wsid}/queries/{query}:
@@ -831,6 +906,18 @@ components:
         Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the
         same key gets the first answer and has no second effect; a different request with it is refused with 422.
       schema: { type: string, minLength: 1, maxLength: 255 }
+    prefer:
+      name: Prefer
+      in: header
+      description: With `return=representation`, the answer also has what was written, as the caller may read it.
+      schema: { type: string }
+    search:
+      name: search
+      in: query
+      description: >-
+        Words that the `SEARCH` fields must all hold, ignoring case and accents. The last may be the start of a word.
+        The best matches come first, unless `order` is given.
+      schema: { type: string }
     count:
       name: count
       in: query
@@ -850,7 +937,8 @@ components:
       in: query
       description: >-
         A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`,
-        `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+        `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some`
+        and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
       schema: { type: string }
     args: { name: args, in: query, description: "The query's argument, as JSON text.", schema: { type: string } }
     order:
@@ -878,7 +966,7 @@ components:
       {
         name: include,
         in: query,
-        description: "Refs and containers to expand: `Buyer,Lines.Item`.",
+        description: "Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.",
         schema: { type: string },
       }
     keys: { name: keys, in: query, description: "The fields to return: `id,Buyer.Name`.", schema: { type: string } }
@@ -886,6 +974,9 @@ components:
   headers:
     ETag:
       description: For `If-Match`. That of a read also stands for its body, in `If-None-Match`.
+      schema: { type: string }
+    PreferenceApplied:
+      description: Repeats `return=representation`, if that was asked for.
       schema: { type: string }
 
   requestBodies:
@@ -926,9 +1017,17 @@ components:
       description: The change is durably stored.
       headers:
         ETag: { $ref: "#/components/headers/ETag" }
+        Preference-Applied: { $ref: "#/components/headers/PreferenceApplied" }
       content:
         application/json:
-          schema: { $ref: "#/components/schemas/CommandResponse" }
+          schema: { $ref: "#/components/schemas/RecordResponse" }
+    BatchWritten:
+      description: The changes are durably stored.
+      headers:
+        Preference-Applied: { $ref: "#/components/headers/PreferenceApplied" }
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/BatchResponse" }
     Listed:
       description: The rows. If reading fails after the first one was sent, `error` stands beside them.
       content:
@@ -1015,11 +1114,48 @@ components:
       required: [op, table]
       additionalProperties: false
       properties:
-        op: { type: string, enum: [create, update, deactivate] }
+        op: { type: string, enum: [create, update, deactivate, upsert] }
         table: { type: string }
         id: { type: integer, format: int64, minimum: 0, description: For `update` and `deactivate`. }
         fields: { $ref: "#/components/schemas/Fields" }
         ifMatch: { type: string, description: As the header `If-Match`. }
+        by:
+          type: array
+          maxItems: 256
+          description: For `upsert`, the fields of the `UNIQUE` to go by. Needed only if `fields` fills several.
+          items: { type: string }
+    Constraints:
+      type: object
+      description: The parameters of a list. `where` is an object here, or its JSON text.
+      additionalProperties: false
+      properties:
+        where: { oneOf: [{ type: object, additionalProperties: true }, { type: string }] }
+        search: { type: string }
+        order: { type: string }
+        skip: { type: integer, minimum: 0, maximum: 9007199254740991 }
+        limit: { type: integer, minimum: 0, maximum: 9007199254740991 }
+        include: { type: string }
+        keys: { type: string }
+        count: { type: integer, minimum: 0, maximum: 1 }
+        cursor: { type: string }
+    Totals:
+      type: object
+      required: [results]
+      additionalProperties: false
+      properties:
+        results:
+          type: array
+          items:
+            type: object
+            required: [by, count]
+            additionalProperties: false
+            properties:
+              by: { $ref: "#/components/schemas/Fields" }
+              count: { type: integer, format: int64 }
+              sum: { $ref: "#/components/schemas/Fields" }
+              avg: { $ref: "#/components/schemas/Fields" }
+              min: { $ref: "#/components/schemas/Fields" }
+              max: { $ref: "#/components/schemas/Fields" }
     CommandRequest:
       type: object
       properties:
@@ -1036,9 +1172,29 @@ components:
       required: [currentWLogOffset]
       additionalProperties: false
       properties:
-        currentWLogOffset: { type: integer, format: int64, description: The event's position in the workspace's log. }
-        newIDs:
+        currentWLogOffset: &offset
+          { type: integer, format: int64, description: The event's position in the workspace's log. }
+        newIDs: &newIds
           type: object
           description: The stored ID of each new record, by its raw ID.
           additionalProperties: { type: integer, format: int64 }
         result: { $ref: "#/components/schemas/Fields" }
+    RecordResponse:
+      type: object
+      required: [currentWLogOffset]
+      additionalProperties: false
+      properties:
+        currentWLogOffset: *offset
+        newIDs: *newIds
+        record: { $ref: "#/components/schemas/Fields" }
+    BatchResponse:
+      type: object
+      required: [currentWLogOffset]
+      additionalProperties: false
+      properties:
+        currentWLogOffset: *offset
+        newIDs: *newIds
+        records:
+          type: array
+          description: With `Prefer`, the record of each change; `null` for one that the caller may not read.
+          items: { type: object, nullable: true, additionalProperties: true }

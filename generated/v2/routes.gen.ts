@@ -107,6 +107,19 @@ export const routes = {
     bodyKind: 'none',
     body: Type.Object({}, { additionalProperties: false }),
   },
+  listRecords: {
+    method: 'GET',
+    url: '/api/v2/apps/:owner/:app/workspaces/:wsid/docs/:table',
+    status: 200,
+    token: 'optional',
+    formParameters: false,
+    path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String() }, { additionalProperties: false }),
+    query: Type.Object({ "where": Type.Optional(Type.String()), "order": Type.Optional(Type.String()), "skip": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "limit": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "include": Type.Optional(Type.String()), "keys": Type.Optional(Type.String()), "count": Type.Optional(Type.Integer({"minimum":0,"maximum":1})), "cursor": Type.Optional(Type.String()), "search": Type.Optional(Type.String()) }, { additionalProperties: false }),
+    headers: Type.Object({  }),
+    payload: undefined,
+    bodyKind: 'none',
+    body: Type.Object({}, { additionalProperties: false }),
+  },
   createDocument: {
     method: 'POST',
     url: '/api/v2/apps/:owner/:app/workspaces/:wsid/docs/:table',
@@ -115,7 +128,7 @@ export const routes = {
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String() }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
-    headers: Type.Object({ "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})) }),
+    headers: Type.Object({ "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})), "prefer": Type.Optional(Type.String()) }),
     payload: undefined,
     bodyKind: 'required',
     body: Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() })),
@@ -141,7 +154,7 @@ export const routes = {
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String(), "id": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
-    headers: Type.Object({ "if-match": Type.Optional(Type.String()), "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})) }),
+    headers: Type.Object({ "if-match": Type.Optional(Type.String()), "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})), "prefer": Type.Optional(Type.String()) }),
     payload: undefined,
     bodyKind: 'required',
     body: Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() })),
@@ -154,7 +167,7 @@ export const routes = {
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String(), "id": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
-    headers: Type.Object({ "if-match": Type.Optional(Type.String()), "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})) }),
+    headers: Type.Object({ "if-match": Type.Optional(Type.String()), "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})), "prefer": Type.Optional(Type.String()) }),
     payload: undefined,
     bodyKind: 'none',
     body: Type.Object({}, { additionalProperties: false }),
@@ -167,10 +180,10 @@ export const routes = {
     formParameters: false,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]) }, { additionalProperties: false }),
     query: Type.Object({  }, { additionalProperties: false }),
-    headers: Type.Object({ "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})) }),
+    headers: Type.Object({ "idempotency-key": Type.Optional(Type.String({"minLength":1,"maxLength":255})), "prefer": Type.Optional(Type.String()) }),
     payload: undefined,
     bodyKind: 'required',
-    body: Type.Object({ "changes": Type.Array(Type.Object({ "op": Type.Union([Type.Literal("create"),Type.Literal("update"),Type.Literal("deactivate")]), "table": Type.String(), "id": Type.Optional(Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })])), "fields": Type.Optional(Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() }))), "ifMatch": Type.Optional(Type.String()) }, { additionalProperties: false }), {"minItems":1,"maxItems":100}) }, { additionalProperties: false }),
+    body: Type.Object({ "changes": Type.Array(Type.Object({ "op": Type.Union([Type.Literal("create"),Type.Literal("update"),Type.Literal("deactivate"),Type.Literal("upsert")]), "table": Type.String(), "id": Type.Optional(Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })])), "fields": Type.Optional(Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() }))), "ifMatch": Type.Optional(Type.String()), "by": Type.Optional(Type.Array(Type.String(), {"maxItems":256})) }, { additionalProperties: false }), {"minItems":1,"maxItems":100}) }, { additionalProperties: false }),
   },
   listDocuments: {
     method: 'GET',
@@ -179,7 +192,33 @@ export const routes = {
     token: 'optional',
     formParameters: true,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String() }, { additionalProperties: false }),
-    query: Type.Object({ "where": Type.Optional(Type.String()), "order": Type.Optional(Type.String()), "skip": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "limit": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "include": Type.Optional(Type.String()), "keys": Type.Optional(Type.String()), "count": Type.Optional(Type.Integer({"minimum":0,"maximum":1})), "cursor": Type.Optional(Type.String()) }, { additionalProperties: false }),
+    query: Type.Object({ "where": Type.Optional(Type.String()), "order": Type.Optional(Type.String()), "skip": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "limit": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "include": Type.Optional(Type.String()), "keys": Type.Optional(Type.String()), "count": Type.Optional(Type.Integer({"minimum":0,"maximum":1})), "cursor": Type.Optional(Type.String()), "search": Type.Optional(Type.String()) }, { additionalProperties: false }),
+    headers: Type.Object({  }),
+    payload: undefined,
+    bodyKind: 'none',
+    body: Type.Object({}, { additionalProperties: false }),
+  },
+  findRecords: {
+    method: 'POST',
+    url: '/api/v2/apps/:owner/:app/workspaces/:wsid/lists/:table',
+    status: 200,
+    token: 'optional',
+    formParameters: false,
+    path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String() }, { additionalProperties: false }),
+    query: Type.Object({  }, { additionalProperties: false }),
+    headers: Type.Object({  }),
+    payload: undefined,
+    bodyKind: 'required',
+    body: Type.Object({ "where": Type.Optional(Type.Union([Type.Unsafe<Record<string, unknown>>(Type.Object({}, { additionalProperties: Type.Unknown() })), Type.String()])), "search": Type.Optional(Type.String()), "order": Type.Optional(Type.String()), "skip": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "limit": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "include": Type.Optional(Type.String()), "keys": Type.Optional(Type.String()), "count": Type.Optional(Type.Integer({"minimum":0,"maximum":1})), "cursor": Type.Optional(Type.String()) }, { additionalProperties: false }),
+  },
+  readTotals: {
+    method: 'GET',
+    url: '/api/v2/apps/:owner/:app/workspaces/:wsid/totals/:table',
+    status: 200,
+    token: 'optional',
+    formParameters: true,
+    path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String() }, { additionalProperties: false }),
+    query: Type.Object({ "by": Type.Optional(Type.String()), "sum": Type.Optional(Type.String()), "avg": Type.Optional(Type.String()), "min": Type.Optional(Type.String()), "max": Type.Optional(Type.String()), "tz": Type.Optional(Type.String({"maxLength":64})), "where": Type.Optional(Type.String()), "search": Type.Optional(Type.String()) }, { additionalProperties: false }),
     headers: Type.Object({  }),
     payload: undefined,
     bodyKind: 'none',
@@ -368,12 +407,15 @@ export interface Results {
   changePassword: never;
   resetPassword: never;
   createDevice: types.CreateDeviceResponses[201];
+  listRecords: types.ListRecordsResponses[200];
   createDocument: types.CreateDocumentResponses[201];
   readDocument: types.ReadDocumentResponses[200];
   updateDocument: types.UpdateDocumentResponses[200];
   deactivateDocument: types.DeactivateDocumentResponses[200];
   writeBatch: types.WriteBatchResponses[200];
   listDocuments: types.ListDocumentsResponses[200];
+  findRecords: types.FindRecordsResponses[200];
+  readTotals: types.ReadTotalsResponses[200];
   readView: types.ReadViewResponses[200];
   runQuery: types.RunQueryResponses[200];
   executeCommand: types.ExecuteCommandResponses[200];

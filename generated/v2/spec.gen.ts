@@ -569,6 +569,78 @@ export const spec: Record<string, unknown> = {
      "$ref": "#/components/parameters/table"
     }
    ],
+   "get": {
+    "operationId": "listRecords",
+    "tags": [
+     "Documents"
+    ],
+    "summary": "List the records of a table",
+    "description": "In ID order unless `order` or `search` is given. Inactive records are listed too.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
+    "parameters": [
+     {
+      "$ref": "#/components/parameters/where"
+     },
+     {
+      "$ref": "#/components/parameters/order"
+     },
+     {
+      "$ref": "#/components/parameters/skip"
+     },
+     {
+      "$ref": "#/components/parameters/limit"
+     },
+     {
+      "$ref": "#/components/parameters/include"
+     },
+     {
+      "$ref": "#/components/parameters/keys"
+     },
+     {
+      "$ref": "#/components/parameters/count"
+     },
+     {
+      "$ref": "#/components/parameters/cursor"
+     },
+     {
+      "$ref": "#/components/parameters/search"
+     }
+    ],
+    "responses": {
+     "200": {
+      "$ref": "#/components/responses/Listed"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   },
    "post": {
     "operationId": "createDocument",
     "tags": [
@@ -591,6 +663,9 @@ export const spec: Record<string, unknown> = {
     "parameters": [
      {
       "$ref": "#/components/parameters/idempotencyKey"
+     },
+     {
+      "$ref": "#/components/parameters/prefer"
      }
     ],
     "requestBody": {
@@ -736,6 +811,9 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/idempotencyKey"
+     },
+     {
+      "$ref": "#/components/parameters/prefer"
      }
     ],
     "requestBody": {
@@ -796,6 +874,9 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/idempotencyKey"
+     },
+     {
+      "$ref": "#/components/parameters/prefer"
      }
     ],
     "responses": {
@@ -847,7 +928,7 @@ export const spec: Record<string, unknown> = {
      "Documents"
     ],
     "summary": "Make several document changes at once",
-    "description": "All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs.",
+    "description": "All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs. `upsert` updates the active record that has the same values in a `UNIQUE`, and creates one if there is none; it is numbered either way.",
     "security": [
      {
       "BearerAuth": []
@@ -863,6 +944,9 @@ export const spec: Record<string, unknown> = {
     "parameters": [
      {
       "$ref": "#/components/parameters/idempotencyKey"
+     },
+     {
+      "$ref": "#/components/parameters/prefer"
      }
     ],
     "requestBody": {
@@ -891,7 +975,7 @@ export const spec: Record<string, unknown> = {
     },
     "responses": {
      "200": {
-      "$ref": "#/components/responses/Written"
+      "$ref": "#/components/responses/BatchWritten"
      },
      "400": {
       "$ref": "#/components/responses/BadRequest"
@@ -941,7 +1025,7 @@ export const spec: Record<string, unknown> = {
      "Documents"
     ],
     "summary": "List the documents of a CDoc table",
-    "description": "In ID order unless `order` is given. Inactive documents are listed too.",
+    "description": "In ID order unless `order` or `search` is given. Inactive documents are listed too.",
     "security": [
      {
       "BearerAuth": []
@@ -979,11 +1063,207 @@ export const spec: Record<string, unknown> = {
      },
      {
       "$ref": "#/components/parameters/cursor"
+     },
+     {
+      "$ref": "#/components/parameters/search"
      }
     ],
     "responses": {
      "200": {
       "$ref": "#/components/responses/Listed"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/workspaces/{wsid}/lists/{table}": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    },
+    {
+     "$ref": "#/components/parameters/table"
+    }
+   ],
+   "post": {
+    "operationId": "findRecords",
+    "tags": [
+     "Documents"
+    ],
+    "summary": "List the records of a table, with the constraints in the body",
+    "description": "For filters that are too long for a URL. Nothing is written.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
+    "requestBody": {
+     "required": true,
+     "content": {
+      "application/json": {
+       "schema": {
+        "$ref": "#/components/schemas/Constraints"
+       }
+      }
+     }
+    },
+    "responses": {
+     "200": {
+      "$ref": "#/components/responses/Listed"
+     },
+     "400": {
+      "$ref": "#/components/responses/BadRequest"
+     },
+     "401": {
+      "$ref": "#/components/responses/Unauthorized"
+     },
+     "403": {
+      "$ref": "#/components/responses/Forbidden"
+     },
+     "404": {
+      "$ref": "#/components/responses/NotFound"
+     },
+     "429": {
+      "$ref": "#/components/responses/TooManyRequests"
+     },
+     "default": {
+      "$ref": "#/components/responses/Failure"
+     }
+    }
+   }
+  },
+  "/apps/{owner}/{app}/workspaces/{wsid}/totals/{table}": {
+   "parameters": [
+    {
+     "$ref": "#/components/parameters/owner"
+    },
+    {
+     "$ref": "#/components/parameters/app"
+    },
+    {
+     "$ref": "#/components/parameters/wsid"
+    },
+    {
+     "$ref": "#/components/parameters/table"
+    }
+   ],
+   "get": {
+    "operationId": "readTotals",
+    "tags": [
+     "Documents"
+    ],
+    "summary": "Count and add up the records of a table",
+    "description": "One row for each group, in the order of `by`. Inactive records count too, unless `where` leaves them out.",
+    "security": [
+     {
+      "BearerAuth": []
+     },
+     {
+      "BasicAuth": []
+     },
+     {
+      "AccessToken": []
+     },
+     {}
+    ],
+    "x-form-parameters": true,
+    "parameters": [
+     {
+      "name": "by",
+      "in": "query",
+      "description": "The fields to group by: `Status,Opened:month`. A timestamp or date may have `:year`, `:month`, `:week` or `:day`, and a timestamp `:hour`.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "name": "sum",
+      "in": "query",
+      "description": "The numbers to add up.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "name": "avg",
+      "in": "query",
+      "description": "The numbers to take the mean of.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "name": "min",
+      "in": "query",
+      "description": "The fields to find the lowest value of.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "name": "max",
+      "in": "query",
+      "description": "The fields to find the highest value of.",
+      "schema": {
+       "type": "string"
+      }
+     },
+     {
+      "name": "tz",
+      "in": "query",
+      "description": "The time zone in which days and months begin, such as `Europe/Oslo`. UTC by default.",
+      "schema": {
+       "type": "string",
+       "maxLength": 64
+      }
+     },
+     {
+      "$ref": "#/components/parameters/where"
+     },
+     {
+      "$ref": "#/components/parameters/search"
+     }
+    ],
+    "responses": {
+     "200": {
+      "description": "The groups.",
+      "content": {
+       "application/json": {
+        "schema": {
+         "$ref": "#/components/schemas/Totals"
+        }
+       }
+      }
      },
      "400": {
       "$ref": "#/components/responses/BadRequest"
@@ -2182,6 +2462,22 @@ export const spec: Record<string, unknown> = {
      "maxLength": 255
     }
    },
+   "prefer": {
+    "name": "Prefer",
+    "in": "header",
+    "description": "With `return=representation`, the answer also has what was written, as the caller may read it.",
+    "schema": {
+     "type": "string"
+    }
+   },
+   "search": {
+    "name": "search",
+    "in": "query",
+    "description": "Words that the `SEARCH` fields must all hold, ignoring case and accents. The last may be the start of a word. The best matches come first, unless `order` is given.",
+    "schema": {
+     "type": "string"
+    }
+   },
    "count": {
     "name": "count",
     "in": "query",
@@ -2203,7 +2499,7 @@ export const spec: Record<string, unknown> = {
    "where": {
     "name": "where",
     "in": "query",
-    "description": "A filter, as JSON text: `{\"City\":\"Oslo\",\"Qty\":{\"$gte\":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.",
+    "description": "A filter, as JSON text: `{\"City\":\"Oslo\",\"Qty\":{\"$gte\":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.",
     "schema": {
      "type": "string"
     }
@@ -2247,7 +2543,7 @@ export const spec: Record<string, unknown> = {
    "include": {
     "name": "include",
     "in": "query",
-    "description": "Refs and containers to expand: `Buyer,Lines.Item`.",
+    "description": "Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.",
     "schema": {
      "type": "string"
     }
@@ -2264,6 +2560,12 @@ export const spec: Record<string, unknown> = {
   "headers": {
    "ETag": {
     "description": "For `If-Match`. That of a read also stands for its body, in `If-None-Match`.",
+    "schema": {
+     "type": "string"
+    }
+   },
+   "PreferenceApplied": {
+    "description": "Repeats `return=representation`, if that was asked for.",
     "schema": {
      "type": "string"
     }
@@ -2352,12 +2654,30 @@ export const spec: Record<string, unknown> = {
     "headers": {
      "ETag": {
       "$ref": "#/components/headers/ETag"
+     },
+     "Preference-Applied": {
+      "$ref": "#/components/headers/PreferenceApplied"
      }
     },
     "content": {
      "application/json": {
       "schema": {
-       "$ref": "#/components/schemas/CommandResponse"
+       "$ref": "#/components/schemas/RecordResponse"
+      }
+     }
+    }
+   },
+   "BatchWritten": {
+    "description": "The changes are durably stored.",
+    "headers": {
+     "Preference-Applied": {
+      "$ref": "#/components/headers/PreferenceApplied"
+     }
+    },
+    "content": {
+     "application/json": {
+      "schema": {
+       "$ref": "#/components/schemas/BatchResponse"
       }
      }
     }
@@ -2595,7 +2915,8 @@ export const spec: Record<string, unknown> = {
       "enum": [
        "create",
        "update",
-       "deactivate"
+       "deactivate",
+       "upsert"
       ]
      },
      "table": {
@@ -2613,6 +2934,103 @@ export const spec: Record<string, unknown> = {
      "ifMatch": {
       "type": "string",
       "description": "As the header `If-Match`."
+     },
+     "by": {
+      "type": "array",
+      "maxItems": 256,
+      "description": "For `upsert`, the fields of the `UNIQUE` to go by. Needed only if `fields` fills several.",
+      "items": {
+       "type": "string"
+      }
+     }
+    }
+   },
+   "Constraints": {
+    "type": "object",
+    "description": "The parameters of a list. `where` is an object here, or its JSON text.",
+    "additionalProperties": false,
+    "properties": {
+     "where": {
+      "oneOf": [
+       {
+        "type": "object",
+        "additionalProperties": true
+       },
+       {
+        "type": "string"
+       }
+      ]
+     },
+     "search": {
+      "type": "string"
+     },
+     "order": {
+      "type": "string"
+     },
+     "skip": {
+      "type": "integer",
+      "minimum": 0,
+      "maximum": 9007199254740991
+     },
+     "limit": {
+      "type": "integer",
+      "minimum": 0,
+      "maximum": 9007199254740991
+     },
+     "include": {
+      "type": "string"
+     },
+     "keys": {
+      "type": "string"
+     },
+     "count": {
+      "type": "integer",
+      "minimum": 0,
+      "maximum": 1
+     },
+     "cursor": {
+      "type": "string"
+     }
+    }
+   },
+   "Totals": {
+    "type": "object",
+    "required": [
+     "results"
+    ],
+    "additionalProperties": false,
+    "properties": {
+     "results": {
+      "type": "array",
+      "items": {
+       "type": "object",
+       "required": [
+        "by",
+        "count"
+       ],
+       "additionalProperties": false,
+       "properties": {
+        "by": {
+         "$ref": "#/components/schemas/Fields"
+        },
+        "count": {
+         "type": "integer",
+         "format": "int64"
+        },
+        "sum": {
+         "$ref": "#/components/schemas/Fields"
+        },
+        "avg": {
+         "$ref": "#/components/schemas/Fields"
+        },
+        "min": {
+         "$ref": "#/components/schemas/Fields"
+        },
+        "max": {
+         "$ref": "#/components/schemas/Fields"
+        }
+       }
+      }
      }
     }
    },
@@ -2662,6 +3080,62 @@ export const spec: Record<string, unknown> = {
      },
      "result": {
       "$ref": "#/components/schemas/Fields"
+     }
+    }
+   },
+   "RecordResponse": {
+    "type": "object",
+    "required": [
+     "currentWLogOffset"
+    ],
+    "additionalProperties": false,
+    "properties": {
+     "currentWLogOffset": {
+      "type": "integer",
+      "format": "int64",
+      "description": "The event's position in the workspace's log."
+     },
+     "newIDs": {
+      "type": "object",
+      "description": "The stored ID of each new record, by its raw ID.",
+      "additionalProperties": {
+       "type": "integer",
+       "format": "int64"
+      }
+     },
+     "record": {
+      "$ref": "#/components/schemas/Fields"
+     }
+    }
+   },
+   "BatchResponse": {
+    "type": "object",
+    "required": [
+     "currentWLogOffset"
+    ],
+    "additionalProperties": false,
+    "properties": {
+     "currentWLogOffset": {
+      "type": "integer",
+      "format": "int64",
+      "description": "The event's position in the workspace's log."
+     },
+     "newIDs": {
+      "type": "object",
+      "description": "The stored ID of each new record, by its raw ID.",
+      "additionalProperties": {
+       "type": "integer",
+       "format": "int64"
+      }
+     },
+     "records": {
+      "type": "array",
+      "description": "With `Prefer`, the record of each change; `null` for one that the caller may not read.",
+      "items": {
+       "type": "object",
+       "nullable": true,
+       "additionalProperties": true
+      }
      }
     }
    }

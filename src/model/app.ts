@@ -31,6 +31,31 @@ export interface Field {
   readonly default?: Value;
   /** The tables that a `ref` may point to. Absent means any. */
   readonly targets?: readonly QName[];
+  /** What an `ENUM` may hold. */
+  readonly values?: readonly string[];
+  /** What a `list` holds: any type but `list`, `json`, `ref` and `blob`. */
+  readonly item?: ValueType;
+  /** Equality, order and `UNIQUE` go by its folded text. A computed field has it if its value is that of such a field. */
+  readonly nocase?: boolean;
+  /** What the server puts into a new record that has no value for it. */
+  readonly serverDefault?: 'CURRENT_USER' | 'NOW';
+  /** `ON UPDATE NOW`. */
+  readonly stampsUpdates?: boolean;
+  /** It is not stored, and nobody writes it. */
+  readonly computed?: Formula;
+  /** What becomes of the record when the target of this `ref` is deactivated. */
+  readonly onDelete?: 'CASCADE' | 'RESTRICT' | 'SET NULL';
+}
+
+/** All that decides which values something can hold. */
+export type ValueType = Pick<Field, 'type' | 'maxLength' | 'pattern' | 'values' | 'item'>;
+
+/** The active records of a table that refer to a record, under the name that `REVERSE` gives them. */
+export interface Reverse {
+  readonly name: string;
+  readonly of: QName;
+  /** The ref of `of` that leads back. */
+  readonly field: string;
 }
 
 /** Child records of a table, or child objects of a type. */
@@ -42,8 +67,17 @@ export interface Container {
   /** 0..100 in a table. In a `TYPE` 0..1, or 1..1: there it is written as one object or an array of one. */
   readonly min: number;
   readonly max: number;
+  /** In a `TYPE`, for `Other[]`: it is always written as an array. */
+  readonly isList?: boolean;
 }
 
+/** A step of a path: a ref, or `sys.ParentID`, and the one table that it leads to. */
+export interface Step {
+  readonly ref: string;
+  readonly table: QName;
+}
+
+/** Integer literals are `bigint`. A `CHECK` of a structure has only the kinds up to `binary`; all others have no `call`. */
 export type Expression =
   | { readonly kind: 'literal'; readonly value: number | bigint | string | boolean | null }
   | { readonly kind: 'field'; readonly name: string }
@@ -56,7 +90,36 @@ export type Expression =
       readonly operator: 'AND' | 'OR' | '=' | '<>' | '<' | '<=' | '>' | '>=' | '+' | '-' | '*' | '/' | '%';
       readonly left: Expression;
       readonly right: Expression;
+    }
+  | { readonly kind: 'currentUser' }
+  | { readonly kind: 'now' }
+  /** The date in UTC of a time that depends on no field, as when a `date` is compared with `NOW`. */
+  | { readonly kind: 'dateOf'; readonly operand: Expression }
+  /** A field of the record that one or more steps lead to. */
+  | { readonly kind: 'path'; readonly steps: readonly Step[]; readonly name: string }
+  /** Over the active records of `link`, a container or reverse ref. `where` and `field` are of those records. */
+  | {
+      readonly kind: 'aggregate';
+      readonly function: 'EXISTS' | 'COUNT' | 'SUM';
+      readonly steps: readonly Step[];
+      readonly link: string;
+      readonly field?: string;
+      readonly where?: Expression;
+    }
+  /** Whether the caller may SELECT the record that `ref` points to, which is in one of `tables`. */
+  | {
+      readonly kind: 'visible';
+      readonly steps: readonly Step[];
+      readonly ref: string;
+      readonly tables: readonly QName[];
     };
+
+/** The condition of a grant, or the value of a computed field. */
+export interface Formula {
+  /** As written, for documents and messages. */
+  readonly text: string;
+  readonly expression: Expression;
+}
 
 /** A `CHECK (expr)` of a field or structure. */
 export interface Check {
@@ -70,6 +133,8 @@ export interface Unique {
   /** `pkg.Table$uniques$Name`. */
   readonly name: string;
   readonly fields: readonly string[];
+  /** A record that has one of the fields unset clashes with none. */
+  readonly nullsDistinct?: boolean;
 }
 
 interface Named {
@@ -98,6 +163,11 @@ export interface Table extends Fielded {
   readonly abstract: boolean;
   readonly uniques: readonly Unique[];
   readonly indexes: readonly (readonly string[])[];
+  readonly reverses?: ReadonlyMap<string, Reverse>;
+  /** The fields of `SEARCH`, the weightiest first. */
+  readonly search?: readonly string[];
+  /** The names of its `TRIGGER`s, in the order in which they are declared and run. */
+  readonly triggers?: Readonly<Record<'INSERT' | 'UPDATE', readonly QName[]>>;
 }
 
 export interface ObjectType extends Fielded {
@@ -159,6 +229,13 @@ export interface Projector extends Extension {
   readonly triggers: readonly Trigger[];
 }
 
+/** A `TRIGGER`: code that sees a record before it is written. */
+export interface RecordTrigger extends Extension {
+  readonly kind: 'trigger';
+  readonly table: QName;
+  readonly operations: readonly ('INSERT' | 'UPDATE')[];
+}
+
 export type Schedule =
   | { readonly kind: 'cron'; readonly pattern: string; readonly timeZone?: string }
   | { readonly kind: 'every'; readonly milliseconds: number };
@@ -188,7 +265,7 @@ export interface Tag extends Named {
   readonly feature?: string;
 }
 
-export type Declaration = Structure | Command | Query | Projector | Job | CheckFunction | Role | Tag;
+export type Declaration = Structure | Command | Query | Projector | Job | RecordTrigger | CheckFunction | Role | Tag;
 
 export type DeclarationOf<Kind extends Declaration['kind']> = Extract<Declaration, { kind: Kind }>;
 
@@ -202,6 +279,10 @@ export interface Rule {
   /** `ON ALL …` and `WITH TAG` are expanded. */
   readonly resources: ReadonlySet<QName>;
   readonly fields?: readonly string[];
+  /** The rows to which a grant applies. A rule with this or with `check` has one resource. */
+  readonly where?: Formula;
+  /** What a written row must meet. It bears on INSERT and UPDATE only. */
+  readonly check?: Formula;
 }
 
 /** What a request counts as under a `LIMIT`. */

@@ -1,16 +1,17 @@
 import type { Access } from './access.js';
 import type { QName, Table } from './app.js';
-import { isSystemField } from './system-fields.js';
+import { mustBeGiven } from './stored-fields.js';
 
 /**
  * The fields with which a record of this table can be created through the API, or `undefined` if none can:
- * the table takes no direct writes, INSERT is refused, or a field that must be sent is not granted.
+ * the table takes no direct writes, INSERT is refused, or a field that must be sent is not granted. A trigger may
+ * fill any field.
  */
 export function insertableFields(access: Access, table: Table): ReadonlySet<string> | undefined {
   const allowed = isWritable(table) ? access.allowed('INSERT', table.name) : undefined;
-  const lacksRequired = [...table.fields.values()].some(
-    (field) => field.notNull && field.default === undefined && !isSystemField(field.name) && !allowed?.has(field.name),
-  );
+  const lacksRequired =
+    !table.triggers?.INSERT.length &&
+    [...table.fields.values()].some((field) => mustBeGiven(field) && !allowed?.has(field.name));
   return lacksRequired ? undefined : allowed;
 }
 

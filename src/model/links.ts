@@ -1,5 +1,6 @@
 /** Where refs and containers lead within one type of workspace. */
-import type { Container, Field, Structure, Table, WorkspaceType } from './app.js';
+import type { Access } from './access.js';
+import type { Container, Field, QName, Structure, Table, WorkspaceType } from './app.js';
 import { isReference } from './field-types/fields.js';
 import { concreteTables, findMember } from './names.js';
 import { ID, isSystemField, PARENT_ID } from './system-fields.js';
@@ -37,4 +38,27 @@ export function referencesOf(structure: Structure): Field[] {
     referenceFields.set(structure, fields);
   }
   return fields;
+}
+
+/** How the records of a container or a reverse ref are found from the record that has them. */
+export interface Link {
+  readonly of: QName;
+  /** Their field that holds its ID. */
+  readonly ref: string;
+  readonly container?: string;
+}
+
+export function linkNamed(structure: Structure, name: string): Link | undefined {
+  if (structure.kind !== 'table') return undefined;
+  const [container, reverse] = [structure.containers.get(name), structure.reverses?.get(name)];
+  if (container) return { of: container.of, ref: PARENT_ID, container: name };
+  return reverse && { of: reverse.of, ref: reverse.field };
+}
+
+/** The tables with which a nested record is hidden: those above it, at any height, that the access shows only in part. */
+export function limitingHolders(workspace: WorkspaceType, access: Access, table: Structure): Table[] {
+  if (!access.hasConditions || table.kind !== 'table' || !table.nested) return [];
+  const above = new Set(holdersOf(workspace, table).map(([holder]) => holder));
+  for (const lower of above) for (const [holder] of holdersOf(workspace, lower)) above.add(holder);
+  return [...above].filter(({ name }) => access.grants('SELECT', name)[0]?.where);
 }

@@ -2,7 +2,7 @@
 
 import { client } from './client.gen.js';
 import type { Client, Options as Options2, TDataShape } from './client/index.js';
-import type { ChangePasswordData, ChangePasswordErrors, ChangePasswordResponses, ConfirmEmailVerificationData, ConfirmEmailVerificationErrors, ConfirmEmailVerificationResponses, CreateBlobData, CreateBlobErrors, CreateBlobResponses, CreateChannelData, CreateChannelErrors, CreateChannelResponse, CreateChannelResponses, CreateDeviceData, CreateDeviceErrors, CreateDeviceResponses, CreateDocumentData, CreateDocumentErrors, CreateDocumentResponses, CreateTemporaryBlobData, CreateTemporaryBlobErrors, CreateTemporaryBlobResponses, CreateUserData, CreateUserErrors, CreateUserResponses, DeactivateDocumentData, DeactivateDocumentErrors, DeactivateDocumentResponses, ExecuteCommandData, ExecuteCommandErrors, ExecuteCommandResponses, ListDocumentsData, ListDocumentsErrors, ListDocumentsResponses, ListRoleSchemasData, ListRoleSchemasErrors, ListRoleSchemasResponses, ListWorkspaceSchemasData, ListWorkspaceSchemasErrors, ListWorkspaceSchemasResponses, LoginData, LoginErrors, LoginResponses, ReadBlobData, ReadBlobErrors, ReadBlobResponses, ReadDocumentData, ReadDocumentErrors, ReadDocumentResponses, ReadRoleSchemaData, ReadRoleSchemaErrors, ReadRoleSchemaResponses, ReadTemporaryBlobData, ReadTemporaryBlobErrors, ReadTemporaryBlobResponses, ReadViewData, ReadViewErrors, ReadViewResponses, RefreshTokenData, RefreshTokenErrors, RefreshTokenResponses, ResetPasswordData, ResetPasswordErrors, ResetPasswordResponses, RunQueryData, RunQueryErrors, RunQueryResponses, StartEmailVerificationData, StartEmailVerificationErrors, StartEmailVerificationResponses, SubscribeData, SubscribeErrors, SubscribeResponses, UnsubscribeData, UnsubscribeErrors, UnsubscribeResponses, UpdateDocumentData, UpdateDocumentErrors, UpdateDocumentResponses, WriteBatchData, WriteBatchErrors, WriteBatchResponses } from './types.gen.js';
+import type { ChangePasswordData, ChangePasswordErrors, ChangePasswordResponses, ConfirmEmailVerificationData, ConfirmEmailVerificationErrors, ConfirmEmailVerificationResponses, CreateBlobData, CreateBlobErrors, CreateBlobResponses, CreateChannelData, CreateChannelErrors, CreateChannelResponse, CreateChannelResponses, CreateDeviceData, CreateDeviceErrors, CreateDeviceResponses, CreateDocumentData, CreateDocumentErrors, CreateDocumentResponses, CreateTemporaryBlobData, CreateTemporaryBlobErrors, CreateTemporaryBlobResponses, CreateUserData, CreateUserErrors, CreateUserResponses, DeactivateDocumentData, DeactivateDocumentErrors, DeactivateDocumentResponses, ExecuteCommandData, ExecuteCommandErrors, ExecuteCommandResponses, FindRecordsData, FindRecordsErrors, FindRecordsResponses, ListDocumentsData, ListDocumentsErrors, ListDocumentsResponses, ListRecordsData, ListRecordsErrors, ListRecordsResponses, ListRoleSchemasData, ListRoleSchemasErrors, ListRoleSchemasResponses, ListWorkspaceSchemasData, ListWorkspaceSchemasErrors, ListWorkspaceSchemasResponses, LoginData, LoginErrors, LoginResponses, ReadBlobData, ReadBlobErrors, ReadBlobResponses, ReadDocumentData, ReadDocumentErrors, ReadDocumentResponses, ReadRoleSchemaData, ReadRoleSchemaErrors, ReadRoleSchemaResponses, ReadTemporaryBlobData, ReadTemporaryBlobErrors, ReadTemporaryBlobResponses, ReadTotalsData, ReadTotalsErrors, ReadTotalsResponses, ReadViewData, ReadViewErrors, ReadViewResponses, RefreshTokenData, RefreshTokenErrors, RefreshTokenResponses, ResetPasswordData, ResetPasswordErrors, ResetPasswordResponses, RunQueryData, RunQueryErrors, RunQueryResponses, StartEmailVerificationData, StartEmailVerificationErrors, StartEmailVerificationResponses, SubscribeData, SubscribeErrors, SubscribeResponses, UnsubscribeData, UnsubscribeErrors, UnsubscribeResponses, UpdateDocumentData, UpdateDocumentErrors, UpdateDocumentResponses, WriteBatchData, WriteBatchErrors, WriteBatchResponses } from './types.gen.js';
 
 export type Options<TData extends TDataShape = TDataShape, ThrowOnError extends boolean = boolean, TResponse = unknown> = Options2<TData, ThrowOnError, TResponse> & {
     /**
@@ -125,6 +125,17 @@ export const createDevice = <ThrowOnError extends boolean = false>(options: Opti
 });
 
 /**
+ * List the records of a table
+ *
+ * In ID order unless `order` or `search` is given. Inactive records are listed too.
+ */
+export const listRecords = <ThrowOnError extends boolean = false>(options: Options<ListRecordsData, ThrowOnError>) => (options.client ?? client).get<ListRecordsResponses, ListRecordsErrors, ThrowOnError>({
+    security: [{ scheme: 'bearer', type: 'http' }],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}',
+    ...options
+});
+
+/**
  * Create a document or record
  *
  * Arrays in the body are containers, whose records are created too. The new records are numbered from 1, depth first, and `newIDs` maps those numbers to the stored IDs.
@@ -179,7 +190,7 @@ export const updateDocument = <ThrowOnError extends boolean = false>(options: Op
 /**
  * Make several document changes at once
  *
- * All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs.
+ * All are made, as one event, or none. Each needs the grants that it would need alone. A new record may bring a raw `sys.ID` from 1 to 65535, which refs anywhere in the batch can use; the others get the lowest free numbers, in order. `newIDs` maps these numbers to the stored IDs. `upsert` updates the active record that has the same values in a `UNIQUE`, and creates one if there is none; it is numbered either way.
  */
 export const writeBatch = <ThrowOnError extends boolean = false>(options: Options<WriteBatchData, ThrowOnError>) => (options.client ?? client).post<WriteBatchResponses, WriteBatchErrors, ThrowOnError>({
     security: [{ scheme: 'bearer', type: 'http' }],
@@ -194,11 +205,37 @@ export const writeBatch = <ThrowOnError extends boolean = false>(options: Option
 /**
  * List the documents of a CDoc table
  *
- * In ID order unless `order` is given. Inactive documents are listed too.
+ * In ID order unless `order` or `search` is given. Inactive documents are listed too.
  */
 export const listDocuments = <ThrowOnError extends boolean = false>(options: Options<ListDocumentsData, ThrowOnError>) => (options.client ?? client).get<ListDocumentsResponses, ListDocumentsErrors, ThrowOnError>({
     security: [{ scheme: 'bearer', type: 'http' }],
     url: '/apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}',
+    ...options
+});
+
+/**
+ * List the records of a table, with the constraints in the body
+ *
+ * For filters that are too long for a URL. Nothing is written.
+ */
+export const findRecords = <ThrowOnError extends boolean = false>(options: Options<FindRecordsData, ThrowOnError>) => (options.client ?? client).post<FindRecordsResponses, FindRecordsErrors, ThrowOnError>({
+    security: [{ scheme: 'bearer', type: 'http' }],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/lists/{table}',
+    ...options,
+    headers: {
+        'Content-Type': 'application/json',
+        ...options.headers
+    }
+});
+
+/**
+ * Count and add up the records of a table
+ *
+ * One row for each group, in the order of `by`. Inactive records count too, unless `where` leaves them out.
+ */
+export const readTotals = <ThrowOnError extends boolean = false>(options: Options<ReadTotalsData, ThrowOnError>) => (options.client ?? client).get<ReadTotalsResponses, ReadTotalsErrors, ThrowOnError>({
+    security: [{ scheme: 'bearer', type: 'http' }],
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/totals/{table}',
     ...options
 });
 

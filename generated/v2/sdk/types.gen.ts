@@ -67,7 +67,7 @@ export type List = {
 };
 
 export type BatchChange = {
-    op: 'create' | 'update' | 'deactivate';
+    op: 'create' | 'update' | 'deactivate' | 'upsert';
     table: string;
     /**
      * For `update` and `deactivate`.
@@ -78,6 +78,38 @@ export type BatchChange = {
      * As the header `If-Match`.
      */
     ifMatch?: string;
+    /**
+     * For `upsert`, the fields of the `UNIQUE` to go by. Needed only if `fields` fills several.
+     */
+    by?: Array<string>;
+};
+
+/**
+ * The parameters of a list. `where` is an object here, or its JSON text.
+ */
+export type Constraints = {
+    where?: {
+        [key: string]: unknown;
+    } | string;
+    search?: string;
+    order?: string;
+    skip?: number;
+    limit?: number;
+    include?: string;
+    keys?: string;
+    count?: number;
+    cursor?: string;
+};
+
+export type Totals = {
+    results: Array<{
+        by: Fields;
+        count: number;
+        sum?: Fields;
+        avg?: Fields;
+        min?: Fields;
+        max?: Fields;
+    }>;
 };
 
 export type CommandRequest = {
@@ -108,6 +140,39 @@ export type CommandResponse = {
         [key: string]: number;
     };
     result?: Fields;
+};
+
+export type RecordResponse = {
+    /**
+     * The event's position in the workspace's log.
+     */
+    currentWLogOffset: number;
+    /**
+     * The stored ID of each new record, by its raw ID.
+     */
+    newIDs?: {
+        [key: string]: number;
+    };
+    record?: Fields;
+};
+
+export type BatchResponse = {
+    /**
+     * The event's position in the workspace's log.
+     */
+    currentWLogOffset: number;
+    /**
+     * The stored ID of each new record, by its raw ID.
+     */
+    newIDs?: {
+        [key: string]: number;
+    };
+    /**
+     * With `Prefer`, the record of each change; `null` for one that the caller may not read.
+     */
+    records?: Array<{
+        [key: string]: unknown;
+    } | null>;
 };
 
 /**
@@ -166,6 +231,16 @@ export type IfMatch = string;
 export type IdempotencyKey = string;
 
 /**
+ * With `return=representation`, the answer also has what was written, as the caller may read it.
+ */
+export type Prefer = string;
+
+/**
+ * Words that the `SEARCH` fields must all hold, ignoring case and accents. The last may be the start of a word. The best matches come first, unless `order` is given.
+ */
+export type Search = string;
+
+/**
  * With 1, the answer's `count` is the number of all rows that meet `where`.
  */
 export type Count = number;
@@ -176,7 +251,7 @@ export type Count = number;
 export type Cursor = string;
 
 /**
- * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+ * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
  */
 export type Where = string;
 
@@ -201,7 +276,7 @@ export type Skip = number;
 export type Limit = number;
 
 /**
- * Refs and containers to expand: `Buyer,Lines.Item`.
+ * Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.
  */
 export type Include = string;
 
@@ -599,6 +674,105 @@ export type CreateDeviceResponses = {
 
 export type CreateDeviceResponse = CreateDeviceResponses[keyof CreateDeviceResponses];
 
+export type ListRecordsData = {
+    body?: never;
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * The table's qualified name.
+         */
+        table: string;
+    };
+    query?: {
+        /**
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
+         */
+        where?: string;
+        /**
+         * Fields to sort by, with `-` for descending: `City,-Qty`.
+         */
+        order?: string;
+        /**
+         * How many rows to pass over.
+         */
+        skip?: number;
+        /**
+         * The most rows to return; 0 means all.
+         */
+        limit?: number;
+        /**
+         * Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.
+         */
+        include?: string;
+        /**
+         * The fields to return: `id,Buyer.Name`.
+         */
+        keys?: string;
+        /**
+         * With 1, the answer's `count` is the number of all rows that meet `where`.
+         */
+        count?: number;
+        /**
+         * For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.
+         */
+        cursor?: string;
+        /**
+         * Words that the `SEARCH` fields must all hold, ignoring case and accents. The last may be the start of a word. The best matches come first, unless `order` is given.
+         */
+        search?: string;
+    };
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/docs/{table}';
+};
+
+export type ListRecordsErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
+     */
+    default: Error;
+};
+
+export type ListRecordsError = ListRecordsErrors[keyof ListRecordsErrors];
+
+export type ListRecordsResponses = {
+    /**
+     * The rows. If reading fails after the first one was sent, `error` stands beside them.
+     */
+    200: List;
+};
+
+export type ListRecordsResponse = ListRecordsResponses[keyof ListRecordsResponses];
+
 export type CreateDocumentData = {
     body: Fields2;
     headers?: {
@@ -606,6 +780,10 @@ export type CreateDocumentData = {
          * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
          */
         'Idempotency-Key'?: string;
+        /**
+         * With `return=representation`, the answer also has what was written, as the caller may read it.
+         */
+        Prefer?: string;
     };
     path: {
         /**
@@ -666,7 +844,7 @@ export type CreateDocumentResponses = {
     /**
      * The change is durably stored.
      */
-    201: CommandResponse;
+    201: RecordResponse;
 };
 
 export type CreateDocumentResponse = CreateDocumentResponses[keyof CreateDocumentResponses];
@@ -682,6 +860,10 @@ export type DeactivateDocumentData = {
          * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
          */
         'Idempotency-Key'?: string;
+        /**
+         * With `return=representation`, the answer also has what was written, as the caller may read it.
+         */
+        Prefer?: string;
     };
     path: {
         /**
@@ -750,7 +932,7 @@ export type DeactivateDocumentResponses = {
     /**
      * The change is durably stored.
      */
-    200: CommandResponse;
+    200: RecordResponse;
 };
 
 export type DeactivateDocumentResponse = DeactivateDocumentResponses[keyof DeactivateDocumentResponses];
@@ -787,7 +969,7 @@ export type ReadDocumentData = {
     };
     query?: {
         /**
-         * Refs and containers to expand: `Buyer,Lines.Item`.
+         * Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.
          */
         include?: string;
         /**
@@ -847,6 +1029,10 @@ export type UpdateDocumentData = {
          * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
          */
         'Idempotency-Key'?: string;
+        /**
+         * With `return=representation`, the answer also has what was written, as the caller may read it.
+         */
+        Prefer?: string;
     };
     path: {
         /**
@@ -915,7 +1101,7 @@ export type UpdateDocumentResponses = {
     /**
      * The change is durably stored.
      */
-    200: CommandResponse;
+    200: RecordResponse;
 };
 
 export type UpdateDocumentResponse = UpdateDocumentResponses[keyof UpdateDocumentResponses];
@@ -929,6 +1115,10 @@ export type WriteBatchData = {
          * Any text that the caller has not used in this workspace, such as a UUID. For 24 hours, the same request with the same key gets the first answer and has no second effect; a different request with it is refused with 422.
          */
         'Idempotency-Key'?: string;
+        /**
+         * With `return=representation`, the answer also has what was written, as the caller may read it.
+         */
+        Prefer?: string;
     };
     path: {
         /**
@@ -987,9 +1177,9 @@ export type WriteBatchError = WriteBatchErrors[keyof WriteBatchErrors];
 
 export type WriteBatchResponses = {
     /**
-     * The change is durably stored.
+     * The changes are durably stored.
      */
-    200: CommandResponse;
+    200: BatchResponse;
 };
 
 export type WriteBatchResponse = WriteBatchResponses[keyof WriteBatchResponses];
@@ -1016,7 +1206,7 @@ export type ListDocumentsData = {
     };
     query?: {
         /**
-         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
          */
         where?: string;
         /**
@@ -1032,7 +1222,7 @@ export type ListDocumentsData = {
          */
         limit?: number;
         /**
-         * Refs and containers to expand: `Buyer,Lines.Item`.
+         * Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.
          */
         include?: string;
         /**
@@ -1047,6 +1237,10 @@ export type ListDocumentsData = {
          * For paging with `limit`: `first` for the first page, then each answer's `nextCursor`, with the same `where` and `order`. The last page has none.
          */
         cursor?: string;
+        /**
+         * Words that the `SEARCH` fields must all hold, ignoring case and accents. The last may be the start of a word. The best matches come first, unless `order` is given.
+         */
+        search?: string;
     };
     url: '/apps/{owner}/{app}/workspaces/{wsid}/cdocs/{table}';
 };
@@ -1089,6 +1283,163 @@ export type ListDocumentsResponses = {
 
 export type ListDocumentsResponse = ListDocumentsResponses[keyof ListDocumentsResponses];
 
+export type FindRecordsData = {
+    body: Constraints;
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * The table's qualified name.
+         */
+        table: string;
+    };
+    query?: never;
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/lists/{table}';
+};
+
+export type FindRecordsErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
+     */
+    default: Error;
+};
+
+export type FindRecordsError = FindRecordsErrors[keyof FindRecordsErrors];
+
+export type FindRecordsResponses = {
+    /**
+     * The rows. If reading fails after the first one was sent, `error` stands beside them.
+     */
+    200: List;
+};
+
+export type FindRecordsResponse = FindRecordsResponses[keyof FindRecordsResponses];
+
+export type ReadTotalsData = {
+    body?: never;
+    path: {
+        /**
+         * The part of the app's name before the slash.
+         */
+        owner: string;
+        /**
+         * The part of the app's name after the slash.
+         */
+        app: string;
+        /**
+         * The workspace's ID.
+         */
+        wsid: number;
+        /**
+         * The table's qualified name.
+         */
+        table: string;
+    };
+    query?: {
+        /**
+         * The fields to group by: `Status,Opened:month`. A timestamp or date may have `:year`, `:month`, `:week` or `:day`, and a timestamp `:hour`.
+         */
+        by?: string;
+        /**
+         * The numbers to add up.
+         */
+        sum?: string;
+        /**
+         * The numbers to take the mean of.
+         */
+        avg?: string;
+        /**
+         * The fields to find the lowest value of.
+         */
+        min?: string;
+        /**
+         * The fields to find the highest value of.
+         */
+        max?: string;
+        /**
+         * The time zone in which days and months begin, such as `Europe/Oslo`. UTC by default.
+         */
+        tz?: string;
+        /**
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
+         */
+        where?: string;
+        /**
+         * Words that the `SEARCH` fields must all hold, ignoring case and accents. The last may be the start of a word. The best matches come first, unless `order` is given.
+         */
+        search?: string;
+    };
+    url: '/apps/{owner}/{app}/workspaces/{wsid}/totals/{table}';
+};
+
+export type ReadTotalsErrors = {
+    /**
+     * The request is malformed or breaks a rule of the schema.
+     */
+    400: Error;
+    /**
+     * The token is missing, invalid or expired, or the password is wrong.
+     */
+    401: Error;
+    /**
+     * The caller lacks the grant, a quota is used up, or the workspace does not exist.
+     */
+    403: Error;
+    /**
+     * There is no such table, view, function or record.
+     */
+    404: Error;
+    /**
+     * A rate limit is used up, or the caller's or the workspace's share of the server. `Retry-After` gives the seconds to wait.
+     */
+    429: Error;
+    /**
+     * Another refusal, such as 410 for a deactivated workspace, 413 or 503.
+     */
+    default: Error;
+};
+
+export type ReadTotalsError = ReadTotalsErrors[keyof ReadTotalsErrors];
+
+export type ReadTotalsResponses = {
+    /**
+     * The groups.
+     */
+    200: Totals;
+};
+
+export type ReadTotalsResponse = ReadTotalsResponses[keyof ReadTotalsResponses];
+
 export type ReadViewData = {
     body?: never;
     path: {
@@ -1111,7 +1462,7 @@ export type ReadViewData = {
     };
     query?: {
         /**
-         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
          */
         where?: string;
         /**
@@ -1127,7 +1478,7 @@ export type ReadViewData = {
          */
         limit?: number;
         /**
-         * Refs and containers to expand: `Buyer,Lines.Item`.
+         * Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.
          */
         include?: string;
         /**
@@ -1210,7 +1561,7 @@ export type RunQueryData = {
          */
         args?: string;
         /**
-         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$and` and `$or` take lists of filters.
+         * A filter, as JSON text: `{"City":"Oslo","Qty":{"$gte":2}}`. The operators are `$gt`, `$gte`, `$lt`, `$lte`, `$eq`, `$ne`, `$in`, `$nin` and `$exists`; `$startsWith` and `$contains` for text; `$has` for a list; `$some` and `$none`, with a filter, for a container or reverse ref. `$and` and `$or` take lists of filters.
          */
         where?: string;
         /**
@@ -1226,7 +1577,7 @@ export type RunQueryData = {
          */
         limit?: number;
         /**
-         * Refs and containers to expand: `Buyer,Lines.Item`.
+         * Refs, containers, reverse refs and users to expand: `Buyer,Lines.Item`.
          */
         include?: string;
         /**

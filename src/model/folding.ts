@@ -1,0 +1,70 @@
+/**
+ * Text without its case and accents. Each character folds on its own, whatever stands around it, which lets a database
+ * that cannot run this code still find the same texts. What is stored depends on it, so it must not change.
+ */
+
+/** Accents of all scripts that use the common ones, and the vowel points of Hebrew and Arabic. */
+const ACCENT_RANGES: readonly (readonly [number, number])[] = [
+  [0x300, 0x36f],
+  [0x591, 0x5bd],
+  [0x5bf, 0x5bf],
+  [0x5c1, 0x5c2],
+  [0x5c4, 0x5c5],
+  [0x5c7, 0x5c7],
+  [0x64b, 0x65f],
+  [0x670, 0x670],
+  [0xfe00, 0xfe0f],
+];
+
+/** Letters that Unicode does not take apart. */
+const LETTERS: Readonly<Record<string, string>> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ĳ: 'ij',
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ħ: 'h',
+  ŧ: 't',
+};
+
+const NOT_ASCII = /[^\0-\x7f]/gu;
+const HANGUL_SYLLABLE = /[\uac00-\ud7a3]/;
+/** The full and half widths of Japanese text. */
+const WIDTH_VARIANT = /[\u3000\uff00-\uffef]/;
+/** No character beyond it has a case or an accent. */
+export const LAST_FOLDED = 0x1e943;
+
+const isAccent = (code: number): boolean => ACCENT_RANGES.some(([first, last]) => code >= first && code <= last);
+
+/** A character folds to at most this many times its bytes. */
+export const FOLDING_GROWTH = 3;
+
+export function foldCharacter(character: string): string {
+  if (HANGUL_SYLLABLE.test(character) || (character.codePointAt(0) as number) > LAST_FOLDED) return character;
+  const parts = [...character.normalize(WIDTH_VARIANT.test(character) ? 'NFKD' : 'NFD')];
+  return parts
+    .filter((part) => !isAccent(part.codePointAt(0) as number))
+    .flatMap((part) => [...part.toLowerCase().toUpperCase()].map((upper) => upper.toLowerCase()))
+    .map((part) => LETTERS[part] ?? part)
+    .join('');
+}
+
+const known = new Map<string, string>();
+const MAX_KNOWN = 20_000;
+
+function foldRemembered(character: string): string {
+  let folded = known.get(character);
+  if (folded === undefined) {
+    if (known.size >= MAX_KNOWN) known.clear();
+    folded = foldCharacter(character);
+    known.set(character, folded);
+  }
+  return folded;
+}
+
+export function fold(text: string): string {
+  // Lowering what is folded already changes only the letters of ASCII.
+  return text.replace(NOT_ASCII, foldRemembered).toLowerCase();
+}
