@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { stringify } from 'lossless-json';
 import { badRequest } from './error.js';
 
 /** How deep objects and arrays may nest in a body or a parameter. */
@@ -7,8 +6,27 @@ export const MAX_JSON_DEPTH = 32;
 
 export type JsonObject = Record<string, unknown>;
 
+let exactNumbersWritten = 0;
+
+/** A number of a `json` value that a double would change. It calculates as the nearest one, and is written exactly. */
+export class ExactNumber extends Number {
+  constructor(readonly text: string) {
+    super(text);
+  }
+
+  override toString(radix?: number): string {
+    return radix === undefined ? this.text : super.toString(radix);
+  }
+
+  /** Tells `stringifyJson` that `JSON.stringify` has rounded something. */
+  toJSON(): this {
+    exactNumbersWritten++;
+    return this;
+  }
+}
+
 export function isJsonObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 }
 
 const QUOTE_OR_ESCAPE = /["\\]/g;
@@ -34,22 +52,49 @@ function nestsDeeperThan(text: string, limit: number): boolean {
 }
 
 /** Written out, which lets the search skip ahead. */
-const MAYBE_BEYOND_DOUBLE = new RegExp('\\d'.repeat(16));
-const PLAIN_INTEGER = /^-?\d{16,20}$/;
+const MAYBE_LARGE_INTEGER = new RegExp('\\d'.repeat(16));
+const MAYBE_MANY_DIGITS = new RegExp('[\\d.]'.repeat(16));
+const MAYBE_OUT_OF_RANGE = /[eE][+-]?\d\d\d+(?![\w"-])/;
+const INTEGER = /^-?\d+$/;
+const INTEGER_OF_64_BITS = /^-?\d{16,20}$/;
 const STRING_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
+/** Longer integers take too long to become a `bigint` and text again. */
+const MAX_BIGINT_DIGITS = 1000;
 
-/** Starts a string that stands for a large integer. It is never shown, so no input can imitate it. */
+/** Starts a string that stands for a number. It is never shown, so no input can imitate it. */
 const MARK = randomUUID();
+const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 
-/** Turns each integer of valid JSON that a `number` would round into a marked string. */
-function markLargeIntegers(text: string): string {
+const isLargeInteger = (token: string): boolean =>
+  INTEGER_OF_64_BITS.test(token) && !Number.isSafeInteger(Number(token));
+
+/** Equal for all ways to write one magnitude. */
+function magnitudeOf(token: string): string {
+  const [, whole = '', fraction = '', exponent = '0'] = /^-?(\d+)(?:\.(\d+))?(?:[eE](.+))?$/.exec(token) ?? [];
+  const digits = whole + fraction;
+  const first = digits.search(/[1-9]/);
+  if (first < 0) return '0';
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return `${digits.slice(first, end)}e${Number(exponent) + whole.length - first}`;
+}
+
+function isChangedByDouble(token: string): boolean {
+  const rounded = Number(token);
+  if (INTEGER.test(token)) return !Number.isSafeInteger(rounded);
+  if (!Number.isFinite(rounded)) return true;
+  return String(rounded) !== token && magnitudeOf(String(rounded)) !== magnitudeOf(token);
+}
+
+/** Turns some numbers of valid JSON into marked strings. */
+function markNumbers(text: string, isMarked: (token: string) => boolean): string {
   let marked = '';
   let copied = 0;
   STRING_OR_NUMBER.lastIndex = 0;
   for (let match = STRING_OR_NUMBER.exec(text); match; match = STRING_OR_NUMBER.exec(text)) {
     const [token] = match;
     if (token === '"') STRING_OR_NUMBER.lastIndex = endOfString(text, match.index);
-    else if (PLAIN_INTEGER.test(token) && !Number.isSafeInteger(Number(token))) {
+    else if (isMarked(token)) {
       marked += `${text.slice(copied, match.index)}"${MARK}${token}"`;
       copied = match.index + token.length;
     }
@@ -57,17 +102,52 @@ function markLargeIntegers(text: string): string {
   return marked + text.slice(copied);
 }
 
-const unmark = (_key: string, value: unknown): unknown =>
-  typeof value === 'string' && value.startsWith(MARK) ? BigInt(value.slice(MARK.length)) : value;
+type NumberReader = (token: string, holder: object, key: string) => unknown;
+
+/** As `JSON.parse`, but `read` gives the numbers that `isMarked` picks. */
+function parseWith(text: string, isMarked: (token: string) => boolean, read: NumberReader): unknown {
+  const rounded: unknown = JSON.parse(text);
+  const marked = markNumbers(text, isMarked);
+  if (marked.length === text.length) return rounded;
+  return JSON.parse(marked, function (this: object, key, value: unknown) {
+    return typeof value === 'string' && value.startsWith(MARK) ? read(value.slice(MARK.length), this, key) : value;
+  });
+}
+
+function parseInexactWith(text: string, read: NumberReader): unknown {
+  const mayBeInexact = MAYBE_MANY_DIGITS.test(text) || MAYBE_OUT_OF_RANGE.test(text);
+  return mayBeInexact ? parseWith(text, isChangedByDouble, read) : JSON.parse(text);
+}
 
 /**
  * As `JSON.parse`, but an integer that a `number` would round becomes a `bigint`. It reads whatever `stringifyJson`
  * writes, and a key such as `__proto__` is an ordinary one.
  */
 export function parseExact(text: string): unknown {
-  const rounded: unknown = JSON.parse(text);
-  const marked = MAYBE_BEYOND_DOUBLE.test(text) ? markLargeIntegers(text) : text;
-  return marked.length === text.length ? rounded : JSON.parse(marked, unmark);
+  return MAYBE_LARGE_INTEGER.test(text) ? parseWith(text, isLargeInteger, (token) => BigInt(token)) : JSON.parse(text);
+}
+
+/** For text that may hold `json` values: each number that a double would change is a `bigint` or an `ExactNumber`. */
+export function parseLossless(text: string): unknown {
+  return parseInexactWith(text, (token) =>
+    token.length <= MAX_BIGINT_DIGITS && INTEGER.test(token) ? BigInt(token) : new ExactNumber(token),
+  );
+}
+
+/** What callers wrote for the numbers that were rounded, by the object or array that has them. */
+const sources = new WeakMap<object, Map<string, string>>();
+
+const roundAndRemember: NumberReader = (token, holder, key) => {
+  if (isLargeInteger(token)) return BigInt(token);
+  sources.set(holder, (sources.get(holder) ?? new Map<string, string>()).set(key, token));
+  return Number(token);
+};
+
+/** `holder[key]`, but an `ExactNumber` if `parseJson` has rounded it. A copy of the holder no longer knows that. */
+export function exactMember(holder: object, key: string | number): unknown {
+  const value = (holder as JsonObject)[key];
+  const source = typeof value === 'number' ? sources.get(holder)?.get(String(key)) : undefined;
+  return source !== undefined && Number(source) === value ? new ExactNumber(source) : value;
 }
 
 /** Parses a caller's JSON as `parseExact` does, and answers a fault with a 400 that names `place`. */
@@ -76,7 +156,7 @@ export function parseJson(input: string, place: string): unknown {
   if (nestsDeeperThan(text, MAX_JSON_DEPTH))
     throw badRequest(`${place} nests deeper than ${MAX_JSON_DEPTH} levels`, { code: 'limit_exceeded' });
   try {
-    return parseExact(text);
+    return parseInexactWith(text, roundAndRemember);
   } catch (error) {
     // Some of the parser's messages quote the input, which may hold a password.
     const reason = (error as Error).message.replace(/, (\.\.\.)?".* is not valid JSON$/s, '');
@@ -84,24 +164,36 @@ export function parseJson(input: string, place: string): unknown {
   }
 }
 
-/** Writes JSON with every `bigint` digit for digit. */
-export function stringifyJson(value: unknown, indent?: number): string {
-  try {
-    return JSON.stringify(value, null, indent);
-  } catch {
-    return stringify(value, null, indent) as string;
-  }
+/** As `JSON.stringify`, but `digitsOf` may say how a number is written. */
+function stringifyWith(value: unknown, digitsOf: (item: unknown) => string | undefined, indent?: number): string {
+  const mark = (_key: string, item: unknown): unknown => {
+    const digits = digitsOf(item);
+    return digits === undefined ? item : MARK + digits;
+  };
+  return JSON.stringify(value, mark, indent).replace(MARKED, '$1');
 }
 
-const AMBIGUOUS_NUMBERS = [
-  { test: (value: unknown) => Object.is(value, -0), stringify: () => '-0' },
-  {
-    test: (value: unknown) => Number.isInteger(value) && !Number.isSafeInteger(value),
-    stringify: (value: unknown) => (value as number).toExponential(),
-  },
-];
+const exactDigits = (item: unknown): string | undefined =>
+  typeof item === 'bigint' || item instanceof ExactNumber ? item.toString() : undefined;
+
+/** Writes JSON with every `bigint` and `ExactNumber` digit for digit. */
+export function stringifyJson(value: unknown, indent?: number): string {
+  const before = exactNumbersWritten;
+  try {
+    const text = JSON.stringify(value, null, indent);
+    if (exactNumbersWritten === before) return text;
+  } catch {
+    // It has a bigint, or fails again below.
+  }
+  return stringifyWith(value, exactDigits, indent);
+}
+
+function unambiguousDigits(item: unknown): string | undefined {
+  if (Object.is(item, -0)) return '-0';
+  return Number.isInteger(item) && !Number.isSafeInteger(item) ? (item as number).toExponential() : exactDigits(item);
+}
 
 /** Writes JSON from which `parseExact` gets the very same values: a large `number` does not come back as a `bigint`. */
 export function stringifyExact(value: unknown): string {
-  return stringify(value, null, undefined, AMBIGUOUS_NUMBERS) as string;
+  return stringifyWith(value, unambiguousDigits);
 }

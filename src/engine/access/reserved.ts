@@ -4,6 +4,7 @@ import { VerandaError } from '../../model/error.js';
 import { expandRoles, reservedRoleAmong, SYSTEM } from '../../model/roles.js';
 import type { Scope } from '../runtime/scope.js';
 import { placeOf } from '../values/refusals.js';
+import { refuseServerSet } from '../values/server-values.js';
 import type { InputRules } from '../values/trees.js';
 
 export const RESERVED = 'reserved';
@@ -28,6 +29,7 @@ export function checkTokenRoles(scope: Scope, roles: readonly QName[]): void {
 export function reservedFieldRules(scope: Scope, place: string): InputRules {
   return {
     authorize(structure, names) {
+      refuseServerSet(scope, structure, names, place);
       const reserved = names.find((name) => structure.fields.get(name)?.reserved);
       if (reserved === undefined || mayUseReserved(scope)) return;
       throw reservedRefusal(`${place} sets the field ${reserved} of ${structure.name}`, placeOf(place, reserved));

@@ -4,12 +4,14 @@ import { ANY, type Command, type QName, type Query, type Structure, type Tree } 
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
+import { storedFields } from '../../model/stored-fields.js';
 import { ID, QNAME } from '../../model/system-fields.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
 import { runChecks } from './checks.js';
 import { about, explainFault } from './faults.js';
-import { decodeTree, walkTree } from './trees.js';
+import { occasionOf, refuseServerSet } from './server-values.js';
+import { decodeTree, requireValues, walkTree } from './trees.js';
 import { checkUntyped } from './untyped.js';
 import { callerRules } from './verified-values.js';
 
@@ -37,9 +39,16 @@ export function decodeArgument(
   }
 
   const { app, code } = scope.runtime;
-  const tree = decodeTree(app, structureOf(app, param), sent, place, { ...callerRules(scope), bounded: true });
+  const tree = decodeTree(app, structureOf(app, param), sent, place, {
+    ...callerRules(scope),
+    bounded: true,
+    occasion: occasionOf(scope),
+    authorize: (structure, names, parent) => refuseServerSet(scope, structure, names, parent),
+  });
   const check = (node: Tree): void => {
     const structure = structureOf(app, node[QNAME] as QName);
+    const isStored = callee.kind === 'command' && place === 'args';
+    if (structure.kind === 'table' && !isStored) requireValues(storedFields(structure), node, '', structure);
     // The records of a logged ODoc are checked when they are stored.
     if (structure.kind === 'type' || place !== 'args') runChecks(structure, node, code.functions);
     else if (node[ID] === undefined) {
@@ -65,10 +74,13 @@ function asResult(structure: Structure, result: unknown): unknown {
 }
 
 /** Checks what a function returned against its declared type. A mismatch is the function's fault, not the caller's. */
-export function decodeResult({ app }: Runtime, callee: Command | Query, type: QName, result: unknown): Tree {
+export function decodeResult({ app, clock }: Runtime, callee: Command | Query, type: QName, result: unknown): Tree {
   const structure = structureOf(app, type);
   try {
-    return decodeTree(app, structure, asResult(structure, result), 'result', {});
+    return decodeTree(app, structure, asResult(structure, result), 'result', {
+      isResult: true,
+      occasion: { user: undefined, now: clock.now() },
+    });
   } catch (error) {
     if (!isVerandaError(error)) throw error;
     throw new VerandaError(500, `${callee.name} built an invalid result: ${error.message}`, { cause: error });

@@ -2,8 +2,9 @@
 
 import type { App, QName, Row, Structure, Table, Tree, WorkspaceType } from '../../model/app.js';
 import { type JsonObject, parseExact, stringifyExact, stringifyJson } from '../../model/json.js';
+import { storedFields } from '../../model/stored-fields.js';
 import { QNAME } from '../../model/system-fields.js';
-import { valueOfType } from '../../model/values.js';
+import { storedValue } from '../../model/values.js';
 import type { Change, Event } from '../runtime/event.js';
 import type { EventRow } from '../runtime/system-relations.js';
 import { encodeTree } from './trees.js';
@@ -52,8 +53,8 @@ export function decodeStored(app: App, json: JsonObject, name = json[QNAME] as Q
   const structure = app.declarations.get(name);
   const tree: Tree = {};
   if (!structure || !('fields' in structure)) return tree;
-  for (const field of structure.fields.values()) {
-    if (Object.hasOwn(json, field.name)) tree[field.name] = valueOfType(field.type, json[field.name]);
+  for (const field of storedFields(structure)) {
+    if (Object.hasOwn(json, field.name)) tree[field.name] = storedValue(field, json[field.name]);
   }
   for (const container of structure.containers.keys()) {
     const children = json[container];

@@ -1,14 +1,16 @@
 /** Records and objects with their containers: from JSON, and back to it. */
-import type { App, Container, Field, Row, Structure, Tree, Value } from '../../model/app.js';
+import type { App, Container, Field, QName, Row, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest, type VerandaError } from '../../model/error.js';
-import { isReference } from '../../model/field-types/fields.js';
-import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
+import { fieldTypes } from '../../model/field-types/table.js';
+import { exactMember, isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
 import { structureOf } from '../../model/names.js';
+import { storedFields } from '../../model/stored-fields.js';
 import { CONTAINER, isSystemField, QNAME } from '../../model/system-fields.js';
-import { decodeField, encodeValue } from '../../model/values.js';
+import { decodeField, encodeAs, encodeValue, exportAs } from '../../model/values.js';
 import { VERSION, WSID } from '../runtime/layout.js';
 import { about } from './faults.js';
 import { placeOf, unknownField } from './refusals.js';
+import { type Occasion, serverValue } from './server-values.js';
 
 /** What depends on who wrote the input. */
 export interface InputRules {
@@ -20,6 +22,10 @@ export interface InputRules {
   readonly verify?: (structure: Structure, field: Field, input: unknown, place: string) => unknown;
   /** Whether a table's containers are held to their most rows. A type's always are. */
   readonly bounded?: boolean;
+  /** Gives the server's defaults. Without it they are left to whoever stores the record, as is their `NOT NULL`. */
+  readonly occasion?: Occasion;
+  /** Set for what a function returns. It is not stored, so no trigger fills it, and it may have computed fields. */
+  readonly isResult?: boolean;
   /** The status for a name that does not exist; 400 by default. */
   readonly unknownNameStatus?: number;
 }
@@ -27,6 +33,18 @@ export interface InputRules {
 export function unknownMember(structure: Structure, name: string, place: string, rules: InputRules): VerandaError {
   const mayName = (known: string): boolean => rules.mayName?.(structure, known) ?? true;
   return unknownField(structure, name, place, { status: rules.unknownNameStatus, parent: place, mayName });
+}
+
+/** Nobody writes a computed field. That is said before any grant is looked at, since none could allow it. */
+export function refuseComputed(structure: Structure, name: string, parent: string, rules: InputRules): void {
+  if (!structure.fields.get(name)?.computed || rules.isResult) return;
+  const place = placeOf(parent, name);
+  throw badRequest(`${place} is computed and cannot be written`, { code: 'immutable_field', field: place });
+}
+
+/** What an object has for a field. Only a `json` field takes a number just as it was written. */
+export function inputFor(field: Field, object: JsonObject): unknown {
+  return field.type === 'json' ? exactMember(object, field.name) : object[field.name];
 }
 
 /** Reads the value of one field. `sys.QName` may only repeat the structure's name. */
@@ -48,14 +66,14 @@ export function decodeMember(
   }
 }
 
-/** Refuses a row that lacks a `NOT NULL` value. A ref of 0 counts as lacking. */
+/** Refuses a row that lacks a `NOT NULL` value. A ref or user of 0 counts as lacking. */
 export function requireValues(fields: Iterable<Field>, row: Tree, place: string, structure?: Structure): void {
   for (const field of fields) {
     if (!field.notNull) continue;
     const value = row[field.name];
-    if (value !== undefined && !(value === 0 && isReference(field))) continue;
+    if (value !== undefined && !(value === 0 && fieldTypes[field.type].zeroIsEmpty)) continue;
     const here = placeOf(place, field.name);
-    const cause = value === 0 ? '; a reference of 0 is none' : '';
+    const cause = value === 0 ? `; a ${field.type === 'user' ? 'user' : 'reference'} of 0 is none` : '';
     const error = badRequest(`${here} is NOT NULL and needs a value${cause}`, { code: 'required', field: here });
     throw structure ? about(error, structure, row, [field.name]) : error;
   }
@@ -69,7 +87,7 @@ function itemsOf(
   bounded = false,
 ): unknown[] {
   const isType = structure.kind === 'type';
-  const items = isType && isJsonObject(input) ? [input] : (input ?? []);
+  const items = isType && !container.isList && isJsonObject(input) ? [input] : (input ?? []);
   if (!Array.isArray(items))
     throw badRequest(`${place} is a container and must be an array`, { code: 'invalid_value', field: place });
   if ((isType || bounded) && (items.length < container.min || items.length > container.max)) {
@@ -80,6 +98,14 @@ function itemsOf(
     });
   }
   return items;
+}
+
+/** The fields whose `NOT NULL` can be checked before the record is staged. */
+function settledFields(structure: Structure, { occasion, isResult }: InputRules): readonly Field[] {
+  const fields = storedFields(structure);
+  if (structure.kind !== 'table' || isResult) return fields;
+  if (structure.triggers?.INSERT.length) return [];
+  return occasion ? fields : fields.filter((field) => !field.serverDefault);
 }
 
 /** Reads a new record or object: checks names, types, lengths and `NOT NULL`, and applies defaults. */
@@ -101,7 +127,9 @@ export function decodeTree(
   const sent: string[] = [];
   for (const name of Object.keys(input)) {
     if (structure.fields.has(name)) {
-      if (input[name] !== null && input[name] !== undefined) sent.push(name);
+      if (input[name] === null || input[name] === undefined) continue;
+      refuseComputed(structure, name, place, rules);
+      sent.push(name);
     } else if (!structure.containers.has(name) && !(name === CONTAINER && structure.kind === 'type')) {
       throw unknownMember(structure, name, place, rules);
     }
@@ -113,11 +141,15 @@ export function decodeTree(
   );
 
   const tree: Tree = {};
-  for (const field of structure.fields.values()) tree[field.name] = field.default;
-  for (const name of sent)
-    tree[name] = decodeMember(structure, structure.fields.get(name) as Field, input[name], place, rules);
+  for (const field of structure.fields.values()) {
+    tree[field.name] = field.serverDefault && rules.occasion ? serverValue(field, rules.occasion) : field.default;
+  }
+  for (const name of sent) {
+    const field = structure.fields.get(name) as Field;
+    tree[name] = decodeMember(structure, field, inputFor(field, input), place, rules);
+  }
   tree[QNAME] = structure.name;
-  requireValues(structure.fields.values(), tree, place, structure);
+  requireValues(settledFields(structure, rules), tree, place, structure);
 
   if (structure.containers.size === 0) return tree;
   // Containers keep the order of the input, which decides how their records are numbered.
@@ -140,34 +172,58 @@ export function walkTree(tree: Tree, visit: (node: Tree) => void): void {
   }
 }
 
-function copyTree(tree: Tree, convert: (value: Value) => unknown, forExtension: boolean): JsonObject {
+/** The form in the log, without unset fields and empty containers. `json` values and lists are text there. */
+export function encodeTree(tree: Tree): JsonObject {
   const copy: JsonObject = {};
   for (const name in tree) {
     const value = tree[name];
-    // Otherwise an unset field named `toString` would read as the inherited function.
-    if (value === undefined && forExtension && name in copy) copy[name] = undefined;
     if (value === undefined || name === WSID || name === VERSION) continue;
-    if (!Array.isArray(value)) copy[name] = convert(value);
-    else if (forExtension || value.length > 0) {
-      copy[name] = value.map((child) => copyTree(child, convert, forExtension));
+    if (!Array.isArray(value)) copy[name] = encodeValue(value);
+    else if (value.length > 0) copy[name] = value.map(encodeTree);
+  }
+  return copy;
+}
+
+/** An old argument may be of a type that is no longer declared. */
+function structureNamed(app: App, name: unknown): Structure | undefined {
+  const declaration = app.declarations.get(name as QName);
+  return declaration && 'fields' in declaration ? declaration : undefined;
+}
+
+function copyTree(app: App, tree: Tree, structure: Structure | undefined, forExtension: boolean): JsonObject {
+  const copy: JsonObject = {};
+  if (!structure) return copy;
+  for (const name in tree) {
+    const [value, field] = [tree[name], structure.fields.get(name)];
+    if (value === undefined) {
+      // Otherwise an unset field named `toString` would read as the inherited function.
+      if (forExtension && field && name in copy) copy[name] = undefined;
+    } else if (field) copy[name] = (forExtension ? exportAs : encodeAs)(field, value as Value);
+    else if (name === QNAME) copy[name] = value;
+    else if (Array.isArray(value)) {
+      const container = structure.containers.get(name);
+      if (!container || !(forExtension || container.isList || value.length > 0)) continue;
+      copy[name] = value.map((child) =>
+        copyTree(app, child, structureNamed(app, child[QNAME] ?? container.of), forExtension),
+      );
     }
   }
   return copy;
 }
 
-/** The JSON form, without unset fields and empty containers. */
-export function encodeTree(tree: Tree): JsonObject {
-  return copyTree(tree, encodeValue, false);
+/** The JSON form for a caller, without unset fields, and without empty containers unless they are lists. */
+export function answerTree(app: App, tree: Tree, structure = structureNamed(app, tree[QNAME])): JsonObject {
+  return copyTree(app, tree, structure, false);
 }
 
-/** A copy for an extension, without unset fields. What it does to the copy changes nothing. */
-export function exportTree(tree: Tree): JsonObject {
-  return copyTree(tree, (value) => (typeof value === 'object' ? Buffer.from(value) : value), true);
+/** A copy for an extension: the declared fields that are set, and the containers. What it does to it changes nothing. */
+export function exportTree(app: App, tree: Tree, structure = structureNamed(app, tree[QNAME])): JsonObject {
+  return copyTree(app, tree, structure, true);
 }
 
-/** The fields of a tree, without its containers. */
+/** The stored fields of a tree, without its containers. */
 export function rowOf(structure: Structure, tree: Tree): Row {
   const row: Row = {};
-  for (const name of structure.fields.keys()) row[name] = tree[name] as Value | undefined;
+  for (const { name } of storedFields(structure)) row[name] = tree[name] as Value | undefined;
   return row;
 }

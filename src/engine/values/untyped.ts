@@ -1,5 +1,5 @@
 import { badRequest, VerandaError } from '../../model/error.js';
-import { isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
+import { ExactNumber, isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
 import { encodeValue } from '../../model/values.js';
 
 /** The path to a number that has no finite value, such as 1e999. */
@@ -22,7 +22,8 @@ export function checkUntyped(argument: JsonObject, place: string): void {
 
 function encodeAny(value: unknown, depth: number): unknown {
   if (typeof value === 'bigint' || value instanceof Uint8Array) return encodeValue(value);
-  if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+  if (typeof value !== 'object' || value === null || value instanceof Date || value instanceof ExactNumber)
+    return value;
   if (depth > MAX_JSON_DEPTH) throw new VerandaError(500, `A result nests deeper than ${MAX_JSON_DEPTH} levels`);
   if (Array.isArray(value)) return value.map((item) => encodeAny(item, depth + 1));
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, encodeAny(item, depth + 1)]));

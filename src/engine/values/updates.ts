@@ -2,7 +2,7 @@ import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
 import { isSystemField } from '../../model/system-fields.js';
-import { decodeMember, type InputRules, unknownMember } from './trees.js';
+import { decodeMember, type InputRules, inputFor, refuseComputed, unknownMember } from './trees.js';
 
 /** Reads new values for an existing record. `null` unsets a field. */
 export function decodeUpdate(table: Table, input: unknown, rules: InputRules): Row {
@@ -18,6 +18,7 @@ export function decodeUpdate(table: Table, input: unknown, rules: InputRules): R
     }
     if (!field) throw unknownMember(table, name, '', rules);
     const value = input[name];
+    if (value !== undefined) refuseComputed(table, name, '', rules);
     return value === undefined || (value === null && isSystemField(name)) ? [] : [field];
   });
   rules.authorize?.(
@@ -26,6 +27,6 @@ export function decodeUpdate(table: Table, input: unknown, rules: InputRules): R
     '',
   );
   return Object.fromEntries(
-    sent.map((field) => [field.name, decodeMember(table, field, input[field.name], '', rules)]),
+    sent.map((field) => [field.name, decodeMember(table, field, inputFor(field, input), '', rules)]),
   );
 }

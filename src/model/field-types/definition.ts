@@ -10,18 +10,22 @@ export interface FieldType {
   readonly aliases: readonly string[];
   /** It also decides how values are sorted: numbers by size, text and bytes byte by byte. */
   readonly column: ColumnType;
-  /** What a `CHECK` may compare it with. */
-  readonly comparesAs: 'a number' | 'text' | 'a condition' | 'bytes';
-  /** The most bytes of a value: that of its column, what the field declares, or a number. */
-  readonly size: 'column' | 'declared' | number;
+  /** What a `CHECK` may compare it with. What compares as `nothing` is also in no key, index, order or total. */
+  readonly comparesAs: 'a number' | 'text' | 'a condition' | 'bytes' | 'nothing';
+  /** The most bytes of a value: that of its column, what the field declares, its longest value, or a number. */
+  readonly size: 'column' | 'declared' | 'values' | number;
   /** Where it may stand in a view's key. */
-  readonly inViewKey: 'anywhere' | 'last';
+  readonly inViewKey: 'anywhere' | 'last' | 'never';
   /** What a value must be; completes "… must be". */
   readonly expects: string;
   /** Why an input is refused, where `expects` does not make that plain. It must not echo text, which may be a password. */
   readonly explain?: (input: unknown) => string | undefined;
   /** The JSON form. The same schema is published and checks what comes in, but for its `format`. */
   readonly schema: TSchema;
+  /** Takes the place of `schema` for what comes in, where that has more forms than what goes out. */
+  readonly inputSchema?: TSchema;
+  /** Set if a value is JSON text inside the server and in the log, and parsed for callers and extensions. */
+  readonly isJsonText?: true;
   /** Turns what passed `schema`, or `native`, into the value; `undefined` refuses it after all. */
   readonly decode?: (input: never) => Value | undefined;
   /** Recognises a form that JSON Schema cannot describe. */
@@ -30,6 +34,8 @@ export interface FieldType {
   readonly zero: Value;
   /** Set if the zero is no value: in `NOT NULL` and in filters it is the same as unset. It must be the lowest value. */
   readonly zeroIsEmpty?: true;
+  /** Set if `null` stands for the zero where an unset field is shown. */
+  readonly zeroIsNull?: true;
   /** The TypeScript types with which extensions read and write it. */
   readonly typescript: { readonly read: string; readonly write: string };
   /** In JSON form, for a field of the structure `owner`. A document shows the first that fits the field. */

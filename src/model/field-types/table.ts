@@ -1,7 +1,12 @@
 /** The field types. The compiler, the store, the documents and the extensions' types all follow this table. */
 import { Type } from '@sinclair/typebox';
 import type { FieldType } from './definition.js';
+import { MAX_JSON_BYTES, tryJsonText } from './json-text.js';
 import { currency, float, int64, roundToFloat32, safeInteger, smallInteger } from './numbers.js';
+import { date, timestamp } from './times.js';
+
+/** The most items of a list. */
+export const MAX_LIST_ITEMS = 1000;
 
 /** Whether both databases can hold this text unchanged. */
 export function isStorableText(text: string): boolean {
@@ -26,13 +31,6 @@ function explainBytes(input: unknown): string | undefined {
   return /^[A-Za-z\d+/]+$/.test(input) && input.length % 4 > 1 ? 'fill it up with = to a multiple of 4' : undefined;
 }
 
-function explainTime(input: unknown): string | undefined {
-  if (typeof input === 'number')
-    return Number.isInteger(input) ? undefined : 'if it counts seconds, multiply it by 1000';
-  const isDate = input instanceof Date || (typeof input === 'string' && /^\d{4}-\d\d-\d\d/.test(input));
-  return isDate ? `send 2026-01-01T00:00:00Z as ${Date.UTC(2026, 0, 1)}` : int64.explain?.(input);
-}
-
 const STRING = { read: 'string', write: 'string' };
 
 const TEXTS = ['text', 'Text', 'TEXT', 'ABC', 'AB', 'a', 'A', '1', '1234', '123456', '+15550100', 'ada@example.com'];
@@ -43,6 +41,19 @@ const recordId = (what: string): ReturnType<typeof safeInteger> => ({
   zeroIsEmpty: true,
   examples: () => [0],
 });
+
+const JSON_TEXT = {
+  aliases: [],
+  column: 'text',
+  comparesAs: 'nothing',
+  size: MAX_JSON_BYTES,
+  inViewKey: 'never',
+  isJsonText: true,
+  explain: (input: unknown) => tryJsonText(input).fault,
+  decode: (input: unknown) => (input === null ? undefined : tryJsonText(input).text),
+  zero: '',
+  zeroIsEmpty: true,
+} as const;
 
 const definitions = {
   varchar: {
@@ -74,6 +85,7 @@ const definitions = {
     decode: decodeBytes,
     zero: new Uint8Array(),
     zeroIsEmpty: true,
+    zeroIsNull: true,
     typescript: { read: 'Uint8Array', write: 'Uint8Array' },
     examples: () => ['AQ=='],
   },
@@ -83,13 +95,8 @@ const definitions = {
   int64: { ...int64, aliases: ['bigint'] },
   float32: { ...float('float', 'a number within the range of float32', roundToFloat32), aliases: ['float', 'real'] },
   float64: { ...float('double', 'a finite number', (value) => value), aliases: ['double precision'] },
-  timestamp: {
-    ...safeInteger('Unix milliseconds: an integer of less than 2^53 in magnitude'),
-    aliases: [],
-    explain: explainTime,
-    examples: () => [Date.UTC(2026, 0, 1)],
-    note: 'In Unix milliseconds.',
-  },
+  timestamp,
+  date,
   currency: { ...currency, aliases: ['money'] },
   bool: {
     aliases: ['boolean'],
@@ -122,6 +129,39 @@ const definitions = {
     examples: (owner) => [owner],
   },
   ref: { ...recordId('a record ID'), aliases: [], reference: {} },
+  user: { ...recordId('the profileWSID of a user'), aliases: [], note: 'The profileWSID of a user.' },
+  // `values.ts` holds an ENUM to its field's values, and a list to its field's type of item.
+  enum: {
+    aliases: [],
+    column: 'text',
+    comparesAs: 'text',
+    size: 'values',
+    inViewKey: 'anywhere',
+    expects: 'one of the values of its ENUM',
+    schema: Type.String(),
+    decode: (text: string) => (text !== '' && isStorableText(text) ? text : undefined),
+    zero: '',
+    zeroIsEmpty: true,
+    zeroIsNull: true,
+    typescript: STRING,
+    examples: () => TEXTS,
+  },
+  json: {
+    ...JSON_TEXT,
+    expects: 'a JSON value',
+    schema: Type.Unknown(),
+    zeroIsNull: true,
+    typescript: { read: 'unknown', write: 'unknown' },
+    examples: () => [{ key: 'value' }],
+  },
+  list: {
+    ...JSON_TEXT,
+    expects: `an array of at most ${MAX_LIST_ITEMS} items`,
+    explain: (input) => (Array.isArray(input) ? JSON_TEXT.explain(input) : undefined),
+    schema: Type.Array(Type.Unknown(), { maxItems: MAX_LIST_ITEMS }),
+    typescript: { read: 'unknown[]', write: 'readonly unknown[]' },
+    examples: () => [[]],
+  },
 } satisfies Record<string, FieldType>;
 
 export type FieldTypeName = keyof typeof definitions;
