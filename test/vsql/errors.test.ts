@@ -95,7 +95,7 @@ describe('tables', () => {
     ['a ref from C to W', table('R ref(»Bill)', 'TABLE Bill INHERITS sys.WDoc ()'), /CDoc cannot refer to the WDoc/],
     ['a ref from W to O', workspace('TABLE Bill INHERITS sys.WDoc (R ref(»Sale)); TABLE Sale INHERITS sys.ODoc ()'), /WDoc cannot refer to the ODoc/],
     ['a pasted ref from C to W', table('»Set', 'TYPE Set (R ref(Bill)); TABLE Bill INHERITS sys.WDoc ()'), /cannot refer/],
-    ['lengths out of range', table('A varchar(»0),\nB bytes(»65536)'), /from 1 to 65535/],
+    ['lengths out of range', table('A varchar(»0),\nB bytes(»65536)'), /from 1 to 1000000/],
     ['a blob in a type', workspace('TYPE T (B »blob)'), /type cannot have a blob/],
     ['an invalid pattern', table("A varchar CHECK »'(?=a)'"), /pattern is not valid.*RE2/],
     ['a pattern on a number', table("A int32 CHECK »'1'"), /Only a varchar/],

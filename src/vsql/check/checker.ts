@@ -2,6 +2,8 @@ import type { App, AppSettings, Declaration, Limit, QName, WorkspaceType } from 
 import type { FieldTypeName } from '../../model/field-types/table.js';
 import type { Report } from '../diagnostics.js';
 import type { TypeNode } from '../syntax/tree.js';
+import { compileComputedFields } from './computed-fields.js';
+import { checkExpansions } from './expansions.js';
 import { compileExtensions } from './extensions.js';
 import { compact } from './fields.js';
 import { warnOfTellingChecks } from './hidden-fields.js';
@@ -9,15 +11,17 @@ import { compileLimits } from './limits.js';
 import { linkPackages, type ParsedPackage, SYS } from './packages.js';
 import { warnOfPostgresLimits } from './postgres-limits.js';
 import { declareProgram, type Entry, entriesOf, type Program, type Scope, type Workspace } from './program.js';
+import { linkRefs } from './refs.js';
 import { createMatcher } from './resources.js';
 import { type BlockRules, compileRules } from './rules.js';
 import { compileStructures } from './structures.js';
 import { findTableKinds } from './table-kinds.js';
+import { indexTables } from './tables.js';
 import { viewCompiler } from './views.js';
 import { linkWorkspaces } from './workspaces.js';
 
 function dataTypeOf(type: TypeNode): FieldTypeName | undefined {
-  if (type.kind === 'named') return undefined;
+  if (type.kind === 'named' || type.list) return undefined;
   return type.kind === 'ref' ? 'ref' : type.type;
 }
 
@@ -80,13 +84,18 @@ export function checkPackages(
   compileStructures(program, kinds);
   const compileView = viewCompiler(program, kinds);
   for (const entry of entriesOf(program, 'view')) program.declarations.set(entry, compileView(entry));
+  const tables = indexTables(program);
+  linkRefs(tables);
+  compileComputedFields(tables);
   compileExtensions(program, kinds);
   const match = createMatcher(program);
-  const rules = new Map(program.scopes.map((scope) => [scope, compileRules(program, match, scope)]));
+  const rules = new Map(program.scopes.map((scope) => [scope, compileRules(tables, match, scope)]));
   const limits = compileLimits(program, match);
   if (report.errors > 0) return undefined;
 
   const workspaces = [...program.workspaces.values()].map((found) => assembleWorkspace(program, found, rules, limits));
+  for (const workspace of workspaces) checkExpansions(tables, workspace);
+  if (report.errors > 0) return undefined;
   warnOfTellingChecks(program, workspaces);
   warnOfPostgresLimits(program);
   return {

@@ -4,12 +4,13 @@ import { explainDataType } from '../syntax/data-types.js';
 import type { Argument, ExtensionKind, StorageUseNode } from '../syntax/tree.js';
 import { compact } from './fields.js';
 import { type Entry, entriesOf, type Program } from './program.js';
+import { attachTrigger } from './record-triggers.js';
 import { lookUp, resolve, resolveTags } from './resolve.js';
 import { compileSchedule } from './schedule.js';
 import { rootName, type TableKinds } from './table-kinds.js';
 import { triggerCompiler } from './triggers.js';
 
-type Extension = Entry<ExtensionKind>;
+type Extension = Entry<ExtensionKind | 'trigger'>;
 
 const APP_WORKSPACE = 'sys.AppWorkspaceWS';
 const OUTSIDE_CALLS = ['sys.Http', 'sys.FederationCommand', 'sys.FederationBlob', 'sys.SendMail'];
@@ -39,7 +40,8 @@ function storageUses(program: Program, owner: Extension, clause: 'state' | 'inte
     const storage = resolve(program, owner.scope, use.storage, 'storage');
     if (!storage) return [];
     const [verb, users] = clause === 'state' ? ['read', storage.node.readers] : ['write', storage.node.writers];
-    if (!users.includes(owner.kind)) {
+    // A trigger runs within a command.
+    if (!users.includes(owner.kind === 'trigger' ? 'command' : owner.kind)) {
       const hint =
         users.length > 0
           ? `Only a ${eitherOf([...new Set(users)])} can.`
@@ -119,7 +121,7 @@ function commonPart(program: Program, entry: Extension): Omit<Job, 'kind' | 'sch
   });
 }
 
-/** Compiles all commands, queries, projectors and jobs. */
+/** Compiles all commands, queries, projectors, jobs and triggers. */
 export function compileExtensions(program: Program, kinds: TableKinds): void {
   const { declarations } = program;
   const compileTrigger = triggerCompiler(program, kinds);
@@ -133,5 +135,10 @@ export function compileExtensions(program: Program, kinds: TableKinds): void {
   for (const entry of entriesOf(program, 'job')) {
     const job = compileJob(program, entry);
     if (job) declarations.set(entry, job);
+  }
+  for (const entry of entriesOf(program, 'trigger')) {
+    const common = commonPart(program, entry);
+    const table = attachTrigger(program, kinds, entry);
+    if (table) declarations.set(entry, { kind: 'trigger', ...common, table, operations: entry.node.operations });
   }
 }

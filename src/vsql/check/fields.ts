@@ -1,17 +1,27 @@
 import { RE2JS } from 're2js';
-import type { Field, QName, Value } from '../../model/app.js';
-import { isVerandaError } from '../../model/error.js';
-import { type FieldTypeName, fieldTypes, typesWhere } from '../../model/field-types/table.js';
+import type { Field, QName, ValueType } from '../../model/app.js';
+import { quote } from '../../model/error.js';
+import { type FieldTypeName, fieldTypes, isStorableText, typesWhere } from '../../model/field-types/table.js';
 import { packageOf } from '../../model/names.js';
-import { decodeField } from '../../model/values.js';
 import type { Report } from '../diagnostics.js';
-import type { FieldNode, Literal, Name, TypeNode, Word } from '../syntax/tree.js';
+import type { DataTypeNode, FieldNode, Name, TypeNode, Word } from '../syntax/tree.js';
+import { withOptions } from './field-options.js';
 import type { Entry, Program } from './program.js';
 import { lookUp, type Problem } from './resolve.js';
 import { rootName, type TableKind, type TableKinds } from './table-kinds.js';
 
-/** The most bytes that a `varchar` or `bytes` field can be declared to hold. */
+/** The most bytes that a `bytes` field can be declared to hold. */
 export const MAX_LENGTH = 65535;
+/** The same for a `varchar`. */
+export const MAX_TEXT_LENGTH = 1_000_000;
+export const MAX_ENUM_VALUES = 1000;
+export const MAX_ENUM_VALUE_BYTES = 255;
+
+const NOT_IN_LISTS: Partial<Record<FieldTypeName, string>> = {
+  json: 'A json field can hold an array itself.',
+  ref: 'Use a container or a table of its own, with one ref in each record.',
+  blob: 'Use a container, with one blob in each record.',
+};
 
 const BLOB = 'sys.BLOB';
 const MAY_REFER_TO = { C: 'C', W: 'CW', O: 'CWO' };
@@ -39,7 +49,7 @@ function findTarget(program: Program, owner: Owner, name: Name): Entry<'table'> 
   };
 }
 
-function inDescriptor(entry: Entry | undefined): boolean {
+export function inDescriptor(entry: Entry | undefined): boolean {
   return entry?.kind === 'table' && (entry.node.descriptor === true || inDescriptor(entry.parent));
 }
 
@@ -80,37 +90,43 @@ export function checkPattern(report: Report, pattern: Word | undefined, type?: F
   }
 }
 
-/** The JSON form of a literal. Voedger has no literal for a `bool`, so 0 and 1 stand for one. */
-function asInput(type: FieldTypeName, { value }: Literal): unknown {
-  if (typeof value !== 'bigint') return value;
-  if (type === 'bool' && (value === 0n || value === 1n)) return value === 1n;
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-}
-
-function defaultOf(report: Report, field: Field, literals: readonly Literal[]): Value | undefined {
-  let chosen: Value | undefined;
-  for (const literal of literals) {
-    if (field.type === 'blob') report.warn(literal, 'This DEFAULT is ignored: a blob field cannot have one');
-    else if (chosen !== undefined) report.warn(literal, `This DEFAULT is ignored: ${field.name} has one already`);
-    else {
-      try {
-        chosen = decodeField(field, asInput(field.type, literal), field.name);
-      } catch (error) {
-        if (!isVerandaError(error)) throw error;
-        report.warn(literal, `This DEFAULT is ignored: ${error.message}`);
-      }
-    }
-  }
-  return chosen;
-}
-
-function lengthOf(report: Report, owner: Owner, length: Literal<bigint> | undefined): number | undefined {
+function lengthOf(report: Report, owner: Owner, { type, length }: DataTypeNode): number | undefined {
   if (!length) return undefined;
+  const most = type === 'varchar' ? MAX_TEXT_LENGTH : MAX_LENGTH;
   // Some built-in queries answer with whole documents as JSON text, which is never stored.
   const isBuiltInType = owner.kind === 'type' && packageOf(owner.name) === 'sys';
-  if (length.value >= 1 && (length.value <= MAX_LENGTH || isBuiltInType)) return Number(length.value);
+  if (length.value >= 1 && (length.value <= most || isBuiltInType)) return Number(length.value);
   const hint = length.value > 0 ? 'Keep longer content in a blob field.' : undefined;
-  return report.error(length, `A length must be from 1 to ${MAX_LENGTH}`, hint);
+  return report.error(length, `A length must be from 1 to ${most}`, hint);
+}
+
+function enumValues(report: Report, { at, values }: DataTypeNode): string[] | undefined {
+  if (!values) return undefined;
+  if (values.length > MAX_ENUM_VALUES) report.error(at, `An ENUM has at most ${MAX_ENUM_VALUES} values`);
+  const listed = new Set<string>();
+  for (const value of values) {
+    const { text } = value;
+    if (text === '')
+      report.error(value, 'A value of an ENUM cannot be empty', 'Empty text means that a field is unset.');
+    else if (Buffer.byteLength(text) > MAX_ENUM_VALUE_BYTES) {
+      report.error(value, `A value of an ENUM has at most ${MAX_ENUM_VALUE_BYTES} bytes`);
+    } else if (!isStorableText(text)) report.error(value, 'A value of an ENUM cannot have a NUL character');
+    else if (listed.has(text)) report.error(value, `${quote(text)} is listed twice in this ENUM`);
+    listed.add(text);
+  }
+  return [...listed];
+}
+
+/** The data type that a name stands for where the schema declares no such table or type. */
+export function asDataType(type: TypeNode): TypeNode {
+  if (type.kind !== 'named' || !type.otherwise) return type;
+  return { kind: 'data', at: type.name, type: type.otherwise, list: type.list };
+}
+
+function checkListItem(report: Report, type: Exclude<TypeNode, { kind: 'named' }>): void {
+  const item = type.kind === 'ref' ? 'ref' : type.type;
+  const hint = NOT_IN_LISTS[item];
+  if (type.list && hint) report.error(type.list, `A list cannot hold ${item} values`, hint);
 }
 
 /** Leaves out the members that are `undefined`, so that the model holds only what was declared. */
@@ -134,20 +150,21 @@ export function compileField(
     notNull: node.notNull || undefined,
     reserved: node.reserved && true,
   };
+  checkListItem(report, type);
   if (type.kind === 'ref') {
-    if (owner.kind === 'table' && targets.join() === BLOB) return compact({ ...common, type: 'blob' });
-    return compact({ ...common, type: 'ref', targets: targets.length > 0 ? targets : undefined });
+    const isBlob = owner.kind === 'table' && targets.join() === BLOB;
+    const listed = isBlob || targets.length === 0 ? undefined : targets;
+    return withOptions(report, compact({ ...common, type: isBlob ? 'blob' : 'ref', targets: listed }), node);
   }
   if (type.type === 'blob' && owner.kind !== 'table') {
     report.error(type.at, `A ${owner.kind} cannot have a blob field`, "Only tables can. Pass the BLOB's ID as int64.");
   }
-  const field: Field = compact({
-    ...common,
+  const value: ValueType = compact({
     type: type.type,
-    verifiable: node.verifiable || undefined,
-    maxLength: lengthOf(report, owner, type.length),
+    maxLength: lengthOf(report, owner, type),
     pattern: checkPattern(report, node.pattern, type.type),
+    values: enumValues(report, type),
   });
-  const value = defaultOf(report, field, node.defaults);
-  return value === undefined ? field : { ...field, default: value };
+  const held: ValueType = type.list ? { type: 'list', item: value } : value;
+  return withOptions(report, compact({ ...common, ...held, verifiable: node.verifiable || undefined }), node);
 }

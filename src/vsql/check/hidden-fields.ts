@@ -1,6 +1,6 @@
 /** Finds each `CHECK` by which a role can work out a field that it may not read. */
 
-import { accessOf } from '../../model/access.js';
+import { accessOf, type Grant } from '../../model/access.js';
 import type { Check, Expression, QName, Table, WorkspaceType } from '../../model/app.js';
 import { isWritable } from '../../model/capabilities.js';
 import { fieldsIn } from '../../model/expressions.js';
@@ -20,6 +20,13 @@ function linkedFields(expression: Expression): string[][] {
   return fields.length > 1 ? [fields] : [];
 }
 
+/** Whether the grant updates rows that do not show the field. Two different conditions may mean the same rows. */
+function isHidden(field: string, reads: readonly Grant[], { where }: Grant): boolean {
+  const showing = reads.filter(({ fields }) => fields.has(field));
+  if (showing.length === 0) return true;
+  return !where && showing.length < reads.length && showing.every((read) => read.where);
+}
+
 /** A field that the role may not read, and another of the same condition with which it can try out values. */
 function findLeak(
   workspace: WorkspaceType,
@@ -28,13 +35,13 @@ function findLeak(
   linked: string[][],
 ): [string, string] | undefined {
   const access = accessOf(workspace, rolesOfHolder([role]));
-  const writable = access.allowed('UPDATE', table.name);
-  if (!writable) return undefined;
-  const readable = access.allowed('SELECT', table.name);
-  for (const fields of linked) {
-    for (const hidden of fields.filter((name) => !readable?.has(name))) {
-      const tried = fields.find((name) => name !== hidden && writable.has(name));
-      if (tried) return [hidden, tried];
+  const reads = access.grants('SELECT', table.name);
+  for (const write of access.grants('UPDATE', table.name)) {
+    for (const fields of linked) {
+      for (const hidden of fields.filter((name) => isHidden(name, reads, write))) {
+        const tried = fields.find((name) => name !== hidden && write.fields.has(name));
+        if (tried) return [hidden, tried];
+      }
     }
   }
   return undefined;
@@ -42,7 +49,7 @@ function findLeak(
 
 function warnOfCheck(program: Program, workspace: WorkspaceType, table: Table, check: Check): boolean {
   const linked = linkedFields(check.expression);
-  const at = program.checkPlaces.get(check);
+  const at = program.conditionPlaces.get(check);
   if (!at || linked.length === 0) return false;
   const leaks = allOf(workspace.members, 'role').flatMap(({ name }) => {
     const leak = findLeak(workspace, name, table, linked);

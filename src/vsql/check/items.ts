@@ -1,12 +1,15 @@
 import type { Container, Field } from '../../model/app.js';
+import { MAX_LIST_ITEMS } from '../../model/field-types/table.js';
 import { objectSystemFields, tableSystemFields } from '../../model/system-fields.js';
 import type { Place } from '../diagnostics.js';
 import { explainDataType } from '../syntax/data-types.js';
-import type { ConstraintNode, FieldNode, Item, Name, Word } from '../syntax/tree.js';
+import type { FieldNode, Item, Name, TypeNode, Word } from '../syntax/tree.js';
 import { compileCheck } from './conditions.js';
-import { checkPattern, compact, compileField, familyProblem, resolveTargets } from './fields.js';
+import { addIndex, addSearch, addUnique } from './constraints.js';
+import { refuseOptions } from './field-options.js';
+import { asDataType, checkPattern, compact, compileField, familyProblem, resolveTargets } from './fields.js';
 import type { Entry, Program } from './program.js';
-import { lookUp, peekEntry, unknownField } from './resolve.js';
+import { lookUp, peekEntry } from './resolve.js';
 import type { Shape } from './shape.js';
 import { rootName, type TableKinds } from './table-kinds.js';
 
@@ -56,26 +59,32 @@ function resolveChild({ program, owner }: ItemContext, name: Name): Owner | unde
   const found = lookUp(program, owner.scope, name, [owner.kind]);
   if (!found || !('message' in found)) return found;
   const other = peekEntry(program, owner.scope, name);
-  const asDataType = name.qualifier === undefined && !other ? explainDataType(name.text) : undefined;
+  const misspelt = name.qualifier === undefined && !other ? explainDataType(name.text) : undefined;
   const hints: Record<string, string> = {
     type: `To paste its fields here, write only its name: ${name.text}.`,
     table: `To point to one of its records, write ref(${name.text}).`,
   };
   const hint = found.hint ?? (other && hints[other.kind]);
-  const message = asDataType?.message ?? found.message.replace(/^Unknown /, 'Unknown data type or ');
-  return program.report.error(name, message, asDataType?.hint ?? hint);
+  const message = misspelt?.message ?? found.message.replace(/^Unknown /, 'Unknown data type or ');
+  return program.report.error(name, message, misspelt?.hint ?? hint);
+}
+
+function childObject({ name }: Owner, { type, notNull }: FieldNode): Omit<Container, 'name'> {
+  if (type.list) return { of: name, min: 0, max: MAX_LIST_ITEMS, isList: true };
+  return { of: name, min: Number(notNull), max: 1 };
 }
 
 function addNamedField(context: ItemContext, node: FieldNode, name: Name): void {
   const { report } = context.program;
   const child = resolveChild(context, name);
-  const container =
-    child?.kind === 'table'
-      ? childTable(context, child, name)
-      : child && { of: child.name, min: Number(node.notNull), max: 1 };
+  const container = child?.kind === 'table' ? childTable(context, child, name) : child && childObject(child, node);
   addContainer(context, node.id, container && { ...container, description: node.description });
   if (!container) return;
   checkPattern(report, node.pattern);
+  refuseOptions(report, node);
+  if (node.type.list && child?.kind === 'table') {
+    report.error(node.type.list, 'A container of records takes no []', 'It holds many records already.');
+  } else if (node.type.list && node.notNull) report.warn(node.id, 'NOT NULL has no effect on a list of objects');
   if (node.notNull && child?.kind === 'table') report.warn(node.id, 'NOT NULL has no effect on a container of records');
   if (node.verifiable) report.warn(node.id, 'VERIFIABLE has no effect on a container');
   for (const literal of node.defaults) report.warn(literal, 'This DEFAULT is ignored: a container cannot have one');
@@ -91,8 +100,17 @@ function checkReserved({ program: { report }, kinds, owner }: ItemContext, { res
   }
 }
 
-function addField(context: ItemContext, node: FieldNode): void {
+/** What the schema declares wins over a data type of the same name. */
+function typeOf({ program, owner }: ItemContext, type: TypeNode): TypeNode {
+  if (type.kind !== 'named' || !type.otherwise) return type;
+  if (peekEntry(program, owner.scope, type.name)?.kind !== owner.kind) return asDataType(type);
+  const found = lookUp(program, owner.scope, type.name, [owner.kind]);
+  return found && 'message' in found ? asDataType(type) : type;
+}
+
+function addField(context: ItemContext, written: FieldNode): void {
   const { program, kinds, owner, shape } = context;
+  const node = { ...written, type: typeOf(context, written.type) };
   const { type } = node;
   checkReserved(context, node);
   if (type.kind === 'named') {
@@ -102,6 +120,14 @@ function addField(context: ItemContext, node: FieldNode): void {
   const targets = type.kind === 'ref' ? resolveTargets(program, kinds, owner, type.targets) : [];
   const names = targets.map(({ name }) => name);
   const field = compileField(program.report, owner, node, type, names);
+  program.fieldNodes.set(field, node);
+  if (node.computed && owner.kind === 'type') {
+    program.report.error(
+      node.computed.at,
+      'A TYPE cannot have a computed field',
+      'Only a table can. To share one, use an ABSTRACT TABLE.',
+    );
+  }
   for (const target of targets) shape.targets.add(target);
   if (shape.claim(field.name, node.id)) shape.fields.set(field.name, field);
 }
@@ -139,48 +165,6 @@ function addFieldSet({ program, kinds, owner, shape, shapeOf }: ItemContext, nam
   }
 }
 
-function reportUnusable({ program, owner, shape }: ItemContext, field: Word, known: Iterable<string>): void {
-  if (shape.containers.has(field.text)) program.report.error(field, `${field.text} is a container, not a field`);
-  else if (!shape.incomplete && !shape.names.has(field.text)) {
-    const { message, hint } = unknownField(program, owner.name, field.text, known);
-    program.report.missing(field.text, field, message, hint);
-  }
-}
-
-function addUnique(context: ItemContext, { kind, at, id, fields }: ConstraintNode, later: ReadonlySet<string>): void {
-  const { program, shape, inherited } = context;
-  for (const field of fields) {
-    if (inherited.has(field.text)) {
-      program.report.error(field, `${field.text} is inherited`, `Put the ${kind} in the table that declares it.`);
-    } else if (later.has(field.text) && !shape.names.has(field.text)) {
-      program.report.error(field, `${field.text} is declared below this ${kind}`, `Move the ${kind} after its fields.`);
-    } else if (!shape.fields.has(field.text)) reportUnusable(context, field, shape.fields.keys());
-  }
-  if (kind === 'UNIQUE') shape.addUnique(id?.text, fields, at);
-  else {
-    if (shape.uniqueField) {
-      const message = `This UNIQUEFIELD replaces the one on ${shape.uniqueField.fields.join()}: only the last counts`;
-      program.report.warn(at, message, 'To keep both, write UNIQUE (…) for each.');
-    }
-    shape.uniqueField = { name: id?.text, fields: fields.map(({ text }) => text) };
-  }
-}
-
-/** PostgreSQL's 32 columns, less the workspace and record IDs that an index starts and ends with. */
-export const MAX_INDEX_FIELDS = 30;
-
-function addIndex(context: ItemContext, { at, fields }: ConstraintNode): void {
-  const { program, shape } = context;
-  const listed = new Set<string>();
-  for (const field of fields) {
-    if (listed.has(field.text)) program.report.error(field, `${field.text} is listed twice in this INDEX`);
-    if (!shape.fields.has(field.text)) reportUnusable(context, field, shape.fields.keys());
-    listed.add(field.text);
-  }
-  if (listed.size > MAX_INDEX_FIELDS) program.report.error(at, `An INDEX has at most ${MAX_INDEX_FIELDS} fields`);
-  shape.indexes.set([...listed].join(), [...listed]);
-}
-
 /** Adds the items of a table or type to its shape. Indexes and checks come last, since they may name any field. */
 export function addItems(context: ItemContext): void {
   const { program, kinds, owner, shape } = context;
@@ -198,7 +182,8 @@ export function addItems(context: ItemContext): void {
   let fields: Map<string, Field> | undefined;
   for (const item of items) {
     if (item.kind === 'INDEX') addIndex(context, item);
-    if (shape.damaged || !('check' in item) || !item.check) continue;
+    if (item.kind === 'SEARCH') addSearch(context, item);
+    if (shape.damaged || !('check' in item) || !item.check || ('computed' in item && item.computed)) continue;
     fields ??= withSystemFields(owner, kinds, shape);
     const check = compileCheck(program, owner, fields, item.check, item.kind === 'CHECK' ? item.id?.text : undefined);
     if (check) shape.checks.add(check);

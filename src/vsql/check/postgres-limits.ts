@@ -2,6 +2,8 @@
 import { type Field, MAX_KEY_TEXT_BYTES, type Table, type View } from '../../model/app.js';
 import { maxBytesOf } from '../../model/field-types/fields.js';
 import { fieldTypes } from '../../model/field-types/table.js';
+import { FOLDING_GROWTH } from '../../model/folding.js';
+import { storedFields } from '../../model/stored-fields.js';
 import { ID, QNAME } from '../../model/system-fields.js';
 import type { Place, Report } from '../diagnostics.js';
 import { entriesOf, type Program } from './program.js';
@@ -28,6 +30,14 @@ const ON_SQLITE = 'SQLite takes it, but its backup would not restore into Postgr
 
 const aligned = (bytes: number, to = NUMBER_BYTES): number => Math.ceil(bytes / to) * to;
 
+/** A computed field has no column, and one with `COLLATE NOCASE` has a second for its folded text. */
+export function columnsOf(fields: readonly Field[]): Field[] {
+  return fields.flatMap((field) => {
+    if (field.computed) return [];
+    return field.nocase ? [field, { ...field, maxLength: (maxBytesOf(field) ?? 0) * FOLDING_GROWTH }] : [field];
+  });
+}
+
 /** Where the columns end that start at `start`. `afterText` does the same for one of text or bytes. */
 function endOf(fields: readonly Field[], start: number, afterText: (at: number, bytes: number) => number): number {
   return fields.reduce((at, field) => {
@@ -39,7 +49,7 @@ function endOf(fields: readonly Field[], start: number, afterText: (at: number, 
 
 /** The most bytes of a stored row, which has the WSID first and, in a table, a version last. */
 function widestRow({ kind, fields }: Table | View): number {
-  const stored = [...fields.values()].filter(({ name }) => name !== QNAME);
+  const stored = columnsOf([...fields.values()]).filter(({ name }) => name !== QNAME);
   const unsetFlags = Math.ceil((stored.length + 2) / 8);
   const start = aligned(ROW_HEADER_BYTES + unsetFlags) + NUMBER_BYTES;
   const end = endOf(stored, start, (at, bytes) => at + Math.min(bytes + 1, MAX_INLINE_BYTES));
@@ -75,8 +85,11 @@ function checkKey(report: Report, at: Place, { name, fields, partitionKey, clust
 
 function locksOf(structure: Table | View): number {
   if (structure.kind === 'view') return LOCKS_PER_TABLE;
-  const refs = [...structure.fields.values()].filter(({ type, name }) => type === 'ref' && name !== ID);
-  return LOCKS_PER_TABLE + refs.length + structure.uniques.length + structure.indexes.length;
+  const indexed = storedFields(structure).filter(
+    ({ type, name }) => type === 'user' || (type === 'ref' && name !== ID),
+  );
+  const search = structure.search ? LOCKS_PER_TABLE + 1 : 0;
+  return LOCKS_PER_TABLE + search + indexed.length + structure.uniques.length + structure.indexes.length;
 }
 
 /** All tables are created, or restored, in one transaction, which holds a lock on each of their parts. */

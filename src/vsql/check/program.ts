@@ -1,7 +1,7 @@
-import type { Check, Declaration, QName } from '../../model/app.js';
+import type { Check, Declaration, Field, Formula, QName } from '../../model/app.js';
 import { describePlace, type Place, type Report } from '../diagnostics.js';
 import { descriptorTable } from '../syntax/parser.js';
-import type { DeclarationNode, Name, RuleNode, Statement, WorkspaceNode } from '../syntax/tree.js';
+import type { DeclarationNode, FieldNode, Name, RuleNode, Statement, WorkspaceNode } from '../syntax/tree.js';
 import { type ParsedPackage, SYS } from './packages.js';
 
 export type Kind = DeclarationNode['kind'];
@@ -53,7 +53,9 @@ export interface Program {
   readonly declarations: Map<Entry, Declaration>;
   /** The structures that lack fields because of an error. */
   readonly damaged: Set<Entry>;
-  readonly checkPlaces: Map<Check, Place>;
+  readonly conditionPlaces: Map<Check | Formula, Place>;
+  /** How the fields of tables and types were written. One that is inherited or pasted is the same object. */
+  readonly fieldNodes: Map<Field, FieldNode>;
 }
 
 /** The entries of these kinds, in the order written. */
@@ -142,7 +144,8 @@ export function declareProgram(packages: readonly ParsedPackage[], report: Repor
     workspaces: new Map(),
     declarations: new Map(),
     damaged: new Set(),
-    checkPlaces: new Map(),
+    conditionPlaces: new Map(),
+    fieldNodes: new Map(),
   };
   for (const found of packages) declareAll(program, openScope(program, found), found.statements);
   return program;

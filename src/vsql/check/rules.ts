@@ -4,6 +4,8 @@ import type { Action, Name, RuleNode } from '../syntax/tree.js';
 import type { Entry, Program, Scope } from './program.js';
 import { resolve, unknownField } from './resolve.js';
 import { checkActions, type Matcher } from './resources.js';
+import { checkConditionPlacement, withConditions } from './row-rules.js';
+import type { Tables } from './tables.js';
 
 /** The `GRANT` and `REVOKE` statements of one block. */
 export interface BlockRules {
@@ -32,6 +34,9 @@ function resolveFields(
     return report.warn(at, `The list of fields is ignored: ${operation} applies to a whole record`);
   }
   for (const field of known) {
+    if (operation !== 'SELECT' && !action.implied && structure.fields.get(field.text)?.computed) {
+      report.error(field, `${field.text} is computed, so nobody can ${operation} it`, 'Leave it out of this list.');
+    }
     if (effect === 'revoke' || operation === 'SELECT' || !structure.fields.get(field.text)?.reserved) continue;
     const hint = "Only a system token and the app's code write it. Grant a command that does.";
     report.warn(field, `Granting ${operation} on ${field.text} has no effect: the field is RESERVED`, hint);
@@ -52,7 +57,8 @@ function isField(program: Program, entry: Entry, structure: Structure, field: Na
   return false;
 }
 
-function compileRule(program: Program, match: Matcher, scope: Scope, node: RuleNode, role: QName): Rule[] {
+function compileRule(tables: Tables, match: Matcher, scope: Scope, node: RuleNode, role: QName): Rule[] {
+  const { program } = tables;
   if (!('target' in node.right)) return [];
   const { actions, target } = node.right;
   checkActions(program, actions, target);
@@ -71,11 +77,12 @@ function compileRule(program: Program, match: Matcher, scope: Scope, node: RuleN
     byFields.set(fields?.join(), rule);
     rule.operations.add(action.operation);
   }
-  return [...byFields.values()];
+  return withConditions(tables, scope, node, matched.resources, [...byFields.values()]);
 }
 
 /** Compiles the rules of a workspace's body or of an `ALTER` block. */
-export function compileRules(program: Program, match: Matcher, scope: Scope): BlockRules {
+export function compileRules(tables: Tables, match: Matcher, scope: Scope): BlockRules {
+  const { program } = tables;
   const { report } = program;
   const byEffect = { grant: [] as Rule[], revoke: [] as Rule[] };
   const inclusions: BlockRules['inclusions'][number][] = [];
@@ -85,9 +92,10 @@ export function compileRules(program: Program, match: Matcher, scope: Scope): Bl
       report.error(node.at, 'A GRANT cannot follow a REVOKE in one workspace', 'Move it above the first REVOKE.');
     }
     revoked ||= node.kind === 'revoke';
+    checkConditionPlacement(report, node);
     const holder = resolve(program, scope, node.role, 'role')?.name ?? '';
     if ('target' in node.right) {
-      for (const rule of compileRule(program, match, scope, node, holder)) byEffect[node.kind].push(rule);
+      for (const rule of compileRule(tables, match, scope, node, holder)) byEffect[node.kind].push(rule);
     } else if (node.kind === 'revoke') {
       report.error(node.right, 'A role cannot be revoked', 'Remove the GRANT that gives it, or revoke single rights.');
     } else {

@@ -9,6 +9,7 @@ export const MAX_UNIQUE_FIELDS = 256;
 interface UniqueItem {
   readonly name?: string;
   readonly fields: readonly string[];
+  readonly nullsDistinct?: boolean;
 }
 
 /** The items of a table or type, with inherited and pasted ones in place, and without the system fields. */
@@ -24,6 +25,7 @@ export class Shape {
   /** Whether an error kept a base or a field set out. */
   incomplete = false;
   uniqueField: UniqueItem | undefined;
+  search: readonly string[] | undefined;
   readonly #uniques: UniqueItem[] = [];
   readonly #uniqueFields = new Set<string>();
   readonly #constraintNames = new Set<string>();
@@ -55,7 +57,7 @@ export class Shape {
     this.#constraintNames.add(name);
   }
 
-  addUnique(name: string | undefined, fields: readonly Word[], at: Place): void {
+  addUnique(name: string | undefined, fields: readonly Word[], at: Place, nullsDistinct?: boolean): void {
     const listed = new Set<string>();
     for (const field of fields) {
       if (listed.has(field.text)) this.report.error(field, `${field.text} is listed twice in this UNIQUE`);
@@ -66,9 +68,17 @@ export class Shape {
       this.#uniqueFields.add(field.text);
     }
     if (listed.size > MAX_UNIQUE_FIELDS) this.report.error(at, `A UNIQUE has at most ${MAX_UNIQUE_FIELDS} fields`);
-    if (this.#uniques.push({ name, fields: [...listed] }) === MAX_UNIQUES + 1) {
+    if (this.#uniques.push({ name, fields: [...listed], nullsDistinct }) === MAX_UNIQUES + 1) {
       this.report.error(at, `A table has at most ${MAX_UNIQUES} UNIQUE constraints`);
     }
+  }
+
+  addSearch(fields: readonly string[], at: Place): void {
+    if (this.search) {
+      const hint = 'List all its fields in one. An inherited or pasted one counts too.';
+      this.report.error(at, `${this.owner} has a SEARCH already`, hint);
+    }
+    this.search ??= fields;
   }
 
   /** Adds all items of a base or a field set, which `at` names. */
@@ -82,25 +92,30 @@ export class Shape {
     for (const check of other.checks) this.checks.add(check);
     for (const target of other.targets) this.targets.add(target);
     for (const [key, index] of other.indexes) this.indexes.set(key, index);
-    for (const { name, fields } of other.#uniques) {
+    for (const { name, fields, nullsDistinct } of other.#uniques) {
       if (!fields.every((field) => fresh.has(field))) continue;
       const words = fields.map((text) => ({ source: at.source, offset: at.offset, text }));
-      this.addUnique(name, words, at);
+      this.addUnique(name, words, at, nullsDistinct);
     }
+    if (other.search) this.addSearch(other.search, at);
     this.uniqueField = other.uniqueField ?? this.uniqueField;
   }
 
   /** The uniques under their full names. A `UNIQUEFIELD` is named after its field. */
   uniques(): Unique[] {
     let unnamed = 0;
-    const named = this.#uniques.map(({ name, fields }) => ({
-      name: name ?? String(++unnamed).padStart(2, '0'),
-      fields,
+    const named = this.#uniques.map((unique) => ({
+      ...unique,
+      name: unique.name ?? String(++unnamed).padStart(2, '0'),
     }));
     if (this.uniqueField) {
       const { name, fields } = this.uniqueField;
       named.push({ name: name ?? (this.#constraintNames.has(fields.join()) ? '00' : fields.join()), fields });
     }
-    return named.map(({ name, fields }) => ({ name: `${this.owner}$uniques$${name}`, fields }));
+    return named.map(({ name, fields, nullsDistinct }) => ({
+      name: `${this.owner}$uniques$${name}`,
+      fields,
+      ...(nullsDistinct && { nullsDistinct }),
+    }));
   }
 }

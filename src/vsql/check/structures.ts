@@ -3,6 +3,7 @@ import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { followOnce } from './dependencies.js';
 import { compact } from './fields.js';
 import { addItems, type ItemContext, type Owner, withSystemFields } from './items.js';
+import { columnsOf } from './postgres-limits.js';
 import { type Entry, entriesOf, type Program } from './program.js';
 import { resolveTags } from './resolve.js';
 import { Shape } from './shape.js';
@@ -14,8 +15,15 @@ export const MAX_FIELDS = 1500;
 const MAX_SINGLETONS = LAST_SINGLETON_ID - FIRST_SINGLETON_ID + 1;
 
 /** Refuses a table or view that is too wide to store. */
-export function checkWidth({ report }: Program, { name, node }: Entry, count: number): void {
-  if (count > MAX_FIELDS) report.error(node.id, `${name} has ${count} fields; at most ${MAX_FIELDS} are allowed`);
+export function checkWidth({ report }: Program, { name, node }: Entry, count: number, hint?: string): void {
+  if (count <= MAX_FIELDS) return;
+  report.error(node.id, `${name} has ${count} fields; at most ${MAX_FIELDS} are allowed`, hint);
+}
+
+function checkTableWidth(program: Program, entry: Entry, { fields }: Shape): void {
+  const columns = columnsOf([...fields.values()]).length;
+  if (columns > fields.size) checkWidth(program, entry, columns, 'A field with COLLATE NOCASE counts twice.');
+  else checkWidth(program, entry, fields.size);
 }
 
 function compileStructure(program: Program, kinds: TableKinds, entry: Owner, shape: Shape): Table | ObjectType {
@@ -27,7 +35,7 @@ function compileStructure(program: Program, kinds: TableKinds, entry: Owner, sha
     checks: [...shape.checks],
   };
   if (entry.kind === 'type') return { kind: 'type', ...common, tags: [] };
-  checkWidth(program, entry, shape.fields.size);
+  checkTableWidth(program, entry, shape);
   // A table without a kind has been reported, and is compiled only so that what names it can be checked.
   const { family = 'C', nested = false, singleton = false } = kinds.get(entry) ?? {};
   return {
@@ -40,6 +48,7 @@ function compileStructure(program: Program, kinds: TableKinds, entry: Owner, sha
     abstract: entry.node.abstract,
     uniques: shape.uniques(),
     indexes: [...shape.indexes.values()],
+    search: shape.search,
   };
 }
 

@@ -3,7 +3,7 @@ import { fieldTypes } from '../../model/field-types/table.js';
 import { objectSystemFields } from '../../model/system-fields.js';
 import { explainDataType } from '../syntax/data-types.js';
 import { type FieldNode, type KeyNode, spell, type TypeNode } from '../syntax/tree.js';
-import { compact, compileField, MAX_LENGTH, resolveTargets } from './fields.js';
+import { asDataType, compact, compileField, MAX_LENGTH, resolveTargets } from './fields.js';
 import { SYS } from './packages.js';
 import type { Entry, Program } from './program.js';
 import { peekEntry, resolve, resolveTags, unknownField } from './resolve.js';
@@ -18,13 +18,13 @@ function isRecord(type: TypeNode): boolean {
 
 function viewField(program: Program, kinds: TableKinds, entry: Entry<'view'>, node: FieldNode): Field | undefined {
   const { report } = program;
-  const { type } = node;
+  const type = asDataType(node.type);
   if (type.kind !== 'named') {
     const targets = type.kind === 'ref' ? resolveTargets(program, kinds, entry, type.targets) : [];
     const names = targets.map(({ name }) => name);
     return compileField(report, entry, node, type, names);
   }
-  if (!isRecord(type)) {
+  if (!isRecord(type) || type.list) {
     const { message = `Unknown data type ${spell(type.name)}`, hint = 'A view holds only data types and refs.' } =
       explainDataType(type.name.text) ?? {};
     return report.error(type.name, message, hint);
@@ -42,13 +42,16 @@ function checkKey(program: Program, view: Entry<'view'>, key: KeyNode, nodes: Re
   else if (key.clustering.length === 0) report.error(key.at, 'The primary key has no clustering column', KEY_EXAMPLE);
   const listed = new Set<string>();
   for (const word of [...key.partition, ...key.clustering]) {
-    const type = nodes.get(word.text)?.type;
+    const written = nodes.get(word.text)?.type;
+    const type = written && asDataType(written);
     if (listed.has(word.text)) report.error(word, `${word.text} is listed twice in the primary key`);
     else if (!type) {
       const { message, hint } = unknownField(program, view.name, word.text, nodes.keys());
       report.missing(word.text, word, message, hint);
     } else if (isRecord(type)) report.error(word, `The record field ${word.text} cannot be part of a key`);
-    else if (type.kind === 'data' && fieldTypes[type.type].inViewKey === 'last' && word !== key.clustering.at(-1)) {
+    else if (type.list || (type.kind === 'data' && fieldTypes[type.type].inViewKey === 'never')) {
+      report.error(word, `The ${type.list ? 'list' : 'json'} field ${word.text} cannot be part of a key`);
+    } else if (type.kind === 'data' && fieldTypes[type.type].inViewKey === 'last' && word !== key.clustering.at(-1)) {
       const hint = 'Move it to the end of the key, or use a number in its place.';
       report.error(word, `The ${type.type} field ${word.text} can only be the last clustering column`, hint);
     }

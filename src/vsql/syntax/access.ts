@@ -1,5 +1,6 @@
 import type { Operation } from '../../model/app.js';
 import type { Cursor } from './cursor.js';
+import { parseCheck, parseCondition } from './expressions.js';
 import { CHANGES } from './extensions.js';
 import {
   type Action,
@@ -81,11 +82,18 @@ function acceptFields(cursor: Cursor): Word[] | undefined {
   });
 }
 
+function grantedAction(cursor: Cursor): Action[] {
+  if (!cursor.isLike('ERASE')) return [{ ...action(cursor), fields: acceptFields(cursor) }];
+  cursor.report.warn(cursor.token, 'ERASE has no effect in this release: records are only deactivated');
+  cursor.expect('ERASE');
+  return [];
+}
+
 function grantedActions(cursor: Cursor): Action[] {
   const at = cursor.token;
-  if (!cursor.accept('ALL')) return cursor.list(() => ({ ...action(cursor), fields: acceptFields(cursor) }));
+  if (!cursor.accept('ALL')) return cursor.list(() => grantedAction(cursor)).flat();
   const fields = acceptFields(cursor);
-  return (['SELECT', 'INSERT', 'UPDATE'] as const).map((operation) => ({ at, operation, fields }));
+  return (['SELECT', 'INSERT', 'UPDATE'] as const).map((operation) => ({ at, operation, fields, implied: true }));
 }
 
 /** Parses what follows `GRANT` or `REVOKE`. */
@@ -99,5 +107,10 @@ export function parseRule(cursor: Cursor, kind: RuleNode['kind']): RuleNode {
     right = { actions, target: target(cursor) };
   }
   cursor.expect(kind === 'grant' ? 'TO' : 'FROM');
-  return { kind, at, right, role: cursor.name('a role') };
+  const role = cursor.name('a role');
+  const where = cursor.accept('WHERE') ? parseCondition(cursor) : undefined;
+  if (cursor.is('WITH') && cursor.is('CHECK', 1)) cursor.fail('CHECK', 'Leave WITH out.');
+  const check = cursor.accept('CHECK') ? parseCheck(cursor) : undefined;
+  if (check && cursor.is('WHERE')) cursor.abandon('WHERE must come before CHECK');
+  return { kind, at, right, role, where, check };
 }

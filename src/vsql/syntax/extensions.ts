@@ -116,6 +116,22 @@ const job: Parser = (cursor, description) => {
   return { kind: 'job', id, description, schedule, ...storages(cursor) };
 };
 
+const recordTrigger: Parser = (cursor, description) => {
+  const id = cursor.id("the trigger's name");
+  if (cursor.isLike('AFTER')) cursor.fail('BEFORE', 'Code that runs after a change is a PROJECTOR.');
+  cursor.expect('BEFORE');
+  const operations = new Set<'INSERT' | 'UPDATE'>();
+  do operations.add(cursor.oneOf(['INSERT', 'UPDATE']));
+  while (cursor.accept('OR'));
+  cursor.expect('ON');
+  if (cursor.is('TABLE') && cursor.isId(1) && !cursor.is('STATE', 1))
+    cursor.fail("the table's name", 'Leave TABLE out.');
+  const table = cursor.name('a table');
+  const state = storageUses(cursor, 'STATE');
+  if (cursor.is('INTENTS')) cursor.abandon('A trigger has no INTENTS', 'It changes only the record that it is given.');
+  return { kind: 'trigger', id, description, operations: [...operations], table, state, intents: [] };
+};
+
 function parameter(cursor: Cursor): FunctionNode['params'][number] {
   const first = cursor.token;
   const type = parseType(cursor);
@@ -150,6 +166,7 @@ const IN_WORKSPACE = {
   PROJECTOR: projector,
   SYNC: syncProjector,
   JOB: job,
+  TRIGGER: recordTrigger,
   FUNCTION: checkFunction,
 };
 

@@ -17,7 +17,7 @@ const NAME_RULE = `A name is an ASCII letter followed by letters, digits or _, a
 const SPACE = /[ \t\f\v\uFEFF]+/y;
 const NUMBER = /\d+(\.\d+)?(?![\d_a-z])/y;
 const WORD = /[\p{L}\p{M}\d_]+/uy;
-const SYMBOL = /<>|!=|<=|>=|[(),;.=<>+\-*/%]/y;
+const SYMBOL = /<>|!=|<=|>=|\[\]|[(),;.=<>+\-*/%]/y;
 const QUOTED = /"[^"\n]*"/y;
 const CURLY_QUOTED = /[‘’“”„][^‘’“”\n]*[‘’“”]?/y;
 const FOREIGN_COMMENT = /(\/\/|#)[^\n]*/y;
@@ -35,6 +35,10 @@ const ESCAPED: Readonly<Record<string, string>> = {
   t: '\t',
   v: '\v',
 };
+
+const PARENTHESES = 'Use ( and ).';
+const LIST = `${PARENTHESES} A list is written type[], with nothing between the brackets.`;
+const BRACKET_HINTS: Readonly<Record<string, string>> = { '{': PARENTHESES, '}': PARENTHESES, '[': LIST, ']': LIST };
 
 /** Whether a text can be the name of a package, a declaration or a field. */
 export function isIdentifier(text: string): boolean {
@@ -184,7 +188,7 @@ class Lexer {
     if (/[\p{C}\p{Z}]/u.test(character)) {
       this.error(message, 'It is invisible: delete it, or type an ordinary space instead.');
       this.offset += character.length;
-    } else this.bad(character.length, message, '{}[]'.includes(character) ? 'Use ( and ).' : undefined);
+    } else this.bad(character.length, message, BRACKET_HINTS[character]);
   }
 
   private string(): void {

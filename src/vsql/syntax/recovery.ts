@@ -9,7 +9,7 @@ export const ROOT_ONLY = ['IMPORT', 'APPLICATION', 'DECLARE', 'TEMPLATE', 'ALTER
 export const WORKSPACE_ONLY = ['TABLE', 'TYPE', 'VIEW', 'TAG', 'RATE', 'LIMIT', 'GRANT', 'REVOKE', 'USE', 'DESCRIPTOR'];
 
 /** The first words of the statements that stand only in an `EXTENSION ENGINE` block. */
-export const ENGINE_ONLY = ['COMMAND', 'QUERY', 'SYNC', 'PROJECTOR', 'JOB', 'FUNCTION', 'STORAGE'];
+export const ENGINE_ONLY = ['COMMAND', 'QUERY', 'SYNC', 'PROJECTOR', 'JOB', 'TRIGGER', 'FUNCTION', 'STORAGE'];
 
 const ANYWHERE = ['WORKSPACE', 'ABSTRACT', 'ALTERABLE', 'POOL', 'EXTENSION', 'ROLE', 'PUBLISHED', 'RESERVED'];
 const STATEMENT_WORDS = new Set([...ROOT_ONLY, ...WORKSPACE_ONLY, ...ENGINE_ONLY, ...ANYWHERE]);

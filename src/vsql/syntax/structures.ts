@@ -1,8 +1,8 @@
 import type { Cursor } from './cursor.js';
-import { parseType } from './data-types.js';
-import { acceptLiteral, parseCheck } from './expressions.js';
+import { parseCheck } from './expressions.js';
+import { OTHER_KEY_HINT, parseField, parseViewField } from './fields.js';
 import { items } from './recovery.js';
-import type { CheckNode, FieldNode, Item, KeyNode, Literal, Name, TableNode, ViewNode, Word } from './tree.js';
+import type { FieldNode, Item, KeyNode, Name, TableNode, ViewNode, Word } from './tree.js';
 
 /** Parses an optional `WITH`. Its `Comment` replaces the description that a comment gave. */
 export function parseWith(cursor: Cursor, comment: string | undefined): { description?: string; tags: Name[] } {
@@ -23,61 +23,24 @@ function fieldNames(cursor: Cursor): Word[] {
   return cursor.enclosed(() => cursor.id('a field'));
 }
 
-function acceptNotNull(cursor: Cursor): boolean {
-  if (!cursor.accept('NOT')) return false;
-  cursor.expect('NULL');
-  return true;
-}
-
-function plainField(cursor: Cursor): FieldNode {
-  const description = cursor.token.comment;
-  const id = cursor.id('a field');
-  const type = parseType(cursor);
-  return { kind: 'field', id, description, type, notNull: acceptNotNull(cursor), defaults: [] };
-}
-
-const SQL_HABITS: Readonly<Record<string, (field: string) => string>> = {
-  UNIQUE: (field) => `Write it as an item of its own: UNIQUE (${field}).`,
-  PRIMARY: () => 'Every record has the key sys.ID already. For another one, add the item UNIQUE (…).',
-  REFERENCES: (field) => `A reference is a data type: ${field} ref(Table).`,
-  NULL: () => 'A field is optional unless it says NOT NULL.',
-};
-
-function field(cursor: Cursor): FieldNode {
-  const plain = plainField(cursor);
-  const defaults: Literal[] = [];
-  let { notNull } = plain;
-  let verifiable = false;
-  let pattern: Word | undefined;
-  let check: CheckNode | undefined;
-  let reserved: Word | undefined;
-  for (;;) {
-    if (!notNull && acceptNotNull(cursor)) notNull = true;
-    else if (!reserved && cursor.accept('RESERVED')) reserved = cursor.peek(-1);
-    else if (plain.type.kind === 'ref') break;
-    else if (!verifiable && cursor.accept('VERIFIABLE')) verifiable = true;
-    else if (cursor.accept('DEFAULT')) {
-      defaults.push(acceptLiteral(cursor) ?? cursor.fail("a number, a string in '…', TRUE or FALSE"));
-    } else if (!pattern && !cursor.is('(', 1) && cursor.accept('CHECK')) pattern = cursor.string('a pattern or "("');
-    else if (!check && cursor.accept('CHECK')) check = parseCheck(cursor);
-    else break;
-  }
-  const habit = Object.entries(SQL_HABITS).find(([word]) => !cursor.token.startsLine && cursor.isLike(word));
-  if (habit) cursor.abandon(`A field cannot be marked ${habit[0]}`, habit[1](plain.id.text));
-  return { ...plain, notNull, verifiable, reserved, defaults, pattern, check };
-}
-
 function constraint(cursor: Cursor): Item {
   const at = cursor.token;
   const id = cursor.accept('CONSTRAINT') ? cursor.id() : undefined;
-  const kind = cursor.oneOf(['UNIQUE', 'UNIQUEFIELD', 'INDEX', 'CHECK']);
+  const kind = cursor.oneOf(['UNIQUE', 'UNIQUEFIELD', 'INDEX', 'SEARCH', 'CHECK']);
   if (kind === 'CHECK') return { kind, id, check: parseCheck(cursor) };
-  return { kind, at, id, fields: kind === 'UNIQUEFIELD' ? [cursor.id('a field')] : fieldNames(cursor) };
+  const nullsDistinct = kind === 'UNIQUE' && cursor.accept('NULLS');
+  if (nullsDistinct && !cursor.accept('DISTINCT')) {
+    cursor.fail('DISTINCT', 'In a plain UNIQUE (…), unset fields clash already.');
+  }
+  return { kind, at, id, nullsDistinct, fields: kind === 'UNIQUEFIELD' ? [cursor.id('a field')] : fieldNames(cursor) };
 }
 
 /** Keywords are not reserved, so what an item is shows only in the tokens after its first. */
 function startsConstraint(cursor: Cursor): boolean {
-  if (cursor.is('(', 1)) return ['UNIQUE', 'INDEX', 'CHECK'].some((word) => cursor.isLike(word));
+  if (cursor.is('(', 1)) return ['UNIQUE', 'INDEX', 'SEARCH', 'CHECK'].some((word) => cursor.isLike(word));
+  if (cursor.isLike('UNIQUE') && cursor.isLike('NULLS', 1)) {
+    return cursor.isLike('DISTINCT', 2) || (cursor.is('NOT', 2) && cursor.is('DISTINCT', 3)) || cursor.is('(', 2);
+  }
   if (cursor.is('UNIQUEFIELD')) return cursor.isId(1);
   if (!cursor.isLike('CONSTRAINT')) return false;
   if (cursor.isLike('CHECK', 2)) return cursor.is('CONSTRAINT') && cursor.is('(', 3);
@@ -97,10 +60,10 @@ function item(cursor: Cursor): Item {
   }
   if (startsConstraint(cursor)) return constraint(cursor);
   if (cursor.isLike('PRIMARY') && cursor.isLike('KEY', 1) && cursor.is('(', 2)) {
-    cursor.abandon('Only a view has a PRIMARY KEY', SQL_HABITS.PRIMARY?.(''));
+    cursor.abandon('Only a view has a PRIMARY KEY', OTHER_KEY_HINT);
   }
   const alone = [',', ')', '.'].some((symbol) => cursor.is(symbol, 1));
-  return alone ? { kind: 'fieldSet', name: cursor.name('a field') } : field(cursor);
+  return alone ? { kind: 'fieldSet', name: cursor.name('a field') } : parseField(cursor);
 }
 
 /** Parses the parenthesised items of a table, a type or a descriptor. */
@@ -118,7 +81,7 @@ export function parseTable(cursor: Cursor, comment: string | undefined): TableNo
 }
 
 function viewItem(cursor: Cursor): FieldNode | KeyNode {
-  if (!cursor.isLike('PRIMARY') || !cursor.isLike('KEY', 1)) return plainField(cursor);
+  if (!cursor.isLike('PRIMARY') || !cursor.isLike('KEY', 1)) return parseViewField(cursor);
   const at = cursor.token;
   cursor.expect('PRIMARY', 'KEY', '(');
   const partition = cursor.is('(') ? fieldNames(cursor) : [];

@@ -1,6 +1,6 @@
 /** The syntax tree. It holds what was written and where; no name in it is resolved. */
 
-import type { Expression, Operation, WriteOperation } from '../../model/app.js';
+import type { Expression, Field, Operation, WriteOperation } from '../../model/app.js';
 import type { FieldTypeName } from '../../model/field-types/table.js';
 import type { Place } from '../diagnostics.js';
 
@@ -20,24 +20,63 @@ export interface Literal<Value = number | bigint | string | boolean | null> exte
 
 export type Operator = Extract<Expression, { kind: 'binary' }>['operator'];
 
-export type Expr =
-  | { readonly kind: 'literal'; readonly value: Literal['value'] }
-  | { readonly kind: 'field'; readonly name: Name }
-  | { readonly kind: 'call'; readonly name: Name; readonly args: readonly Expr[] }
-  | { readonly kind: 'not' | 'isNull'; readonly operand: Expr }
-  | { readonly kind: 'in'; readonly operand: Expr; readonly list: readonly Expr[] }
-  | { readonly kind: 'binary'; readonly operator: Operator; readonly left: Expr; readonly right: Expr };
+/** A field, or the way to one: the words between the dots. */
+export interface PathNode {
+  readonly kind: 'field';
+  readonly at: Place;
+  readonly words: readonly Word[];
+  /** In double quotes, `"NOW"` is always a name. */
+  readonly quoted: boolean;
+}
 
-export interface CheckNode {
+/** A call of a `FUNCTION`, or of `COUNT` and its kin. */
+export interface CallNode {
+  readonly kind: 'call';
+  readonly at: Place;
+  readonly name: Name;
+  readonly args: readonly Expr[];
+  readonly where?: Expr;
+}
+
+export type Expr =
+  | PathNode
+  | CallNode
+  | { readonly kind: 'literal'; readonly at: Place; readonly value: Literal['value'] }
+  | { readonly kind: 'not' | 'isNull'; readonly at: Place; readonly operand: Expr }
+  | { readonly kind: 'in'; readonly at: Place; readonly operand: Expr; readonly list: readonly Expr[] }
+  | {
+      readonly kind: 'binary';
+      readonly at: Place;
+      readonly operator: Operator;
+      readonly left: Expr;
+      readonly right: Expr;
+    };
+
+/** The condition of a `CHECK` or a grant, or the value of a computed field. */
+export interface ConditionNode {
   readonly at: Place;
   readonly text: string;
   readonly expression: Expr;
 }
 
-export type TypeNode =
-  | { readonly kind: 'data'; readonly at: Place; readonly type: FieldTypeName; readonly length?: Literal<bigint> }
+export interface DataTypeNode {
+  readonly kind: 'data';
+  readonly at: Place;
+  readonly type: FieldTypeName;
+  readonly length?: Literal<bigint>;
+  /** Of an `ENUM`. */
+  readonly values?: readonly Word[];
+}
+
+export type TypeNode = (
+  | DataTypeNode
   | { readonly kind: 'ref'; readonly at: Place; readonly targets: readonly Name[] }
-  | { readonly kind: 'named'; readonly name: Name };
+  /** `otherwise` is the data type that the name stands for unless the schema declares it. */
+  | { readonly kind: 'named'; readonly name: Name; readonly otherwise?: FieldTypeName }
+) & {
+  /** Where it says `[]`. */
+  readonly list?: Place;
+};
 
 interface Declared<Kind extends string> {
   readonly kind: Kind;
@@ -57,21 +96,30 @@ export interface FieldNode extends Declared<'field'> {
   readonly reserved?: Place;
   readonly defaults: readonly Literal[];
   readonly pattern?: Word;
-  readonly check?: CheckNode;
+  readonly check?: ConditionNode;
+  /** Where it says `COLLATE NOCASE`. */
+  readonly nocase?: Place;
+  readonly serverDefault?: Word<NonNullable<Field['serverDefault']>>;
+  /** Where it says `ON UPDATE NOW`. */
+  readonly stampsUpdates?: Place;
+  readonly computed?: ConditionNode;
+  readonly reverse?: Word;
+  readonly onDelete?: Word<NonNullable<Field['onDelete']>>;
 }
 
 export interface ConstraintNode {
-  readonly kind: 'UNIQUE' | 'UNIQUEFIELD' | 'INDEX';
+  readonly kind: 'UNIQUE' | 'UNIQUEFIELD' | 'INDEX' | 'SEARCH';
   readonly at: Place;
   readonly id?: Word;
   readonly fields: readonly Word[];
+  readonly nullsDistinct?: boolean;
 }
 
 export type Item =
   | FieldNode
   | ConstraintNode
   | (Declared<'inline'> & { readonly table: TableNode })
-  | { readonly kind: 'CHECK'; readonly id?: Word; readonly check: CheckNode }
+  | { readonly kind: 'CHECK'; readonly id?: Word; readonly check: ConditionNode }
   | { readonly kind: 'fieldSet'; readonly name: Name };
 
 export interface TableNode extends Tagged<'table'> {
@@ -127,6 +175,11 @@ export interface ProjectorNode extends Declared<'projector'>, Storages {
   readonly triggers: readonly TriggerNode[];
 }
 
+export interface RecordTriggerNode extends Declared<'trigger'>, Storages {
+  readonly operations: readonly ('INSERT' | 'UPDATE')[];
+  readonly table: Name;
+}
+
 export interface JobNode extends Declared<'job'>, Storages {
   readonly schedule?: Word;
 }
@@ -166,6 +219,8 @@ export interface Action {
   readonly operation: Operation;
   readonly at: Place;
   readonly fields?: readonly Word[];
+  /** Whether it is one of the three that `ALL` stands for. */
+  readonly implied?: boolean;
 }
 
 export interface LimitNode extends Declared<'limit'> {
@@ -181,6 +236,8 @@ export interface RuleNode {
   /** Operations on resources, or a role. */
   readonly right: { readonly actions: readonly Action[]; readonly target: Target } | Name;
   readonly role: Name;
+  readonly where?: ConditionNode;
+  readonly check?: ConditionNode;
 }
 
 export interface WorkspaceNode extends Declared<'workspace'> {
@@ -199,6 +256,7 @@ export type DeclarationNode =
   | CallableNode<'query'>
   | ProjectorNode
   | JobNode
+  | RecordTriggerNode
   | FunctionNode
   | StorageNode
   | RateNode
