@@ -250,6 +250,7 @@ paths:
       summary: List the records of a table
       description: In ID order unless `order` or `search` is given. Inactive records are listed too.
       security: *tokenOptional
+      x-form-parameters: true
       parameters: &tableConstraints
         - $ref: "#/components/parameters/where"
         - $ref: "#/components/parameters/order"

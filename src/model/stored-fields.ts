@@ -19,6 +19,17 @@ export function isServerSet({ serverDefault, stampsUpdates }: Field): boolean {
   return serverDefault !== undefined || stampsUpdates === true;
 }
 
+const serverSet = new WeakMap<Structure, readonly Field[]>();
+
+export function serverSetFields(structure: Structure): readonly Field[] {
+  let fields = serverSet.get(structure);
+  if (!fields) {
+    fields = storedFields(structure).filter(isServerSet);
+    serverSet.set(structure, fields);
+  }
+  return fields;
+}
+
 /** Whether a new record needs a value for it, and gets none from the schema. */
 export function mustBeGiven(field: Field): boolean {
   return field.notNull === true && field.default === undefined && !field.serverDefault && !isSystemField(field.name);

@@ -1,10 +1,20 @@
 /** The ways in which two values can be compared: each in SQL, and with the same result in memory. */
+
 import type { Value } from '../model/app.js';
+import { fold } from '../model/folding.js';
+import { parseExact } from '../model/json.js';
 import { compareValues } from '../model/values.js';
+import type { Dialect } from './driver.js';
+
+/** What the SQL of a comparison is written with. Each call binds its parameters anew, so keep to the order of the text. */
+interface Writing {
+  readonly dialect: Dialect;
+  left(): string;
+  bind(value: Value): string;
+}
 
 interface Definition {
-  /** `left` and `right` bind their parameters anew with each call, so call them in the order of the text. */
-  sql(left: () => string, right: () => string): string;
+  sql(writing: Writing, right: Value): string;
   /** Neither value is unset. */
   holds(left: Value, right: Value): boolean;
 }
@@ -21,8 +31,16 @@ export function compareAny(left: Value | undefined, right: Value | undefined): n
 
 function bySign(symbol: string, isMet: (sign: number) => boolean): Definition {
   return {
-    sql: (left, right) => `${left()} ${symbol} ${right()}`,
+    sql: ({ left, bind }, right) => `${left()} ${symbol} ${bind(right)}`,
     holds: (left, right) => (areSameKind(left, right) ? isMet(compareValues(left, right)) : symbol === '<>'),
+  };
+}
+
+function folded(atStart: boolean): Definition {
+  return {
+    sql: ({ dialect, left, bind }, right) => dialect.foldedMatch(left(), right as string, atStart, bind),
+    holds: (left, right) =>
+      typeof left === 'string' && fold(left)[atStart ? 'startsWith' : 'includes'](right as string),
   };
 }
 
@@ -33,6 +51,18 @@ export const comparisons = {
   '<=': bySign('<=', (sign) => sign <= 0),
   '>': bySign('>', (sign) => sign > 0),
   '>=': bySign('>=', (sign) => sign >= 0),
+  contains: {
+    sql: ({ dialect, left, bind }, right) => `${dialect.position}(${left()}, ${bind(right)}) > 0`,
+    holds: (left, right) => (left as string).includes(right as string),
+  },
+  /** In these two the left text is folded first, and the right one is folded already. */
+  containsFolded: folded(false),
+  startsWithFolded: folded(true),
+  /** The JSON text of a list, and that of an item. */
+  has: {
+    sql: ({ dialect, left, bind }, right) => dialect.listHas(left(), bind(right)),
+    holds: (left, right) => (parseExact(left as string) as unknown[]).includes(parseExact(right as string)),
+  },
 } satisfies Record<string, Definition>;
 
 export type Comparison = keyof typeof comparisons;

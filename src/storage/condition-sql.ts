@@ -1,10 +1,16 @@
 /** The SQL of operands, conditions and sorts. */
+
 import type { Value } from '../model/app.js';
+import { badRequest } from '../model/error.js';
 import type { ColumnType } from '../model/field-types/definition.js';
 import { comparisons } from './comparisons.js';
 import type { Dialect } from './driver.js';
+import { lookupsIn } from './operand-parts.js';
+import { INT64, isArithmetic } from './operations.js';
+import { relatedIndex } from './related-index.js';
 import type { Relation } from './relation.js';
 import type { Condition, Operand, Sort } from './select.js';
+import { partsOf, simplified } from './simplify.js';
 import type { SqlColumn, SqlTable } from './sql-table.js';
 
 export type TableOf = (relation: Relation) => SqlTable;
@@ -32,9 +38,14 @@ export function byKey(
   return { where: parts.join(' AND '), order: hasRivals ? ` ORDER BY ${prefix}${key.at(-1)?.sql}` : '' };
 }
 
+/** SQLite takes 32,766 parameters. Only rules and computed fields, used over and over in a filter, come near either. */
+const MAX_PARAMETERS = 30_000;
+const MAX_OPERANDS = 60_000;
+
 /** Collects the parameters of one statement. Text must be asked for in the order in which it stands there. */
 export class ConditionWriter {
   readonly parameters: (Value | readonly Value[])[] = [];
+  #operands = 0;
 
   constructor(
     protected readonly dialect: Dialect,
@@ -47,17 +58,50 @@ export class ConditionWriter {
 
   /** The row of `table` goes by the alias `t<depth>`. */
   operand(operand: Operand, table: SqlTable, depth = 0): string {
+    if (++this.#operands > MAX_OPERANDS || this.parameters.length > MAX_PARAMETERS) {
+      const message = 'With the rules and computed fields behind it, this read is too large; use fewer conditions';
+      throw badRequest(message, { code: 'limit_exceeded' });
+    }
+    const of = (part: Operand): string => this.operand(part, table, depth);
     switch (operand.kind) {
       case 'column':
         return `t${depth}.${(table.byName.get(operand.name) as SqlColumn).sql}`;
       case 'constant':
         return this.value(operand.value, operand.type);
+      case 'null':
+        return this.value(null as never, operand.type);
+      case 'candidate':
+        return 'TRUE';
+      case 'case':
+        return `CASE WHEN ${this.condition(operand.when, table, depth)} THEN ${of(operand.of)} END`;
+      case 'binary': {
+        const { type, operator, left, right } = operand;
+        if (isArithmetic(operator)) return this.dialect.calculate(type, operator, of(left), of(right));
+        return `(${of(left)} ${operator} ${of(right)})`;
+      }
+      case 'not':
+        return `(NOT ${of(operand.of)})`;
+      case 'isUnset':
+        return `(${of(operand.of)} IS NULL)`;
+      case 'listed':
+        return `(${this.condition({ kind: 'in', operand: operand.of, values: operand.values }, table, depth)})`;
+      case 'within':
+        return this.dialect.integerWithin(of(operand.of), operand.range);
+      case 'related':
+        return this.#related(operand, table, depth);
+      case 'score': {
+        const scores = operand.texts.map(({ text, points }) => {
+          const lengths = `octet_length(${of(operand.of)}) - octet_length(replace(${of(operand.of)}, ${this.value(text, 'text')}, ''))`;
+          return `${points} * (${lengths}) / ${this.value(BigInt(Buffer.byteLength(text)), 'int')}`;
+        });
+        return `(${scores.join(' + ')})`;
+      }
       case 'fallback':
-        return `COALESCE(${this.operand(operand.of, table, depth)}, ${this.value(operand.value, operand.type)})`;
+        return `COALESCE(${of(operand.of)}, ${this.value(operand.value, operand.type)})`;
       case 'rank': {
-        const of = this.operand(operand.of, table, depth);
+        const ranked = of(operand.of);
         const cases = operand.values.map((value, rank) => `WHEN ${this.value(value, operand.of.type)} THEN ${rank}`);
-        return `CASE ${of} ${cases.join(' ')} END`;
+        return `CASE ${ranked} ${cases.join(' ')} END`;
       }
       case 'lookup': {
         const [outer, inner] = [`t${depth}`, `t${depth + 1}`];
@@ -84,10 +128,9 @@ export class ConditionWriter {
       }
       case 'compare': {
         const { operand, operator, value } = condition;
-        return comparisons[operator].sql(
-          () => this.operand(operand, table, depth),
-          () => this.value(value, operand.type),
-        );
+        const left = (): string => this.operand(operand, table, depth);
+        const bind = (bound: Value): string => this.value(bound, operand.type);
+        return comparisons[operator].sql({ dialect: this.dialect, left, bind }, value);
       }
       case 'in':
       case 'notIn': {
@@ -105,24 +148,35 @@ export class ConditionWriter {
     }
   }
 
-  sort({ operand, descending = false }: Sort, table: SqlTable): string {
+  sort({ operand, descending = false }: Sort, table: SqlTable, depth = 0): string {
     const isKey = operand.kind === 'column' && table.key.some((column) => column.name === operand.name);
     const unset = isKey ? '' : this.dialect.unsetLowest(descending);
-    return `${this.operand(operand, table)}${descending ? ' DESC' : ''}${unset}`;
+    return `${this.operand(operand, table, depth)}${descending ? ' DESC' : ''}${unset}`;
   }
-}
 
-export function lookupsOf(operand: Operand): number {
-  return operand.kind === 'lookup'
-    ? operand.targets.reduce(
-        (sum, { operand: of, where }) => sum + 1 + lookupsOf(of) + (where ? lookupsIn(where) : 0),
-        0,
-      )
-    : 0;
-}
-
-export function lookupsIn(condition: Condition): number {
-  return 'of' in condition
-    ? condition.of.reduce((sum, part) => sum + lookupsIn(part), 0)
-    : lookupsOf(condition.operand);
+  #related(operand: Extract<Operand, { kind: 'related' }>, outer: SqlTable, outerDepth: number): string {
+    const { dialect } = this;
+    const [table, depth] = [this.tableOf(operand.relation), outerDepth + 1];
+    const where = simplified(operand.where);
+    const { index, pins } = relatedIndex(table, operand.ref, partsOf('and', where));
+    const output = operand.summed ? this.operand(operand.summed, table, depth) : 'TRUE';
+    const isSteered = !dialect.indexedBy && table.indexes.length > 0;
+    const parts = pins.map(({ column, value }, at) => {
+      const given =
+        value === undefined ? `t${outerDepth}.${outer.key[Math.min(at, 1)]?.sql}` : this.value(value, column.type);
+      const name = `t${depth}.${column.sql}`;
+      return isSteered && at === pins.length - 1 ? orderedEquality(name, given) : `${name} = ${given}`;
+    });
+    if (dialect.visit) parts.unshift(dialect.visit(1 + lookupsIn(where)));
+    parts.push(`(${this.condition(where, table, depth)}) IS TRUE`);
+    const sorts = (isSteered ? index.columns.slice(pins.length - 1) : []).map(({ name, type }) =>
+      this.sort({ operand: { kind: 'column', name, type } }, table, depth),
+    );
+    const source = `${table.sql} t${depth}${dialect.indexedBy?.(table.sql, index.sql) ?? ''}`;
+    const rows = `SELECT ${output} AS v FROM ${source} WHERE ${parts.join(' AND ')}${isSteered ? ` ORDER BY ${sorts.join(', ')}` : ''}`;
+    if (operand.function === 'any') return `(${rows} LIMIT 1)`;
+    if (operand.function === 'count') return `(SELECT count(*) FROM (${rows}) related)`;
+    const sum = `(SELECT ${dialect.sum('v', operand.type)} FROM (${rows}) related)`;
+    return operand.type === 'float' ? dialect.floatOfSum(sum) : dialect.integerWithin(sum, INT64);
+  }
 }

@@ -3,6 +3,8 @@ import type { ColumnType } from '../model/field-types/definition.js';
 import type { Batch } from './batch.js';
 import type { CatalogTable } from './catalog.js';
 import type { Tenant } from './fair-pool.js';
+import type { FullTextDialect } from './full-text.js';
+import type { Arithmetic, Range } from './operations.js';
 import type { Key } from './relation.js';
 import type { Revisions } from './revisions.js';
 import type { SqlTable } from './sql-table.js';
@@ -28,6 +30,21 @@ export interface Dialect {
   tableOptions(bulky: boolean): string;
   /** The most bytes that the columns of one index entry may take. */
   readonly maxIndexBytes: number;
+  readonly fullText: FullTextDialect;
+  /** The function that gives the place of one text in another, from 1. */
+  readonly position: string;
+  /** Whether a text, once folded, holds `sought`, or starts with it. */
+  foldedMatch(text: string, sought: string, atStart: boolean, bind: (text: string) => string): string;
+  /** Whether the JSON text of a list has that of an item. */
+  listHas(list: string, item: string): string;
+  /** These four give what `combineAs`, `ExactSum`, `integerWithin` and `floatOfSum` do. Each argument stands once, in order. */
+  calculate(type: ColumnType, operator: Arithmetic, left: string, right: string): string;
+  sum(value: string, type: ColumnType): string;
+  integerWithin(value: string, range: Range): string;
+  floatOfSum(sum: string): string;
+  /** Between the text of a date and the number of days since 0001-01-01. */
+  dateOfDay(day: string): string;
+  dayOfDate(date: string): string;
 }
 
 export interface Statement {

@@ -5,7 +5,9 @@
  */
 
 import { compareValues } from '../model/values.js';
-import { ConditionWriter, lookupsIn, lookupsOf, orderedEquality } from './condition-sql.js';
+import { ConditionWriter, orderedEquality } from './condition-sql.js';
+import { queryText } from './full-text.js';
+import { lookupsIn, lookupsOf } from './operand-parts.js';
 import { isOneRange } from './paths.js';
 import { isPlural, type Path, type Pin, type Seek } from './seek.js';
 import type { Select, Sort } from './select.js';
@@ -107,7 +109,11 @@ export class PathWriter extends ConditionWriter {
   }
 
   #ids(paths: readonly Path[]): string {
-    return paths.map((path) => this.keys(path, path.table.key.slice(1))).join(' UNION ');
+    const idsOf = (path: Path): string =>
+      path.gives
+        ? `SELECT DISTINCT ${path.gives.sql} FROM (${this.keys(path, [path.gives])}) t0`
+        : this.keys(path, path.table.key.slice(1));
+    return paths.map(idsOf).join(' UNION ');
   }
 
   /** The rows of a range, in the order that the selection wants. */
@@ -125,7 +131,8 @@ export class PathWriter extends ConditionWriter {
   }
 
   #scan(table: SqlTable, seek: Seek, output: string, isFiltered = true): string {
-    const { index, pins, bounds, filter, order } = seek;
+    const { index, pins, bounds, filter, order, words } = seek;
+    if (words) return this.#matches(table, words, output);
     const lookups = lookupsIn({ kind: 'and', of: filter }) + order.reduce((sum, by) => sum + lookupsOf(by.operand), 0);
     const ordered = this.#orderedPin(table, seek);
     const parts = [
@@ -136,6 +143,12 @@ export class PathWriter extends ConditionWriter {
     ];
     const source = `${table.sql} t0${this.dialect.indexedBy?.(table.sql, index.sql) ?? ''}`;
     return `SELECT ${output} FROM ${source} WHERE ${parts.join(' AND ') || 'TRUE'}`;
+  }
+
+  #matches(table: SqlTable, { wsid, query }: NonNullable<Seek['words']>, output: string): string {
+    const { fullText, visit } = this.dialect;
+    const matches = fullText.matches(table, this.value(queryText(query, wsid, fullText), 'text'));
+    return `SELECT ${output} FROM ${fullText.source(table)} WHERE ${matches}${visit ? ` AND ${visit(1)}` : ''}`;
   }
 
   #filter(table: SqlTable, { filter }: Seek): string {
@@ -172,6 +185,7 @@ export class PathWriter extends ConditionWriter {
   }
 
   #indexOrder(table: SqlTable, seek: Seek): string {
+    if (seek.words) return '';
     const rest = seek.index.columns.slice(seek.pins.length);
     const order = rest.map((column) => sortBy(column, seek.rangeOrder[0]?.descending));
     return this.#orderBy(table, [...this.#pinnedOrder(table, seek), ...order]);

@@ -1,8 +1,19 @@
 /** Lists the paths that may be the best for a selection. That takes only its form, and no knowledge of the data. */
-import { lookupsIn, lookupsOf, type TableOf } from './condition-sql.js';
+import type { Value } from '../model/app.js';
+import type { TableOf } from './condition-sql.js';
+import { lookupsIn, lookupsOf, sizeOf } from './operand-parts.js';
+import type { Relation } from './relation.js';
 import { isPlural, type Path, type Pin, pathThrough, type RefPin, type Seek, testsOf, valuesOf } from './seek.js';
-import type { Condition, LookupTarget, Operand, Select, Sort } from './select.js';
-import { partsOf, simplified, sizeOf, type Test } from './simplify.js';
+import {
+  allOfThese,
+  type Condition,
+  compare,
+  type LookupTarget,
+  type Operand,
+  type Select,
+  type Sort,
+} from './select.js';
+import { partsOf, simplified, type Test } from './simplify.js';
 import type { SqlTable } from './sql-table.js';
 
 const MAX_PATHS = 4;
@@ -102,24 +113,47 @@ function testsThroughRefs(conditions: readonly Condition[]): Test[][] {
   return [...groups.values()];
 }
 
+/** The one workspace that some conditions name. */
+function workspaceOf({ key: [workspace] }: SqlTable, all: readonly Condition[]): Value | undefined {
+  const [wsid, ...others] = (workspace && valuesOf(testsOf(workspace.name, all))) ?? [];
+  return others.length > 0 ? undefined : wsid;
+}
+
+function pathsWithin({ tableOf, effort }: Goal, from: Relation, wsid: Value, conditions: readonly Condition[]): Path[] {
+  const where = allOfThese(compare(from, from.key[0] as string, '=', wsid), ...conditions);
+  return pathsFor({ from, where, order: [] }, tableOf, effort);
+}
+
 /** The ways to find the records that meet some tests through one ref, within the workspace that `all` names. */
 function refPins(goal: Goal, tests: readonly Test[], all: readonly Condition[]): RefPin[] {
-  const { table, tableOf, effort } = goal;
   const { ref, targets } = (tests[0] as Test).operand as Lookup;
-  const [workspace] = table.key;
-  const [wsid, ...others] = (workspace && valuesOf(testsOf(workspace.name, all))) ?? [];
-  if (wsid === undefined || others.length > 0 || !afford(goal, targets.length, tests)) return [];
-  const choices = targets.map(({ relation, where }, at) => {
-    const operand: Operand = { kind: 'column', name: relation.key[0] as string, type: 'int' };
-    const of: Condition[] = [
-      { kind: 'compare', operand, operator: '=', value: wsid },
-      ...tests.map((test) => ({ ...test, operand: ((test.operand as Lookup).targets[at] as LookupTarget).operand })),
-      ...(where ? [where] : []),
-    ];
-    return pathsFor({ from: relation, where: { kind: 'and', of }, order: [] }, tableOf, effort);
+  const wsid = workspaceOf(goal.table, all);
+  if (wsid === undefined || !afford(goal, targets.length, tests)) return [];
+  const choices = targets.map(({ relation }, at) => {
+    const own = tests.map((test) => (test.operand as Lookup).targets[at] as LookupTarget);
+    const moved = tests.map((test, position) => ({ ...test, operand: own[position]?.operand as Operand }));
+    return pathsWithin(goal, relation, wsid, [...moved, ...new Set(own.flatMap(({ where }) => where ?? []))]);
   });
   const ways = choices.length === 1 ? choices.flat().map((path) => [path]) : [choices.map(([path]) => path as Path)];
   return ways.map((paths) => ({ ref, paths, conditions: tests }));
+}
+
+/** The ways to find the IDs of the rows that meet a test from the rows that refer to them, or from their words. */
+function idPins(goal: Goal, test: Condition, all: readonly Condition[]): RefPin[] {
+  if (test.kind !== 'set' || (test.operand.kind !== 'related' && test.operand.kind !== 'candidate')) return [];
+  const { operand } = test;
+  const wsid = workspaceOf(goal.table, all);
+  const table = goal.tableOf(operand.relation);
+  const pinOf = (path: Path): RefPin => ({ ref: goal.table.key[1]?.name as string, paths: [path], conditions: [test] });
+  if (wsid === undefined) return [];
+  if (operand.kind === 'candidate') {
+    const whole = pathThrough(table, { columns: table.key }, [], []);
+    const words = { wsid: wsid as number, query: operand.query };
+    return [pinOf({ ...whole, seeks: [{ ...(whole.seeks[0] as Seek), words }], gives: table.key[1] })];
+  }
+  if (operand.function !== 'any' || table.fullText || !afford(goal, 1, [test])) return [];
+  const paths = pathsWithin(goal, operand.relation, wsid, [operand.where]);
+  return paths.map((path) => pinOf({ ...path, gives: table.byName.get(operand.ref) }));
 }
 
 /** The conditions of which a row meets one, if it meets this one. */
@@ -169,7 +203,11 @@ function candidates(goal: Goal, own: readonly Condition[], context: readonly Con
       paths.push(...through.filter(({ used }) => used.has(tests[0] as Test)));
     }
   }
-  for (const condition of own) paths.push(...unionFor(goal, condition, all));
+  for (const condition of own) {
+    for (const pin of idPins(goal, condition, all))
+      paths.push(pathThrough(table, { columns: table.key }, all, order, pin));
+    paths.push(...unionFor(goal, condition, all));
+  }
   return paths;
 }
 
@@ -202,7 +240,7 @@ function withListsSplit(path: Path): Path {
 export function effectiveOrder({ order }: Select): Sort[] {
   const seen = new Set<string>();
   return order.filter(({ operand }) => {
-    if (operand.kind !== 'column') return operand.kind !== 'constant';
+    if (operand.kind !== 'column') return operand.kind !== 'constant' && operand.kind !== 'null';
     return !seen.has(operand.name) && seen.add(operand.name);
   });
 }

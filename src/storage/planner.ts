@@ -7,10 +7,12 @@
 import type { TableOf } from './condition-sql.js';
 import type { Dialect, Driver, Statement } from './driver.js';
 import { THE_SERVER } from './fair-pool.js';
+import { type Grouping, groupStatement } from './grouping.js';
+import { testsIn } from './operand-parts.js';
 import { PathWriter, rowsWanted } from './path-sql.js';
 import { effectiveOrder, pathsFor, sortsGivenBy, targetPathsOf } from './paths.js';
 import type { Path } from './seek.js';
-import type { Condition, Select } from './select.js';
+import type { Select } from './select.js';
 import { countStatement, selectStatement } from './select-sql.js';
 
 const FIRST_BUDGET = 300;
@@ -18,9 +20,6 @@ const BUDGET_GROWTH = 6;
 const MAX_BUDGET = 250_000;
 /** With more tests than this, each step of planning may take milliseconds, and so waits for a turn of its own. */
 const UNPACED_TESTS = 8;
-
-const testsIn = (condition: Condition): number =>
-  'of' in condition ? condition.of.reduce((sum, part) => sum + testsIn(part), 0) : 1;
 
 const allTargetsOf = (path: Path): Path[] => targetPathsOf(path).flatMap((target) => [...allTargetsOf(target), target]);
 
@@ -84,4 +83,10 @@ export async function planSelect(select: Select, driver: Driver, tableOf: TableO
 export async function planCount(select: Select, driver: Driver, tableOf: TableOf): Promise<Statement> {
   const path = await choosePath({ ...select, order: [], skip: undefined, limit: undefined }, driver, tableOf);
   return countStatement(path, driver.dialect, tableOf);
+}
+
+export async function planGroups(grouping: Grouping, driver: Driver, tableOf: TableOf): Promise<Statement> {
+  const { from, where, tenant } = grouping;
+  const path = await choosePath({ from, where, tenant, order: [] }, driver, tableOf);
+  return groupStatement(grouping, path, driver.dialect, tableOf);
 }

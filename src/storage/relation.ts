@@ -23,6 +23,8 @@ export interface Relation<R extends Row = Row> {
   readonly bulky?: boolean;
   /** Nearly every request reads it, so a driver that sees all writes may keep its rows in memory. */
   readonly hot?: boolean;
+  /** The column of words that has a full-text index. The key starts with a WSID and the ID of the words' record. */
+  readonly fullText?: string;
   readonly [rowType]?: R;
 }
 
@@ -49,6 +51,7 @@ export function defineRelation<R extends Row>(
     readonly indexes?: readonly (readonly (keyof R & string)[])[];
     readonly bulky?: boolean;
     readonly hot?: boolean;
+    readonly fullText?: keyof R & string;
   },
 ): Relation<R> {
   const list = Object.entries<ColumnType>(columns).map(([column, type]) => ({ name: column, type }));

@@ -78,11 +78,13 @@ class Reshaping {
       const notNull = relation.key.includes(column.name) ? ' NOT NULL' : '';
       return `${columns.get(column.name)} ${this.#typeOf(column)}${notNull}`;
     });
-    const key = relation.key.map((name) => columns.get(name)).join(', ');
+    const key = relation.key.map((name) => columns.get(name) as string);
     const options = this.dialect.tableOptions(relation.bulky === true);
     const [indexes, indexing] = this.#index(relation, sql, columns, []);
-    const create = `CREATE TABLE ${sql} (${definitions.join(', ')}, PRIMARY KEY (${key}))${options}`;
-    for (const text of [create, ...indexing]) this.statements.push({ relation, text, isNew: true });
+    const creating = relation.fullText
+      ? this.dialect.fullText.create({ sql, definitions, key }, columns.get(relation.fullText) as string)
+      : [`CREATE TABLE ${sql} (${definitions.join(', ')}, PRIMARY KEY (${key.join(', ')}))${options}`];
+    for (const text of [...creating, ...indexing]) this.statements.push({ relation, text, isNew: true });
     return { relation, sql, columns: [...columns], indexes };
   }
 
@@ -167,6 +169,9 @@ export function reshapeTables(
     left.delete(old.relation.name);
     return reshaping.change(old, relation, options.renames);
   });
-  for (const table of left.values()) reshaping.alter(table, `DROP TABLE ${table.sql}`);
+  for (const table of left.values()) {
+    const companions = table.relation.fullText ? options.dialect.fullText.drop(table.sql) : [];
+    for (const text of [`DROP TABLE ${table.sql}`, ...companions]) reshaping.alter(table, text);
+  }
   return { statements: reshaping.statements, tables, altered: [...reshaping.altered] };
 }

@@ -1,6 +1,8 @@
 /** What one index can do for a selection: which conditions it answers, and how much of the order it gives. */
+
 import type { Value } from '../model/app.js';
 import { compareValues } from '../model/values.js';
+import type { WordQuery } from './full-text.js';
 import { keyText } from './relation.js';
 import type { Condition, Operand, Sort } from './select.js';
 import { admits, type Test } from './simplify.js';
@@ -8,6 +10,7 @@ import type { SqlColumn, SqlIndex, SqlTable } from './sql-table.js';
 
 /** The most combinations of values that the lists of one seek may stand for. */
 const MAX_COMBINATIONS = 1000;
+const BOUNDS: readonly string[] = ['<', '<=', '>', '>='];
 
 /** Holds a column of an index to one value at a time. */
 export type Pin = { readonly column: SqlColumn } & (
@@ -33,6 +36,8 @@ export interface Seek {
   readonly rangeOrder: readonly Sort[];
   /** How many sorts of `rangeOrder` the index gives; infinite if all. */
   readonly sorted: number;
+  /** If set, the rows come from the full-text index instead. */
+  readonly words?: { readonly wsid: number; readonly query: WordQuery };
 }
 
 /** A way to the rows of a selection: they are those of all its seeks. */
@@ -41,9 +46,11 @@ export interface Path {
   readonly seeks: readonly Seek[];
   /** The conditions that narrow down what it reads. */
   readonly used: ReadonlySet<Condition>;
+  /** For a pin: the column that has the IDs, if those are not the rows' own. */
+  readonly gives?: SqlColumn | undefined;
 }
 
-/** A ref that must lead to the records of some paths, for the sake of some conditions. */
+/** A ref, or the ID, that must be among the IDs which some paths give, for the sake of some conditions. */
 export interface RefPin {
   readonly ref: string;
   readonly paths: readonly Path[];
@@ -145,7 +152,7 @@ export function pathThrough(
       for (const condition of refPin.conditions) used.add(condition);
     } else {
       const ranges = tests.filter(
-        (test) => test.kind === 'set' || (test.kind === 'compare' && !['=', '<>'].includes(test.operator)),
+        (test) => test.kind === 'set' || (test.kind === 'compare' && BOUNDS.includes(test.operator)),
       );
       bounds = tightest(ranges);
       for (const test of ranges) used.add(test);

@@ -6,7 +6,7 @@ import { effectiveOrder, pathsFor } from './paths.js';
 import type { Key } from './relation.js';
 import type { Path } from './seek.js';
 import type { Select } from './select.js';
-import type { SqlTable } from './sql-table.js';
+import { extraSql, type SqlTable } from './sql-table.js';
 
 export type { TableOf };
 
@@ -18,8 +18,15 @@ export function selectStatement(
   path = pathsFor(select, tableOf)[0] as Path,
 ): Statement {
   const writer = new PathWriter(dialect, tableOf);
-  const text = writer.rows(path, effectiveOrder(select), select);
-  return { text, parameters: writer.parameters, bigints: path.table.bigints };
+  const { extras = [] } = select;
+  const { table } = path;
+  const values = extras.map(({ operand }, at) => `${writer.operand(operand, table)} AS ${extraSql(at)}`);
+  const rows = writer.rows(path, effectiveOrder(select), select);
+  // The second limit keeps the two apart, so that extras are computed only for the rows that are given.
+  const text =
+    values.length === 0 ? rows : `SELECT t0.*, ${values.join(', ')} FROM (${rows}) t0 LIMIT ${dialect.noLimit}`;
+  const bigints = table.bigints || extras.some(({ operand }) => operand.type === 'bigint');
+  return { text, parameters: writer.parameters, bigints };
 }
 
 export function countStatement(path: Path, dialect: Dialect, tableOf: TableOf): Statement {

@@ -2,6 +2,8 @@ import type { Row, Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types/definition.js';
 import type { Comparison } from './comparisons.js';
 import type { Tenant } from './fair-pool.js';
+import type { WordQuery } from './full-text.js';
+import type { BinaryOperator, Range } from './operations.js';
 import type { Relation } from './relation.js';
 
 /** Something that has a value, or is unset, for each row. */
@@ -14,6 +16,29 @@ export type Operand = { readonly type: ColumnType } & (
   | { readonly kind: 'fallback'; readonly of: Operand; readonly value: Value }
   /** The position of a value in a list. */
   | { readonly kind: 'rank'; readonly of: Operand; readonly values: readonly Value[] }
+  | { readonly kind: 'null' }
+  /** The value of `of` for a row that meets `when`, and unset for any other. */
+  | { readonly kind: 'case'; readonly when: Condition; readonly of: Operand }
+  /** These four have SQL's three truth values. Arithmetic that leaves the range of its type is unset. */
+  | { readonly kind: 'binary'; readonly operator: BinaryOperator; readonly left: Operand; readonly right: Operand }
+  | { readonly kind: 'not'; readonly of: Operand }
+  | { readonly kind: 'isUnset'; readonly of: Operand }
+  | { readonly kind: 'listed'; readonly of: Operand; readonly values: readonly Value[] }
+  /** An integer, unless it lies outside a range. */
+  | { readonly kind: 'within'; readonly of: Operand; readonly range: Range }
+  /** Over the rows whose column `ref` has this row's ID and that meet `where`. `any` is true or unset. */
+  | {
+      readonly kind: 'related';
+      readonly function: 'any' | 'count' | 'sum';
+      readonly relation: Relation;
+      readonly ref: string;
+      readonly where: Condition;
+      readonly summed?: Operand | undefined;
+    }
+  /** The points for each time that one of some texts stands in `of`, added up. */
+  | { readonly kind: 'score'; readonly of: Operand; readonly texts: readonly { text: string; points: number }[] }
+  /** Always true. It promises that only rows which this query finds in a `fullText` relation meet the tests beside it. */
+  | { readonly kind: 'candidate'; readonly relation: Relation; readonly query: WordQuery }
 );
 
 export interface LookupTarget {
@@ -37,12 +62,19 @@ export interface Sort {
   readonly descending?: boolean;
 }
 
+/** A value that comes with each row, under a name that no column has. */
+export interface Extra {
+  readonly name: string;
+  readonly operand: Operand;
+}
+
 export interface Select<R extends Row = Row> {
   readonly from: Relation<R>;
   readonly where: Condition;
   readonly order: readonly Sort[];
   readonly skip?: number;
   readonly limit?: number;
+  readonly extras?: readonly Extra[] | undefined;
   /** Whose share of the connections or threads it uses. */
   readonly tenant?: Tenant;
 }
@@ -59,6 +91,32 @@ export function compare(relation: Relation, name: string, operator: Comparison, 
 
 export function allOfThese(...conditions: Condition[]): Condition {
   return { kind: 'and', of: conditions };
+}
+
+export function anyOfThese(...conditions: Condition[]): Condition {
+  return { kind: 'or', of: conditions };
+}
+
+export const ALWAYS: Condition = allOfThese();
+export const NEVER: Condition = anyOfThese();
+export const TRUE: Operand = { kind: 'constant', value: true, type: 'bool' };
+
+export function isNever(condition: Condition): boolean {
+  return condition.kind === 'or' && condition.of.length === 0;
+}
+
+export function isTrue(operand: Operand): Condition {
+  return { kind: 'compare', operand, operator: '=', value: true };
+}
+
+/** The operand for the rows that meet a condition, and unset for the others. */
+export function onlyWhen(when: Condition | undefined, of: Operand): Operand {
+  return when ? { kind: 'case', when, of, type: of.type } : of;
+}
+
+/** What the rows meet that do not meet a condition. */
+export function negated(condition: Condition): Condition {
+  return isNever(condition) ? ALWAYS : { kind: 'unset', operand: onlyWhen(condition, TRUE) };
 }
 
 export function keyOrder(relation: Relation): Sort[] {

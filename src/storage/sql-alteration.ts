@@ -10,6 +10,7 @@ import { type ReshapeStatement, reshapeTables, sqlNamer } from './reshape.js';
 import type { Select } from './select.js';
 import { getStatement, scanStatement, selectStatement } from './select-sql.js';
 import { APP_PREFIX, REVISION_PREFIX, type Settings } from './settings.js';
+import { withExtras } from './sql-table.js';
 import type { StagedWrite } from './staging.js';
 import type { Alteration, Continuity, Renames, StoredApp, Transaction } from './store.js';
 
@@ -73,7 +74,7 @@ export class SqlAlteration implements Alteration {
     const { skip = 0, limit = Number.POSITIVE_INFINITY } = select;
     const page = (done: number, rows: number): Statement =>
       selectStatement({ ...select, skip: skip + done, limit: Math.min(rows, limit - done) }, this.dialect, tableOf);
-    yield* this.#batches(select.from, page);
+    yield* this.#batches(select.from, page, select.extras);
   }
 
   async *scan<R extends Row>(relation: Relation<R>): AsyncIterable<R[]> {
@@ -89,8 +90,9 @@ export class SqlAlteration implements Alteration {
   async *#batches<R extends Row>(
     relation: Relation<R>,
     page: (done: number, rows: number) => Statement,
+    extras?: Select['extras'],
   ): AsyncIterable<R[]> {
-    const table = this.catalog.tableOf(relation);
+    const table = withExtras(this.catalog.tableOf(relation), extras);
     for (let done = 0; ; ) {
       const sizes = await batchSizes(this.connection, relation, table, page(done, BATCH_ROWS));
       if (sizes.length === 0) return;

@@ -4,13 +4,15 @@ import { Catalog } from './catalog.js';
 import { type Driver, MAX_LONG_READS, type RawRow, type SessionMode, type TableRead } from './driver.js';
 import { FairPool, type Tenant, THE_SERVER } from './fair-pool.js';
 import { readFormat, upgradeFormat } from './format.js';
+import { decodeGroup, type Group, type Grouping } from './grouping.js';
 import { LockQueue } from './lock-queue.js';
-import { planCount, planSelect } from './planner.js';
+import { planCount, planGroups, planSelect } from './planner.js';
 import type { Key, Relation } from './relation.js';
 import { Revisions } from './revisions.js';
 import { type Condition, column, type Select, underKey } from './select.js';
 import { readSettings } from './settings.js';
 import { SqlAlteration } from './sql-alteration.js';
+import { withExtras } from './sql-table.js';
 import type { Staging } from './staging.js';
 import type {
   Alteration,
@@ -69,13 +71,18 @@ export class SqlStore implements Store {
   async select<R extends Row>(select: Select<R>): Promise<R[]> {
     const { tableOf } = this.#catalog;
     const raw = await this.driver.query(await planSelect(select, this.driver, tableOf), select.tenant ?? THE_SERVER);
-    return raw.map(tableOf(select.from).decode) as R[];
+    return raw.map(withExtras(tableOf(select.from), select.extras).decode) as R[];
   }
 
   async count(select: Select): Promise<number> {
     const statement = await planCount(select, this.driver, this.#catalog.tableOf);
     const [row] = await this.driver.query(statement, select.tenant ?? THE_SERVER);
     return Number(row?.[0]);
+  }
+
+  async groups(grouping: Grouping): Promise<Group[]> {
+    const statement = await planGroups(grouping, this.driver, this.#catalog.tableOf);
+    return (await this.driver.query(statement, grouping.tenant ?? THE_SERVER)).map((raw) => decodeGroup(grouping, raw));
   }
 
   async firstBatch<R extends Row>(select: Select<R>): Promise<Batch<R>> {
@@ -190,11 +197,13 @@ export class SqlStore implements Store {
 
   async #readOf(select: Select): Promise<TableRead> {
     const { tableOf } = this.#catalog;
-    const { from, limit = BATCH_ROWS, tenant = THE_SERVER } = select;
-    const mayBeLarge = Math.min(limit, BATCH_ROWS) * largestRowBytes(from) > BATCH_BYTES;
+    const { from, extras, limit = BATCH_ROWS, tenant = THE_SERVER } = select;
+    const mayBeLarge =
+      Math.min(limit, BATCH_ROWS) * largestRowBytes(from) > BATCH_BYTES ||
+      extras?.some(({ operand: { type } }) => type === 'text' || type === 'bytes') === true;
     return {
       statement: await planSelect(select, this.driver, tableOf),
-      table: tableOf(from),
+      table: withExtras(tableOf(from), extras),
       tenant,
       mayBeLarge,
     };

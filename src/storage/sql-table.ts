@@ -2,6 +2,7 @@ import type { Row, Value } from '../model/app.js';
 import type { ColumnType } from '../model/field-types/definition.js';
 import type { RawRow } from './driver.js';
 import type { Column, Relation } from './relation.js';
+import type { Extra } from './select.js';
 
 export interface SqlColumn extends Column {
   readonly sql: string;
@@ -26,6 +27,7 @@ export interface SqlTable {
   /** The SQL names of all columns, separated by commas. */
   readonly columnList: string;
   readonly bigints: boolean;
+  readonly fullText: SqlColumn | undefined;
   /** Reads a row that has the values of `columnList`. */
   decode(raw: RawRow): Row;
 }
@@ -38,6 +40,38 @@ const decoders: Readonly<Record<ColumnType, (raw: never) => Value>> = {
   text: (raw: string) => raw,
   bytes: (raw: Uint8Array) => raw,
 };
+
+export function decodeColumn(type: ColumnType, raw: unknown): Value | undefined {
+  return raw === null ? undefined : decoders[type](raw as never);
+}
+
+function rowForm(columns: readonly SqlColumn[]): Pick<SqlTable, 'columns' | 'columnList' | 'bigints' | 'decode'> {
+  const names = columns.map((column) => column.name);
+  const readers = columns.map((column) => decoders[column.type]);
+  return {
+    columns,
+    columnList: columns.map((column) => column.sql).join(', '),
+    bigints: columns.some((column) => column.type === 'bigint'),
+    decode(raw) {
+      // Unset columns are assigned too: a field may be named like a member of Object.prototype.
+      const row: Row = {};
+      for (let index = 0; index < names.length; index++) {
+        const value = raw[index];
+        row[names[index] as string] = value === null ? undefined : readers[index]?.(value as never);
+      }
+      return row;
+    },
+  };
+}
+
+export const extraSql = (position: number): string => `x${position}`;
+
+/** The table as a selection with these extras gives its rows. */
+export function withExtras(table: SqlTable, extras: readonly Extra[] | undefined): SqlTable {
+  if (!extras?.length) return table;
+  const added = extras.map(({ name, operand }, at) => ({ name, type: operand.type, sql: extraSql(at) }));
+  return { ...table, ...rowForm([...table.columns, ...added]) };
+}
 
 /** Reads the columns from an index's definition, up to the first that the relation does not know. */
 function sqlIndex(definition: string, sql: string, columns: readonly SqlColumn[]): SqlIndex {
@@ -55,27 +89,15 @@ export function sqlTable(
 ): SqlTable {
   const columns = relation.columns.map((column) => ({ ...column, sql: sqlNameOf(column.name) }));
   const byName = new Map(columns.map((column) => [column.name, column]));
-  const names = columns.map((column) => column.name);
-  const readers = columns.map((column) => decoders[column.type]);
   return {
     sql,
     bulky: relation.bulky === true,
     hot: relation.hot === true,
-    columns,
+    fullText: byName.get(relation.fullText ?? ''),
     byName,
     key: relation.key.map((name) => byName.get(name) as SqlColumn),
     indexes: indexes.map(([definition, name]) => sqlIndex(definition, name, columns)),
-    columnList: columns.map((column) => column.sql).join(', '),
-    bigints: columns.some((column) => column.type === 'bigint'),
-    decode(raw) {
-      // Unset columns are assigned too: a field may be named like a member of Object.prototype.
-      const row: Row = {};
-      for (let index = 0; index < names.length; index++) {
-        const value = raw[index];
-        row[names[index] as string] = value === null ? undefined : readers[index]?.(value as never);
-      }
-      return row;
-    },
+    ...rowForm(columns),
   };
 }
 

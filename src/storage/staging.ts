@@ -2,7 +2,7 @@ import type { Row } from '../model/app.js';
 import type { TableWrites } from './driver.js';
 import { type Key, keyOf, keyText, type Relation } from './relation.js';
 import type { TableOf } from './select-sql.js';
-import type { Getter, Transaction } from './store.js';
+import type { Getter, StagedReader, Transaction } from './store.js';
 
 export interface StagedWrite {
   readonly key: Key;
@@ -12,13 +12,15 @@ export interface StagedWrite {
   readonly fresh: boolean;
 }
 
+const NO_WRITES: ReadonlyMap<string, StagedWrite> = new Map();
+
 /** Writes that are held in memory on top of whatever `base` reads. */
 export class Staging implements Transaction {
   readonly writes = new Map<Relation, Map<string, StagedWrite>>();
   readonly messages = new Set<string>();
   readonly actions: (() => void)[] = [];
 
-  constructor(private readonly base: Getter) {}
+  constructor(private readonly base: Getter & Partial<StagedReader>) {}
 
   get<R extends Row>(relation: Relation<R>, key: Key): Promise<R | undefined> {
     const staged = this.writes.get(relation)?.get(keyText(key));
@@ -46,12 +48,15 @@ export class Staging implements Transaction {
   }
 
   stagedRows<R extends Row>(relation: Relation<R>): R[] {
-    return [...this.#allWrites(relation).values()].flatMap(({ row }) => (row ? [row as R] : []));
+    return [...this.stagedWrites(relation).values()].flatMap(({ row }) => (row ? [row as R] : []));
   }
 
-  #allWrites(relation: Relation): Map<string, StagedWrite> {
-    const outer = this.base instanceof Staging ? this.base.#allWrites(relation) : [];
-    return new Map([...outer, ...(this.writes.get(relation) ?? [])]);
+  stagedWrites(relation: Relation): ReadonlyMap<string, StagedWrite> {
+    const [outer, own] = [this.base.stagedWrites?.(relation), this.writes.get(relation)];
+    if (!outer?.size || !own) return own ?? outer ?? NO_WRITES;
+    const all = new Map(outer);
+    for (const [text, write] of own) all.set(text, { ...write, fresh: (outer.get(text) ?? write).fresh });
+    return all;
   }
 
   async attempt<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {

@@ -1,16 +1,27 @@
 import type { Row } from '../model/app.js';
 import type { Batch } from './batch.js';
 import type { Tenant } from './fair-pool.js';
+import type { Group, Grouping } from './grouping.js';
 import type { Key, Relation } from './relation.js';
 import type { Select } from './select.js';
+import type { StagedWrite } from './staging.js';
 
 export interface Getter {
   /** The row with this key. Callers must not change it. */
   get<R extends Row>(relation: Relation<R>, key: Key): Promise<R | undefined>;
 }
 
+/** A getter that sees staged writes, and tells which they are. */
+export interface StagedReader extends Getter {
+  /** By the text of their keys. A selection of the store does not see them yet. */
+  stagedWrites(relation: Relation): ReadonlyMap<string, StagedWrite>;
+}
+
+/** What lists and conditions read through: the store, or an `Overlay` on it. */
+export type Reader = Pick<Store, 'get' | 'getAll' | 'count' | 'firstBatch' | 'batches'>;
+
 /** Stages writes. `get` sees them; nobody else does before they are committed. */
-export interface Transaction extends Getter {
+export interface Transaction extends StagedReader {
   /** Adds a row whose key is known to be free. */
   insert<R extends Row>(relation: Relation<R>, row: R): void;
   /** Adds a row, or replaces the one with its key. */
@@ -107,6 +118,7 @@ export interface Store extends Getter {
   select<R extends Row>(select: Select<R>): Promise<R[]>;
   /** How many rows meet the selection's condition. */
   count(select: Select): Promise<number>;
+  groups(grouping: Grouping): Promise<Group[]>;
   /** As many of the rows as fit into one batch. */
   firstBatch<R extends Row>(select: Select<R>): Promise<Batch<R>>;
   /** The rows in batches, from one snapshot, read only as fast as they are taken. */

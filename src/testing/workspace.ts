@@ -1,7 +1,7 @@
 /** Requests to one app of a running server, over API v2. */
 import { randomUUID } from 'node:crypto';
 import { VerandaError } from '../model/error.js';
-import { parseExact, stringifyJson } from '../model/json.js';
+import { parseLossless, stringifyJson } from '../model/json.js';
 
 /** A record, row, argument or result. An integer that a `number` would round is a `bigint`. */
 export type Fields = Record<string, unknown>;
@@ -60,7 +60,7 @@ async function send<Answer>(
     },
     body: body && stringifyJson(body),
   });
-  const answer = parseExact((await response.text()) || '{}') as Fields;
+  const answer = parseLossless((await response.text()) || '{}') as Fields;
   // A list that fails after its first row has the status 200, and ends with the error.
   const failure = response.ok ? answer.results && answer.error : answer;
   if (!failure) return answer as Answer;

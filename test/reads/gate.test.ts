@@ -1,6 +1,5 @@
-// A condition that the gate is given must hold on every route. Here it hides the rows whose Text starts with "hidden".
+// A rule must hold on every route. Here it hides the rows whose Text starts with "hidden".
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import * as grants from '../../src/engine/access/grants.js';
 import * as presenting from '../../src/engine/reads/present.js';
 import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
@@ -20,6 +19,14 @@ const workspace = `
   );
   GRANT SELECT, INSERT, UPDATE ON ALL TABLES TO sys.WorkspaceOwner;
   ROLE Viewer;
+  ROLE Limited;
+  ${['Person', 'Post', 'Part', 'Sale', 'SaleItem'].map((name) => `GRANT SELECT ON TABLE ${name} TO Limited WHERE Text >= 'i';`).join(' ')}
+  GRANT SELECT ON ALL VIEWS TO Limited WHERE Text >= 'i';
+  GRANT EXECUTE ON ALL COMMANDS TO Limited;
+  GRANT EXECUTE ON ALL QUERIES TO Limited;
+  GRANT sys.BLOBUploader TO Limited;
+${['Collection', 'GetCDoc', 'SqlQuery', 'State', 'Journal'].map((name) => `GRANT EXECUTE ON QUERY sys.${name} TO Limited;`).join(' ')}
+  GRANT EXECUTE ON QUERY sys.DownloadBLOBAuthnz TO Limited;
   GRANT SELECT(Author) ON TABLE Post TO Viewer;
   GRANT SELECT ON ALL VIEWS TO sys.WorkspaceOwner;
   GRANT EXECUTE ON ALL COMMANDS TO sys.WorkspaceOwner;
@@ -35,13 +42,6 @@ const extensions = `
       },
     },
   };`;
-
-const NOT_HIDDEN = {
-  kind: 'compare',
-  operand: { kind: 'column', name: 'Text', type: 'text' },
-  operator: '>=',
-  value: 'i',
-};
 
 let app;
 let shop;
@@ -108,14 +108,12 @@ describe('without a condition', () => {
 });
 
 describe('with a condition on rows', () => {
-  beforeAll(() => {
-    const { rowCondition } = grants;
-    const spy = vi
-      .spyOn(grants, 'rowCondition')
-      .mockImplementation((scope, table) =>
-        table.name.startsWith('shop.') && table.fields.has('Text') ? NOT_HIDDEN : rowCondition(scope, table),
-      );
-    return () => spy.mockRestore();
+  beforeAll(async () => {
+    const owner = shop;
+    shop = await app.member(owner, 'shop.Limited');
+    return () => {
+      shop = owner;
+    };
   });
 
   test.each(READS)('%s hides the row', async (_, read, status) => {

@@ -1,9 +1,8 @@
 /** Asks the caller's grants, and words the refusals. */
 
-import type { Operation, QName, Structure, Table, View } from '../../model/app.js';
+import type { Operation, QName, Structure } from '../../model/app.js';
 import { UPLOAD_BLOB } from '../../model/capabilities.js';
 import { type ErrorDetails, VerandaError } from '../../model/error.js';
-import type { Condition } from '../../storage/select.js';
 import type { Scope } from '../runtime/scope.js';
 
 /** A 403, or a 401 for a caller who has no token and might get further with one. */
@@ -45,11 +44,4 @@ export function mayRead(scope: Scope, structure: Structure, field?: string): boo
 
 export function requireRead(scope: Scope, structure: Structure, ...fields: string[]): void {
   if (structure.kind !== 'type') requireGrant(scope, 'SELECT', structure.name, fields);
-}
-
-export const NO_ROW: Condition = { kind: 'or', of: [] };
-
-/** What a row of a table or view must meet for the caller to see it; `undefined` if they see all. The gate applies it. */
-export function rowCondition(scope: Scope, structure: Table | View): Condition | undefined {
-  return mayRead(scope, structure) ? undefined : NO_ROW;
 }

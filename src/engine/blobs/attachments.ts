@@ -7,8 +7,8 @@ import type { CommitHook, StagedEvent } from '../runtime/code.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { recordBefore } from '../values/changes.js';
 import { about } from '../values/faults.js';
-import { requireReadOfField } from './holders.js';
-import { BLOB } from './uploads.js';
+import { isShownInPart, requireReadOfBlob } from './holders.js';
+import { BLOB, uploaderOf } from './uploads.js';
 
 function hasBlobFields(table: Table): boolean {
   return referencesOf(table).some(({ type }) => type === 'blob');
@@ -49,9 +49,13 @@ async function attach({ draft, event: { changes }, scope, sentRecords }: StagedE
       ]);
       const misfit = whyNotFor(blob, table, name);
       try {
+        // Otherwise a caller could take what somebody else is about to attach to a hidden record.
+        if (scope && sentRecords && stored?.uploader !== uploaderOf(scope) && isShownInPart(scope, table, name)) {
+          throw cannotTake(table, name, id, 'the caller uploaded no such BLOB');
+        }
         if (scope && misfit && sentRecords && !stored?.unbound) throw cannotTake(table, name, id, misfit);
         if (scope && misfit && (sentRecords || table.family === 'O') && !attachedNow.has(id))
-          requireReadOfField(scope, blob);
+          await requireReadOfBlob(scope, { handle: String(id), uploader: stored?.uploader }, transaction);
       } catch (error) {
         throw about(error, table, record, [name]);
       }

@@ -1,6 +1,6 @@
 import type { Table } from '../../model/app.js';
 import { badRequest, quote, VerandaError } from '../../model/error.js';
-import { rowsFor } from '../access/gate/rows.js';
+import { rowsFor, STORED_ONLY } from '../access/gate/rows.js';
 import { requireGrant } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { BlobRow } from '../runtime/service-relations.js';
@@ -21,7 +21,7 @@ async function findBlob({ runtime, wsid, allowance }: Scope, handle: string): Pr
 /** The BLOB in a field of a record. A singleton may go by the ID 0. */
 export async function blobInField(scope: Scope, table: Table, id: number | bigint, name: string): Promise<BlobRow> {
   requireGrant(scope, 'SELECT', table.name, [blobField(scope, table, name).name]);
-  const record = await rowsFor(scope, table).get(id || (scope.runtime.singletonIds.get(table.name) ?? 0));
+  const record = await rowsFor(scope, table, STORED_ONLY).get(id || (scope.runtime.singletonIds.get(table.name) ?? 0));
   if (!record) throw noSuchRecord(table, id);
   if (!record[name]) throw badRequest(`${name} of this ${table.name} holds no BLOB`);
   return findBlob(scope, String(record[name]));
@@ -36,6 +36,6 @@ export async function temporaryBlob(scope: Scope, suuid: string): Promise<BlobRo
 /** A BLOB by its ID or SUUID. */
 export async function blobByHandle(scope: Scope, handle: string): Promise<BlobRow> {
   const blob = await findBlob(scope, handle);
-  if (blob.expires === undefined) await requireReadOfBlob(scope, Number(handle));
+  if (blob.expires === undefined) await requireReadOfBlob(scope, blob);
   return blob;
 }

@@ -1,56 +1,32 @@
 /** Wraps an app's functions so that the engine can call them as it calls the built-in ones. */
 
 import { ANY, type Command, type Job, type Projector, type QName, type Query } from '../../model/app.js';
-import type { Tenant } from '../../storage/fair-pool.js';
-import type { Getter, Transaction } from '../../storage/store.js';
-import { knownAccountOf } from '../access/accounts.js';
-import { workspaceTenant } from '../access/tenants.js';
+import type { Transaction } from '../../storage/store.js';
 import { announceOffset } from '../notifications/announcements.js';
 import type { CommandCode, DeviceCheck, JobCode, ProjectorCode, QueryCode } from '../runtime/code.js';
-import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
-import { APP_WORKSPACE, type WorkspaceRow } from '../runtime/system-relations.js';
+import { APP_WORKSPACE } from '../runtime/system-relations.js';
 import type * as api from './api.js';
 import { blobClaims } from './blobs.js';
 import { callExtension, type Intents, watchIntents } from './calling.js';
 import { backgroundContext, baseContext, callerInfo, outsideContext, tokenIssuer } from './contexts.js';
 import { exportArgument, exportEvent } from './events.js';
-import { type Invocation, misuse } from './invocation.js';
-import { recordWriter } from './records.js';
+import { type Invocation, invocationOf, misuse } from './invocation.js';
+import { callerReader, recordWriter } from './records.js';
 import { viewWriter } from './views.js';
 
 export const MAX_INTENTS = 1000;
 export const MAX_JOB_INTENTS = 100;
 
-function invocationOf(
-  runtime: Runtime,
-  name: QName,
-  workspace: Pick<WorkspaceRow, 'wsid' | 'kind' | 'owner' | 'account'>,
-  reader: Getter,
-  tenant: Tenant = workspaceTenant(runtime, workspace.wsid),
-): Invocation {
-  const { wsid, kind } = workspace;
-  const ranges: Invocation['ranges'] = { stream: (select) => runtime.store.stream({ ...select, tenant }) };
-  return {
-    runtime,
-    name,
-    wsid,
-    account: knownAccountOf(workspace),
-    type: workspaceTypeOf(runtime, kind),
-    reader,
-    ranges,
-  };
-}
-
 export function commandCode(command: Command, run: (context: api.CommandContext) => unknown): CommandCode {
   const { name } = command;
   return ({ scope, args, unloggedArgs, commit }) =>
     commit((draft) => {
-      const invocation = invocationOf(scope.runtime, name, scope.workspace, draft.transaction, scope.allowance.tenant);
+      const invocation = { ...invocationOf(scope.runtime, name, scope.workspace, draft.transaction, scope), draft };
       const intents = watchIntents(invocation, MAX_INTENTS);
       const context: api.CommandContext = {
-        ...baseContext(invocation, draft),
-        args: exportArgument(args, command.param === ANY),
-        unloggedArgs: exportArgument(unloggedArgs, command.unloggedParam === ANY),
+        ...baseContext(invocation),
+        args: exportArgument(scope.runtime.app, args, command.param === ANY),
+        unloggedArgs: exportArgument(scope.runtime.app, unloggedArgs, command.unloggedParam === ANY),
         caller: callerInfo(scope),
         records: recordWriter(invocation, draft, intents),
         blobs: blobClaims(invocation, scope),
@@ -64,10 +40,12 @@ export function queryCode(query: Query, run: (context: api.QueryContext) => unkn
   const { name } = query;
   return async function* (scope, args) {
     const { runtime } = scope;
-    const invocation = invocationOf(runtime, name, scope.workspace, runtime.store, scope.allowance.tenant);
+    const invocation = invocationOf(runtime, name, scope.workspace, runtime.store, scope);
+    const outside = outsideContext(invocation);
     const context: api.QueryContext = {
-      ...outsideContext(invocation),
-      args: exportArgument(args, query.param === ANY),
+      ...outside,
+      records: { ...outside.records, asCaller: callerReader(invocation) },
+      args: exportArgument(runtime.app, args, query.param === ANY),
       caller: callerInfo(scope),
       tokens: tokenIssuer(invocation, scope),
     };
@@ -111,6 +89,7 @@ export function projectorCode(
   return ({ runtime, transaction, workspace, event, replay }) => {
     const invocation: Invocation = {
       ...invocationOf(runtime, projector.name, workspace, transaction),
+      eventOffset: event.offset,
       ...(replay && { ranges: replay.ranges, isReplay: true }),
     };
     return writeViews(
@@ -121,7 +100,7 @@ export function projectorCode(
         const context = projector.sync
           ? { ...baseContext(invocation), views }
           : backgroundContext(invocation, transaction, intents, views);
-        return run({ ...context, event: exportEvent(event) });
+        return run({ ...context, event: exportEvent(runtime.app, event) });
       },
     );
   };

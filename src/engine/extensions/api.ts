@@ -6,13 +6,30 @@
 
 export type Fields = Record<string, unknown>;
 
-/** Reads the records of this workspace, staged writes included. Grants do not apply. */
+/** The constraints of a list in the API. */
+export interface TableQuery {
+  readonly where?: Fields | undefined;
+  readonly search?: string | undefined;
+  readonly order?: string | readonly string[] | undefined;
+  readonly skip?: number | undefined;
+  readonly limit?: number | undefined;
+  readonly include?: string | readonly string[] | undefined;
+  readonly keys?: string | readonly string[] | undefined;
+}
+
+/** Reads the records of this workspace, staged writes included. Grants do not apply, except under `asCaller`. */
 export interface RecordReader {
   /** The record, without its containers. Refuses the call with a 404 if there is none. A singleton needs no ID. */
   get(table: string, id?: number): Promise<Fields>;
   /** As `get`, but `undefined` if there is none. */
   find(table: string, id?: number): Promise<Fields | undefined>;
+  /** At most 10,000 records. Inactive ones are among them unless `where` leaves them out. */
+  list(table: string, query?: TableQuery): Promise<Fields[]>;
+  count(table: string, query?: TableQuery): Promise<number>;
 }
+
+/** `asCaller` keeps to the caller's grants and rules. Those of a write are tested when the command ends. */
+export type WithCaller<Records> = Records & { readonly asCaller: Records };
 
 /** Writes are staged, and stored only if the command succeeds. */
 export interface RecordWriter extends RecordReader {
@@ -52,6 +69,8 @@ export interface ViewRangeReader extends ViewReader {
 export interface ViewWriter extends ViewReader {
   /** Replaces the row that has the same key. */
   put(view: string, row: Fields): void;
+  /** Removes the row with this whole key, if there is one. */
+  delete(view: string, key: Fields): void;
 }
 
 export interface WorkspaceInfo {
@@ -202,7 +221,7 @@ export interface CommandContext extends BaseContext {
   readonly args: Fields;
   readonly unloggedArgs: Fields;
   readonly caller: CallerInfo;
-  readonly records: RecordWriter;
+  readonly records: WithCaller<RecordWriter>;
   readonly blobs: BlobClaims;
   readonly tokens: TokenIssuer;
 }
@@ -210,7 +229,15 @@ export interface CommandContext extends BaseContext {
 export interface QueryContext extends OutsideContext {
   readonly args: Fields;
   readonly caller: CallerInfo;
+  readonly records: WithCaller<RecordReader>;
   readonly tokens: TokenIssuer;
+}
+
+/** `record` is as it would be stored. A trigger changes it by assigning to it, or by returning fields. */
+export interface TriggerContext extends BaseContext, RecordChange {
+  /** Absent where the server itself writes. */
+  readonly caller?: CallerInfo | undefined;
+  readonly records: WithCaller<RecordReader>;
 }
 
 export interface SyncProjectorContext extends BaseContext {
@@ -245,6 +272,7 @@ export interface UntypedExtensions {
   readonly queries?: Record<string, (context: QueryContext) => Rows | Promise<Rows | undefined> | undefined>;
   readonly projectors?: Record<string, (context: AsyncProjectorContext) => unknown>;
   readonly jobs?: Record<string, (context: JobContext) => unknown>;
+  readonly triggers?: Record<string, (context: TriggerContext) => unknown>;
   readonly devices?: DeviceChecks;
   /** For `CHECK` expressions: gets the arguments in order (`undefined` for NULL) and returns the value at once. */
   readonly functions?: Record<string, (...args: never[]) => unknown>;

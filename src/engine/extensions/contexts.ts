@@ -4,7 +4,6 @@ import { findMember, packageOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
 import { checkTokenRoles } from '../access/reserved.js';
 import { DEVICE } from '../runtime/claims.js';
-import type { Draft } from '../runtime/command.js';
 import type { Scope } from '../runtime/scope.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
@@ -16,15 +15,15 @@ import { viewRangeReader, viewReader } from './views.js';
 
 export const MAX_API_TOKEN_SECONDS = 10 * 365 * 24 * 3600;
 
-export function baseContext(invocation: Invocation, draft?: Draft): api.BaseContext {
+export function baseContext(invocation: Invocation): api.BaseContext {
   const { runtime, wsid, name } = invocation;
   const logAt = (level: keyof api.Logger) => (message: string) =>
     runtime.log[level]({ app: runtime.app.name, wsid, extension: name }, String(message));
   return {
     workspace: { id: wsid, kind: invocation.type.descriptor as string },
     now: runtime.clock.now(),
-    records: recordReader(invocation, draft),
-    uniques: uniqueReader(invocation, draft),
+    records: recordReader(invocation),
+    uniques: uniqueReader(invocation),
     views: viewReader(invocation),
     events: eventReader(invocation),
     secrets: {
@@ -42,7 +41,7 @@ export function baseContext(invocation: Invocation, draft?: Draft): api.BaseCont
 export function outsideContext(invocation: Invocation, transaction?: Transaction): api.OutsideContext {
   return {
     ...baseContext(invocation),
-    views: viewRangeReader(invocation, (view) => transaction?.stagedRows(invocation.runtime.layout.of(view)) ?? []),
+    views: viewRangeReader(invocation, transaction),
     events: eventRangeReader(invocation),
     http: httpClient(invocation),
     federation: federation(invocation),

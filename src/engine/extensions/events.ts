@@ -1,6 +1,6 @@
 /** The `events` of an extension. */
 
-import type { Row, Tree } from '../../model/app.js';
+import type { App, Row, Tree } from '../../model/app.js';
 import { compare, underKey } from '../../storage/select.js';
 import type { Change, Event } from '../runtime/event.js';
 import { recordBefore } from '../values/changes.js';
@@ -9,27 +9,30 @@ import { exportTree } from '../values/trees.js';
 import type * as api from './api.js';
 import { type Invocation, misuse } from './invocation.js';
 
-export function exportArgument(argument: Tree, isUntyped: boolean): api.Fields {
-  return isUntyped ? structuredClone(argument) : exportTree(argument);
+export function exportArgument(app: App, argument: Tree, isUntyped: boolean): api.Fields {
+  return isUntyped ? structuredClone(argument) : exportTree(app, argument);
 }
 
-function exportChange(change: Change): api.RecordChange {
-  const [table, record] = [change.table.name, exportTree(change.record)];
+export function exportChange(app: App, change: Change): api.RecordChange {
+  const [table, record] = [change.table.name, exportTree(app, change.record, change.table)];
   switch (change.kind) {
     case 'create':
       return { table, isNew: true, record };
     case 'update':
-      return { table, isNew: false, record, before: exportTree(recordBefore(change) as Row) };
+      return { table, isNew: false, record, before: exportTree(app, recordBefore(change) as Row, change.table) };
   }
 }
 
-export function exportEvent({ offset, time, command, args = {}, untyped = false, changes }: Event): api.Event {
+export function exportEvent(
+  app: App,
+  { offset, time, command, args = {}, untyped = false, changes }: Event,
+): api.Event {
   return {
     offset,
     time,
     command,
-    args: exportArgument(args, untyped),
-    changes: changes.map(exportChange),
+    args: exportArgument(app, args, untyped),
+    changes: changes.map((change) => exportChange(app, change)),
   };
 }
 
@@ -44,7 +47,7 @@ export function eventReader(invocation: Invocation): api.EventReader {
   return {
     async get(offset) {
       const row = await invocation.reader.get(layout.events, [invocation.wsid, offsetOf(invocation, offset)]);
-      return row && exportEvent(decodeEvent(app, row));
+      return row && exportEvent(app, decodeEvent(app, row));
     },
   };
 }
@@ -60,7 +63,7 @@ export function eventRangeReader(invocation: Invocation): api.EventRangeReader {
         compare(layout.events, 'offset', '>=', offsetOf(invocation, from)),
       );
       for await (const batch of invocation.ranges.stream(select)) {
-        for (const row of batch) yield exportEvent(decodeEvent(app, row));
+        for (const row of batch) yield exportEvent(app, decodeEvent(app, row));
       }
     },
   };

@@ -9,6 +9,7 @@ import { type Code, mergeCode } from '../runtime/code.js';
 import { commandCode, deviceCheck, jobCode, projectorCode, queryCode } from './adapters.js';
 import { blame } from './calling.js';
 import { createImporter, type Importer } from './importing.js';
+import { triggerCode } from './triggers.js';
 
 const FILES = ['extensions.ts', 'extensions.js', 'extensions.mjs'];
 
@@ -18,6 +19,7 @@ const GROUPS = {
   query: 'queries',
   projector: 'projectors',
   job: 'jobs',
+  trigger: 'triggers',
   function: 'functions',
 } as const;
 
@@ -93,6 +95,8 @@ function codeFor(extension: Extension, run: Implementation): Partial<Code> {
       return { projectors: { [name]: projectorCode(extension, run) } };
     case 'job':
       return { jobs: { [name]: jobCode(extension, run) } };
+    case 'trigger':
+      return { triggers: { [name]: triggerCode(extension, run) } };
     case 'function':
       return {
         functions: {

@@ -4,6 +4,7 @@ import { ANY } from '../../model/app.js';
 import { DOWNLOAD_BLOB } from '../../model/capabilities.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { parseExact, stringifyJson } from '../../model/json.js';
+import { structureOf } from '../../model/names.js';
 import type { Transaction } from '../../storage/store.js';
 import { FEDERATION } from '../access/accounts.js';
 import { admit, admitFunction } from '../access/admission.js';
@@ -15,9 +16,8 @@ import { blobByHandle } from '../blobs/downloads.js';
 import type { Mail } from '../runtime/mail.js';
 import { runtimeOf } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
-import { decodeStored } from '../values/events.js';
 import { checkAddress } from '../values/mail-address.js';
-import { exportTree } from '../values/trees.js';
+import { decodeTree, exportTree } from '../values/trees.js';
 import { executeCommand } from '../writes/commands.js';
 import type * as api from './api.js';
 import type { Intents } from './calling.js';
@@ -88,11 +88,12 @@ export function federation(invocation: Invocation): api.Federation {
       const scope = await scopeAt(wsid, options, name);
       const command = await admitFunction(scope, 'command', name);
       const { offset, newIds, result } = await executeCommand(scope, command, { ...options, args });
-      const isTyped = result !== undefined && command.result !== ANY;
+      const { app } = scope.runtime;
+      const type = result !== undefined && command.result !== ANY && structureOf(app, command.result as string);
       return {
         offset,
         newIDs: newIds,
-        result: isTyped ? exportTree(decodeStored(scope.runtime.app, result, command.result)) : result,
+        result: type ? exportTree(app, decodeTree(app, type, result, 'result', { isResult: true })) : result,
       };
     },
     async readBlob(wsid, id, options = {}) {

@@ -16,7 +16,10 @@ import { type Invocation, memberAt, misuse } from './invocation.js';
 
 const keyFieldsOf = (view: View): string[] => [...view.partitionKey, ...view.clusteringColumns];
 
-const exportRow = (view: View, row: Row): Fields => ({ [QNAME]: view.name, ...exportTree(row) });
+const exportRow = ({ runtime }: Invocation, view: View, row: Row): Fields => ({
+  [QNAME]: view.name,
+  ...exportTree(runtime.app, row, view),
+});
 
 /** The leading key values that `given` has, of which there must be at least `required`. Empty text is a value here. */
 function keyPrefix(invocation: Invocation, view: View, given: Fields, required: number): Value[] {
@@ -32,7 +35,7 @@ function keyPrefix(invocation: Invocation, view: View, given: Fields, required: 
   }
   return names
     .filter(isGiven)
-    .map((name) => decodeValue((view.fields.get(name) as Field).type, given[name], `${view.name}.${name}`));
+    .map((name) => decodeValue(view.fields.get(name) as Field, given[name], `${view.name}.${name}`));
 }
 
 function decodeRow(invocation: Invocation, view: View, given: Fields): Row {
@@ -67,7 +70,7 @@ export function viewReader(invocation: Invocation): ViewReader {
       const view = memberAt(invocation, 'view', name);
       const values = keyPrefix(invocation, view, key, keyFieldsOf(view).length);
       const row = await invocation.reader.get(invocation.runtime.layout.of(name), [invocation.wsid, ...values]);
-      return row && exportRow(view, row);
+      return row && exportRow(invocation, view, row);
     },
   };
 }
@@ -76,11 +79,8 @@ function compareKeys(left: Key, right: Key): number {
   return left.reduce<number>((sign, value, index) => sign || compareValues(value, right[index]), 0);
 }
 
-/** `staged` has the rows of a view that the caller has written and the store does not show yet. */
-export function viewRangeReader(
-  invocation: Invocation,
-  staged: (view: string) => Iterable<Row> = () => [],
-): ViewRangeReader {
+/** It sees what the caller has written to `transaction`. */
+export function viewRangeReader(invocation: Invocation, transaction?: Transaction): ViewRangeReader {
   const { layout } = invocation.runtime;
   return {
     ...viewReader(invocation),
@@ -89,15 +89,17 @@ export function viewRangeReader(
       const relation = layout.of(name);
       const prefix = [invocation.wsid, ...keyPrefix(invocation, view, key, view.partitionKey.length)];
       const order = (left: Row, right: Row): number => compareKeys(keyOf(relation, left), keyOf(relation, right));
-      const own = [...staged(name)].filter((row) => compareKeys(prefix, keyOf(relation, row)) === 0).sort(order);
-      const replaced = new Set(own.map((row) => keyText(keyOf(relation, row))));
+      const staged = transaction?.stagedRows(relation) ?? [];
+      const own = staged.filter((row) => compareKeys(prefix, keyOf(relation, row)) === 0).sort(order);
+      const replaced = new Set(transaction?.stagedWrites(relation).keys());
       for await (const batch of invocation.ranges.stream(underKey(relation, prefix))) {
         for (const row of batch) {
-          while (own[0] && order(own[0], row) <= 0) yield exportRow(view, own.shift() as Row);
-          if (replaced.size === 0 || !replaced.has(keyText(keyOf(relation, row)))) yield exportRow(view, row);
+          while (own[0] && order(own[0], row) <= 0) yield exportRow(invocation, view, own.shift() as Row);
+          if (replaced.size === 0 || !replaced.has(keyText(keyOf(relation, row))))
+            yield exportRow(invocation, view, row);
         }
       }
-      for (const row of own) yield exportRow(view, row);
+      for (const row of own) yield exportRow(invocation, view, row);
     },
   };
 }
@@ -119,6 +121,16 @@ export function viewWriter(
       const offset = row[OFFSET_FIELD];
       if (typeof offset !== 'bigint') return;
       offsets.set(name, Math.max(offsets.get(name) ?? 0, Math.min(Number(offset), Number.MAX_SAFE_INTEGER)));
+    },
+    delete(name, key) {
+      if (!intents.admit() || only?.has(name) === false) return;
+      const view = memberAt(invocation, 'view', name);
+      const values = keyPrefix(invocation, view, key, keyFieldsOf(view).length);
+      transaction.delete(invocation.runtime.layout.of(name), [invocation.wsid, ...values]);
+      // No row is left to carry an offset, so subscribers are told that of the event.
+      const { eventOffset } = invocation;
+      if (eventOffset && view.fields.has(OFFSET_FIELD))
+        offsets.set(name, Math.max(offsets.get(name) ?? 0, eventOffset));
     },
   };
 }

@@ -4,8 +4,13 @@ import { atField } from '../values/refusals.js';
 import { operators, type TestedField } from './operators.js';
 import type { Filter, Path, Test } from './request.js';
 
-/** What a path stands for. `parameter` is the one in which it was written. */
-export type Resolve = (path: Path, parameter: string) => TestedField;
+/** What the paths of a request stand for. */
+export interface Names {
+  /** `parameter` is the one in which it was written. */
+  field(path: Path, parameter: string): TestedField;
+  /** True where a container or reverse ref has a record that meets the filter, and unset elsewhere. */
+  any(path: Path, filter: Filter): Operand;
+}
 
 function planNearness(operand: Operand, value: number, tolerance: number, isNear: boolean): Condition {
   const bound = (operator: Comparison, limit: number): Condition => ({
@@ -19,8 +24,8 @@ function planNearness(operand: Operand, value: number, tolerance: number, isNear
   return { kind: 'or', of: [bound('<', low), bound('>', high), { kind: 'unset', operand }] };
 }
 
-function planTest({ path, operator, value, tolerance }: Test, resolve: Resolve): Condition {
-  const field = resolve(path, 'where');
+function planTest({ path, operator, value, tolerance }: Test, names: Names): Condition {
+  const field = names.field(path, 'where');
   if (tolerance && field.operand.type === 'float' && (operator === '$eq' || operator === '$ne')) {
     return planNearness(field.operand, field.decode(value) as number, tolerance, operator === '$eq');
   }
@@ -28,10 +33,11 @@ function planTest({ path, operator, value, tolerance }: Test, resolve: Resolve):
   return atField(name, () => operators[operator].plan(field, value, `${operator} of ${name} in where`));
 }
 
-export function planFilter(filter: Filter | undefined, resolve: Resolve): Condition {
+export function planFilter(filter: Filter | undefined, names: Names): Condition {
   if (!filter) return { kind: 'and', of: [] };
-  if (filter.kind === 'test') return planTest(filter, resolve);
-  return { kind: filter.kind, of: filter.of.map((part) => planFilter(part, resolve)) };
+  if (filter.kind === 'test') return planTest(filter, names);
+  if ('of' in filter) return { kind: filter.kind, of: filter.of.map((part) => planFilter(part, names)) };
+  return { kind: filter.kind === 'some' ? 'set' : 'unset', operand: names.any(filter.path, filter.filter) };
 }
 
 /** The conditions that every matching row meets. */

@@ -10,7 +10,7 @@ import { parseExact, stringifyJson } from '../../model/json.js';
 import { encodeValue } from '../../model/values.js';
 import { allOfThese, type Condition, type Operand, type Sort } from '../../storage/select.js';
 import type { Selection } from '../access/gate/rows.js';
-import { mayRead } from '../access/grants.js';
+import { sightOf } from '../access/gate/sight.js';
 import type { Scope } from '../runtime/scope.js';
 import { openCursor, sealCursor } from './cursor-text.js';
 import type { ReadRequest } from './request.js';
@@ -56,10 +56,10 @@ function contentOf(position: Position, hidden: ReadonlyMap<number, Field> = new 
 export function cursorsOf(
   { runtime, wsid }: Scope,
   list: unknown,
-  { cursor = FIRST_PAGE, where, order, skip }: ReadRequest,
+  { cursor = FIRST_PAGE, where, order, skip, search }: ReadRequest,
 ): Cursors {
   if (skip) throw badRequest('cursor and skip cannot be used together');
-  const identity = stringifyJson([runtime.app.name, wsid, list, where, order]);
+  const identity = stringifyJson([runtime.app.name, wsid, list, where, order, ...(search ? [search] : [])]);
   const content = cursor === FIRST_PAGE ? undefined : openCursor(runtime.tokens, identity, cursor);
   if (cursor !== FIRST_PAGE && content === undefined) {
     throw badRequest(
@@ -77,7 +77,7 @@ export function hiddenIn(scope: Scope, structure: Table | View, order: readonly 
   const hidden = new Map<number, Field>();
   for (const [at, { operand }] of order.entries()) {
     const field = operand.kind === 'column' ? structure.fields.get(operand.name) : undefined;
-    if (field && !mayRead(scope, structure, field.name)) hidden.set(at, field);
+    if (field && !sightOf(scope, structure).always.has(field.name)) hidden.set(at, field);
   }
   return hidden;
 }

@@ -3,9 +3,9 @@ import type { Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { tableOf } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
-import { compareValues } from '../../model/values.js';
 import { bytesOf, takeBatch } from '../../storage/batch.js';
 import { compareAny, comparisons } from '../../storage/comparisons.js';
+import { operandsOf } from '../../storage/operand-parts.js';
 import type { Condition, Operand } from '../../storage/select.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
@@ -22,44 +22,31 @@ function plainValue(row: Tree, name: string): Value | undefined {
   return typeof value === 'object' && !(value instanceof Uint8Array) ? undefined : value;
 }
 
-/** The value of an operand for each row. A step through a ref costs one statement for each table that it may lead to. */
-export async function operandValues(
-  scope: Scope,
-  operand: Operand,
-  rows: readonly Tree[],
-): Promise<(Value | undefined)[]> {
-  switch (operand.kind) {
-    case 'constant':
-      return rows.map(() => operand.value);
-    case 'column':
-      return rows.map((row) => plainValue(row, operand.name));
-    case 'fallback':
-      return (await operandValues(scope, operand.of, rows)).map((value) => value ?? operand.value);
-    case 'rank':
-      return (await operandValues(scope, operand.of, rows)).map((value) =>
-        operand.values.findIndex((listed) => compareValues(listed, value) === 0),
-      );
-    case 'lookup': {
-      const ids = [...new Set(rows.flatMap((row) => (row[operand.ref] as number | undefined) || []))];
-      const found = new Map<unknown, Value | undefined>();
-      let bytes = 0;
-      for (const target of operand.targets) {
-        const readable = rowsFor(scope, tableOf(scope.runtime.app, target.relation.name));
-        for await (const records of readable.getAll(ids.filter((id) => !found.has(id)))) {
-          const values = await operandValues(scope, target.operand, records);
-          scope.allowance.use(bytesOf(values));
-          bytes += bytesOf(values);
-          for (const [index, record] of records.entries()) found.set(record[ID], values[index]);
-        }
-      }
-      scope.allowance.free(bytes);
-      return rows.map((row) => found.get(row[operand.ref]));
+const LOOKED_UP = '#value';
+
+/** The value of an operand for each row. A path through a ref costs one statement for each table that it may lead to. */
+async function operandValues(scope: Scope, operand: Operand, rows: readonly Tree[]): Promise<(Value | undefined)[]> {
+  if (operand.kind === 'constant') return rows.map(() => operand.value);
+  if (operand.kind === 'column') return rows.map((row) => plainValue(row, operand.name));
+  if (operand.kind === 'fallback')
+    return (await operandValues(scope, operand.of, rows)).map((value) => value ?? operand.value);
+  if (operand.kind !== 'lookup') throw new Error(`The rows of a query have no operand of the kind ${operand.kind}`);
+
+  const ids = [...new Set(rows.flatMap((row) => (row[operand.ref] as number | undefined) || []))];
+  const found = new Map<unknown, Value | undefined>();
+  let bytes = 0;
+  for (const target of operand.targets) {
+    const options = { computes: [], extras: [{ name: LOOKED_UP, operand: target.operand }] };
+    const readable = rowsFor(scope, tableOf(scope.runtime.app, target.relation.name), options);
+    for await (const records of readable.getAll(ids.filter((id) => !found.has(id)))) {
+      const size = bytesOf(records.map((record) => record[LOOKED_UP]));
+      scope.allowance.use(size);
+      bytes += size;
+      for (const record of records) found.set(record[ID], record[LOOKED_UP]);
     }
   }
-}
-
-function operandsOf(condition: Condition): Operand[] {
-  return 'of' in condition ? condition.of.flatMap(operandsOf) : [condition.operand];
+  scope.allowance.free(bytes);
+  return rows.map((row) => found.get(row[operand.ref]));
 }
 
 function matches(condition: Condition, values: Values): boolean {

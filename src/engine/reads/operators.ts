@@ -1,8 +1,11 @@
 /** The operators of `where`. Parsing, planning and the types of generated clients all follow this table. */
 
-import type { Value } from '../../model/app.js';
+import type { Field, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
-import { compareValues } from '../../model/values.js';
+import { isComparable } from '../../model/field-types/fields.js';
+import { isStorableText } from '../../model/field-types/table.js';
+import { fold } from '../../model/folding.js';
+import { compareValues, decodeValue, listItemText } from '../../model/values.js';
 import type { Comparison } from '../../storage/comparisons.js';
 import type { Condition, Operand } from '../../storage/select.js';
 
@@ -19,6 +22,8 @@ export interface Emptiness {
 /** The field that an operator is applied to. */
 export interface TestedField {
   readonly operand: Operand;
+  /** Absent for rows without a declared type. */
+  readonly field?: Field;
   readonly empty?: Emptiness | undefined;
   /** Reads a value that the field is compared with, or refuses it. */
   decode(input: unknown): Value;
@@ -90,6 +95,37 @@ function listing(kind: 'in' | 'notIn'): OperatorDefinition {
   };
 }
 
+export const MAX_MATCH_LENGTH = 200;
+
+/** The texts that start with one, as a range of an index. */
+function prefixRange(operand: Operand, prefix: string): Condition {
+  const codes = Array.from(prefix, (character) => character.codePointAt(0) as number);
+  while (codes.at(-1) === 0x10ffff) codes.pop();
+  const last = codes.pop();
+  const of: Condition[] = [{ kind: 'compare', operand, operator: '>=', value: prefix }];
+  const next = last !== undefined && String.fromCodePoint(...codes, last === 0xd7ff ? 0xe000 : last + 1);
+  return { kind: 'and', of: next ? [...of, { kind: 'compare', operand, operator: '<', value: next }] : of };
+}
+
+function matching(atStart: boolean): OperatorDefinition {
+  return {
+    typescript: 'Value extends string ? string : never',
+    expects: {
+      text: `text of at most ${MAX_MATCH_LENGTH} characters`,
+      test: (input) => typeof input === 'string' && input.length <= MAX_MATCH_LENGTH && isStorableText(input),
+    },
+    plan({ operand, field }, input, place) {
+      if (operand.type !== 'text' || (field && !isComparable(field))) {
+        throw badRequest(`${place} needs a text field, not one of the type ${field?.type}`, { code: 'invalid_filter' });
+      }
+      const value = fold(input as string);
+      if (!field?.nocase)
+        return { kind: 'compare', operand, operator: atStart ? 'startsWithFolded' : 'containsFolded', value };
+      return atStart ? prefixRange(operand, value) : { kind: 'compare', operand, operator: 'contains', value };
+    },
+  };
+}
+
 const definitions = {
   $eq: {
     typescript: 'Value | null',
@@ -118,6 +154,16 @@ const definitions = {
     typescript: 'boolean',
     expects: { text: 'true or false', test: (input) => typeof input === 'boolean' },
     plan: (field, input) => (input ? hasValue(field) : hasNoValue(field)),
+  },
+  $startsWith: matching(true),
+  $contains: matching(false),
+  $has: {
+    typescript: 'Value extends readonly (infer Item)[] ? Item : never',
+    plan({ operand, field }, input, place) {
+      if (!field?.item) throw badRequest(`${place} needs a field that is a list`, { code: 'invalid_filter' });
+      const value = listItemText(field.item, decodeValue(field.item, input, place));
+      return { kind: 'compare', operand, operator: 'has', value };
+    },
   },
 } satisfies Record<string, OperatorDefinition>;
 

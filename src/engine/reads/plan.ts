@@ -3,20 +3,22 @@ import type { Table, Value, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { ID } from '../../model/system-fields.js';
 import type { Condition, Select, Sort } from '../../storage/select.js';
-import { conjunctsOf, type Resolve } from './conditions.js';
+import { conjunctsOf, type Names } from './conditions.js';
 import { columnOf } from './operands.js';
 import type { ReadRequest } from './request.js';
 
 /** Which rows a read is of, and in what order. */
 export type ReadPlan = Pick<Select, 'where' | 'order'>;
 
-export function planOrder({ order = [] }: ReadRequest, resolve: Resolve): Sort[] {
-  return order.map(({ path, descending }) => ({ operand: resolve(path, 'order').operand, descending }));
+export function planOrder({ order = [] }: ReadRequest, names: Names): Sort[] {
+  return order.map(({ path, descending }) => ({ operand: names.field(path, 'order').operand, descending }));
 }
 
 function pinnedValues(where: Condition, name: string): readonly Value[] | undefined {
   for (const condition of conjunctsOf(where)) {
-    if (!('operand' in condition) || condition.operand.kind !== 'column' || condition.operand.name !== name) continue;
+    if (!('operand' in condition)) continue;
+    const tested = condition.operand.kind === 'case' ? condition.operand.of : condition.operand;
+    if (tested.kind !== 'column' || tested.name !== name) continue;
     if (condition.kind === 'in') return condition.values;
     if (condition.kind === 'compare' && condition.operator === '=') return [condition.value];
   }

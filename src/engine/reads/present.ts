@@ -1,13 +1,14 @@
 /** The last stage of a read: rows take their shape. `include` reads each step of a path for many rows at once. */
 
-import type { QName, Table, Tree, Value } from '../../model/app.js';
+import type { QName, Structure, Table, Tree, Value } from '../../model/app.js';
 import { badRequest, type VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
-import { ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
-import { encodeValue } from '../../model/values.js';
+import { type Link, linkNamed } from '../../model/links.js';
+import { ID, QNAME } from '../../model/system-fields.js';
 import { BATCH_BYTES, BATCH_ROWS, bytesOf } from '../../storage/batch.js';
 import { idsByTable, locateRecords } from '../access/gate/directory.js';
-import { rowsFor } from '../access/gate/rows.js';
+import { partsOf, rowsFor } from '../access/gate/rows.js';
+import { userJson } from '../access/gate/users.js';
 import { refusal } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Shape } from './shape.js';
@@ -49,9 +50,9 @@ interface Presenting {
 
 function itemOf(shape: Shape, row: Tree, copies: number): Item {
   const json: JsonObject = {};
-  for (const { name, as, zero } of shape.fields) {
-    const value = name === QNAME ? shape.structure.name : (row[name] as Value | undefined);
-    if (value !== undefined) json[as] = encodeValue(value);
+  for (const { field, as, zero } of shape.fields) {
+    const value = field.name === QNAME ? shape.structure.name : (row[field.name] as Value | undefined);
+    if (value !== undefined) json[as] = shape.encode(field, value);
     else if (zero !== undefined) json[as] = zero;
   }
   return { row, json, copies };
@@ -103,7 +104,7 @@ async function expandRef(presenting: Presenting, ref: Shape['refs'][number], ite
     const shape = ref.targets.get(table);
     if (!shape) throw refusal(scope, `SELECT on ${table}, which include reaches through ${ref.name}, is not granted`);
     const targets: Item[] = [];
-    for await (const rows of rowsFor(scope, shape.structure as Table).getAll(ids)) {
+    for await (const rows of rowsFor(scope, shape.structure as Table, shape).getAll(ids)) {
       for (const row of rows)
         targets.push(includedItem(presenting, shape, row, copies.get(row[ID] as number) as number));
     }
@@ -118,10 +119,13 @@ async function expandRef(presenting: Presenting, ref: Shape['refs'][number], ite
 
 async function expandContainer(
   presenting: Presenting,
+  owner: Structure,
   { name, shape }: Shape['containers'][number],
   items: readonly Item[],
 ): Promise<void> {
   const children: Item[] = [];
+  // An ordinary container is left out when it is empty.
+  if (owner.containers.get(name)?.isList ?? !owner.containers.has(name)) for (const { json } of items) json[name] = [];
   const add = (parent: Item, row: Tree): void => {
     const child = includedItem(presenting, shape, row, parent.copies);
     const siblings = parent.json[name];
@@ -133,17 +137,27 @@ async function expandContainer(
     for (const item of items) for (const child of item.row[name] as Tree[]) add(item, child);
   } else {
     const parents = new Map(items.map((item) => [item.row[ID] as number, item]));
-    for await (const rows of rowsFor(presenting.scope, shape.structure).children(name, parents.keys())) {
-      for (const row of rows) add(parents.get(row[PARENT_ID] as number) as Item, row);
+    const link = linkNamed(owner, name) as Link;
+    for await (const rows of rowsFor(presenting.scope, shape.structure, shape).children(link, parents.keys())) {
+      for (const row of rows) add(parents.get(row[link.ref] as number) as Item, row);
     }
   }
   await expand(presenting, shape, children);
 }
 
+async function expandUser({ scope }: Presenting, name: string, items: readonly Item[]): Promise<void> {
+  const users = new Map<unknown, JsonObject>();
+  for (const ids of partsOf(new Set(items.flatMap(({ row }) => (row[name] as number | undefined) || [])))) {
+    for (const user of await Promise.all(ids.map((id) => userJson(scope.runtime, id)))) users.set(user.id, user);
+  }
+  for (const { row, json } of items) if (users.has(row[name])) json[name] = users.get(row[name]);
+}
+
 async function expand(presenting: Presenting, shape: Shape, items: readonly Item[]): Promise<void> {
   if (items.length === 0) return;
   for (const ref of shape.refs) await expandRef(presenting, ref, items);
-  for (const container of shape.containers) await expandContainer(presenting, container, items);
+  for (const container of shape.containers) await expandContainer(presenting, shape.structure, container, items);
+  for (const name of shape.users) await expandUser(presenting, name, items);
 }
 
 /** The JSON form of as many of the rows as fit into a page, and of one at least. */
@@ -151,7 +165,7 @@ export async function present(scope: Scope, shape: Shape, rows: readonly Tree[])
   const items = rows.map((row) => itemOf(shape, row, 1));
   const presenting: Presenting = { scope, isOneRow: rows.length === 1, included: 0, includedBytes: 0, heldBytes: 0 };
   try {
-    if (shape.refs.length + shape.containers.length > 0) await expand(presenting, shape, items);
+    if (shape.refs.length + shape.containers.length + shape.users.length > 0) await expand(presenting, shape, items);
     if (presenting.includedBytes > MAX_INCLUDED_BYTES) throw TOO_MANY_ROWS;
   } catch (error) {
     scope.allowance.free(presenting.heldBytes);

@@ -8,6 +8,7 @@ import { counted } from '../access/gate/metering.js';
 import { codeOf } from '../runtime/code.js';
 import type { Scope } from '../runtime/scope.js';
 import { decodeResult } from '../values/arguments.js';
+import { withFoldedColumns } from '../values/stored-rows.js';
 import { encodeUntyped } from '../values/untyped.js';
 import { inBatches } from './batches.js';
 import { cursorsOf } from './cursors.js';
@@ -36,7 +37,7 @@ export function rowStructure(scope: Scope, query: Query): Structure | undefined 
 
 function decodeRow({ runtime }: Scope, { query, structure }: QueryCall, row: unknown): Tree {
   if (!structure) return encodeUntyped(query.name, row) as Tree;
-  const tree = decodeResult(runtime, query, structure.name, row);
+  const tree = withFoldedColumns(structure, decodeResult(runtime, query, structure.name, row));
   return query.name === ECHO ? { ...tree, [CONTAINER]: tree.Res } : tree;
 }
 

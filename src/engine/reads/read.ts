@@ -2,7 +2,8 @@ import type { Table, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { BATCH_BYTES, BATCH_ROWS, bytesOf } from '../../storage/batch.js';
-import { rowsFor } from '../access/gate/rows.js';
+import { allOfThese } from '../../storage/select.js';
+import { rowsFor, STORED_ONLY } from '../access/gate/rows.js';
 import { VERSION } from '../runtime/layout.js';
 import type { Scope } from '../runtime/scope.js';
 import { noSuchRecord } from '../values/refusals.js';
@@ -13,6 +14,7 @@ import { nextPartSize } from './present.js';
 import { type QueryCall, runQuery } from './query-rows.js';
 import type { ReadRequest } from './request.js';
 import { declaredForm, type RowForm, untypedForm } from './row-form.js';
+import { planRows, planSearch } from './search.js';
 import { fetchStored } from './stored.js';
 export type Source = Table | View | QueryCall;
 
@@ -25,13 +27,21 @@ function formOf(scope: Scope, source: Source, request: ReadRequest): RowForm {
 export async function* read(scope: Scope, source: Source, request: ReadRequest): Listing {
   // Plan: names and grants are resolved, and nothing is read yet.
   const form = formOf(scope, source, request);
-  const where = planFilter(request.where, form.resolve);
-  const lastOrder = source.kind === 'query' ? [] : defaultOrder(source, where);
-  const plan: ReadPlan = { where, order: [...planOrder(request, form.resolve), ...lastOrder] };
+  const search = planSearch(scope, source.kind === 'query' ? source.structure : source, request.search);
+  const filter = planFilter(request.where, form.names);
+  const where = search ? allOfThese(filter, search.where) : filter;
+  const firstOrder =
+    search && !request.order ? [{ operand: search.rank, descending: true }] : planOrder(request, form.names);
+  const plan: ReadPlan = {
+    where,
+    order: [...firstOrder, ...(source.kind === 'query' ? [] : defaultOrder(source, where))],
+  };
 
   // Fetch: stored rows come through the gate, and a query's from its code, a batch at a time.
   const pages =
-    source.kind === 'query' ? runQuery(scope, source, plan, request) : fetchStored(scope, source, plan, request);
+    source.kind === 'query'
+      ? runQuery(scope, source, plan, request)
+      : fetchStored(scope, source, plan, request, form.computes);
 
   // Present: each batch takes its shape, and `include` goes through the gate again. If that adds much, it is in parts.
   let size = BATCH_ROWS;
@@ -49,6 +59,11 @@ export async function* read(scope: Scope, source: Source, request: ReadRequest):
   }
 }
 
+/** How many rows of a table meet a request's `where` and `search`. */
+export function countRows(scope: Scope, table: Table, { where, search }: ReadRequest): Promise<number> {
+  return rowsFor(scope, table, STORED_ONLY).count(planRows(scope, table, where, search));
+}
+
 export interface ReadRecord extends Pick<Page, 'isLarge'> {
   readonly json: JsonObject;
   readonly version: number;
@@ -63,7 +78,7 @@ export async function readRecord(
 ): Promise<ReadRecord> {
   if (table.singleton && id !== 0) throw badRequest(`${table.name} is a singleton: read it with the ID 0`);
   const form = declaredForm(scope, table, request);
-  const row = await rowsFor(scope, table).get(scope.runtime.singletonIds.get(table.name) ?? id);
+  const row = await rowsFor(scope, table, form).get(scope.runtime.singletonIds.get(table.name) ?? id);
   if (!row) throw noSuchRecord(table, id);
   const bytes = bytesOf(row);
   // It is held once more as the text of the answer.

@@ -23,10 +23,18 @@ export interface Test {
   readonly tolerance?: number;
 }
 
-export type Filter = Test | { readonly kind: 'and' | 'or'; readonly of: readonly Filter[] };
+/** A filter on the records of a container or reverse ref. */
+export interface LinkTest {
+  readonly kind: 'some' | 'none';
+  readonly path: Path;
+  readonly filter: Filter;
+}
+
+export type Filter = Test | LinkTest | { readonly kind: 'and' | 'or'; readonly of: readonly Filter[] };
 
 export interface ReadRequest {
   readonly where?: Filter | undefined;
+  readonly search?: string | undefined;
   readonly order?: readonly { readonly path: Path; readonly descending: boolean }[] | undefined;
   readonly skip?: number | undefined;
   /** Absent means all. */
@@ -39,10 +47,14 @@ export interface ReadRequest {
   readonly cursor?: string | undefined;
   /** Whether an unset field is filtered, sorted and shown as its zero value. */
   readonly unsetIsZero?: boolean;
+  /** Whether values take the form that extensions have them in, and not that of JSON. */
+  readonly forCode?: boolean;
 }
 
 export interface Constraints {
-  readonly where?: string;
+  /** JSON text, or what that stands for. */
+  readonly where?: string | object | undefined;
+  readonly search?: string | undefined;
   readonly order?: string;
   readonly skip?: number;
   readonly limit?: number;
@@ -82,14 +94,20 @@ function splitList(text: string | undefined, parameter: keyof typeof MAX_PATHS):
   return items.map((item) => item.trim());
 }
 
-function parseTests(name: string, condition: unknown): Test[] {
+function parseTests(name: string, condition: unknown, depth: number): Filter[] {
   const path = parsePath(name, 'where');
-  if (!isJsonObject(condition)) return [{ kind: 'test', path, operator: '$eq', value: condition }];
+  if (!isJsonObject(condition) || condition instanceof Uint8Array || condition instanceof Date)
+    return [{ kind: 'test', path, operator: '$eq', value: condition }];
   const entries = Object.entries(condition);
   if (entries.length === 0) throw malformed(`where gives ${quote(name)} neither a value nor an operator`, name);
-  return entries.map(([key, value]) => {
+  return entries.map(([key, value]): Filter => {
+    if (key === '$some' || key === '$none') {
+      if (!isJsonObject(value)) throw malformed(`${key} of ${quote(name)} in where must be a filter, such as {}`, name);
+      return { kind: key === '$some' ? 'some' : 'none', path, filter: parseFilter(value, depth + 1) };
+    }
     if (!Object.hasOwn(operators, key)) {
-      throw malformed(`where has the unknown operator ${quote(key)}; use ${Object.keys(operators).join(', ')}`, name);
+      const known = [...Object.keys(operators), '$some', '$none'];
+      throw malformed(`where has the unknown operator ${quote(key)}; use ${known.join(', ')}`, name);
     }
     const operator = key as Operator;
     const { expects } = operators[operator];
@@ -101,9 +119,10 @@ function parseTests(name: string, condition: unknown): Test[] {
 
 function parseFilter(json: unknown, depth: number): Filter {
   if (!isJsonObject(json)) throw malformed('where, and each entry of its $and and $or, must be a JSON object');
-  if (depth > MAX_WHERE_DEPTH) throw overLimit(`where nests $and and $or deeper than ${MAX_WHERE_DEPTH} levels`);
+  if (depth > MAX_WHERE_DEPTH)
+    throw overLimit(`where nests $and, $or, $some and $none deeper than ${MAX_WHERE_DEPTH} levels`);
   const of = Object.entries(json).flatMap(([name, value]): Filter[] => {
-    if (!name.startsWith('$')) return parseTests(name, value);
+    if (!name.startsWith('$')) return parseTests(name, value, depth);
     if (name !== '$and' && name !== '$or') {
       throw malformed(`where has the unknown operator ${quote(name)} in place of a field; use $and or $or`);
     }
@@ -116,6 +135,7 @@ function parseFilter(json: unknown, depth: number): Filter {
 }
 
 function leavesOf(filter: Filter): Filter[] {
+  if ('filter' in filter) return [filter, ...leavesOf(filter.filter)];
   return filter.kind === 'test' || filter.of.length === 0 ? [filter] : filter.of.flatMap(leavesOf);
 }
 
@@ -133,6 +153,7 @@ export function checkFilterSize(filter: Filter): Filter {
 
 export function parseConstraints({
   where,
+  search,
   order,
   skip,
   limit,
@@ -141,8 +162,10 @@ export function parseConstraints({
   count,
   cursor,
 }: Constraints): ReadRequest {
+  const json = typeof where === 'string' ? parseJson(where, 'where') : where;
   return {
-    where: where === undefined ? undefined : checkFilterSize(parseFilter(parseJson(where, 'where'), 0)),
+    where: json === undefined ? undefined : checkFilterSize(parseFilter(json, 0)),
+    search,
     order: splitList(order, 'order')?.map((item) => {
       const descending = item.startsWith('-');
       return { path: parsePath(descending ? item.slice(1) : item, 'order'), descending };

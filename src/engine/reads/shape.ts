@@ -1,25 +1,32 @@
 /** Plans what each row of an answer holds, from `include`, `keys` and the caller's grants. */
 
 import type { Access } from '../../model/access.js';
-import type { Field, QName, Structure, Table } from '../../model/app.js';
+import type { Field, QName, Structure, Table, Value, ValueType } from '../../model/app.js';
 import { BoundedCache } from '../../model/bounded-cache.js';
 import { badRequest } from '../../model/error.js';
-import { isFollowable, targetsOf } from '../../model/links.js';
+import { isFollowable, linkNamed, targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
-import { encodeZero } from '../../model/values.js';
+import { encodeAs, encodeZero, exportAs } from '../../model/values.js';
+import { USER_MEMBERS } from '../access/gate/users.js';
 import { mayRead, requireRead } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import { unknownField } from '../values/refusals.js';
-import { fieldNamed, ID_ALIAS } from './names.js';
+import { fieldNamed, hasMember, ID_ALIAS, isLink, requireLinkRead } from './names.js';
 import type { ReadRequest } from './request.js';
 
 export interface Shape {
   readonly structure: Structure;
   /** `zero` is shown for an unset field; without it the field is left out. */
-  readonly fields: readonly { readonly name: string; readonly as: string; readonly zero?: unknown }[];
+  readonly fields: readonly { readonly field: Field; readonly as: string; readonly zero?: unknown }[];
+  /** Those of them that are computed. */
+  readonly computes: readonly string[];
+  readonly encode: (type: ValueType, value: Value) => unknown;
+  /** The `user` fields that are expanded. */
+  readonly users: readonly string[];
   /** A target without a shape is one that the caller may not read. */
   readonly refs: readonly { readonly name: string; readonly targets: ReadonlyMap<QName, Shape | undefined> }[];
+  /** Reverse refs too. */
   readonly containers: readonly { readonly name: string; readonly shape: Shape }[];
 }
 
@@ -40,6 +47,7 @@ interface Planning {
   readonly scope: Scope;
   readonly idSpelling: string;
   readonly unsetIsZero: boolean | undefined;
+  readonly encode: Shape['encode'];
 }
 
 function treeOf({ include = [], keys = [] }: ReadRequest): Node {
@@ -56,16 +64,23 @@ function treeOf({ include = [], keys = [] }: ReadRequest): Node {
   return root;
 }
 
-/** Where a name leads from one structure, or `undefined` if it is neither a ref nor a container there. */
+/** Where a name leads from one structure, or `undefined` if it leads to no records there. */
 function stepsFrom(scope: Scope, structure: Structure, name: string): Structure[] | undefined {
-  const container = structure.containers.get(name);
+  const container = structure.containers.get(name) ?? linkNamed(structure, name);
   if (container) return [structureOf(scope.runtime.app, container.of)];
   const field = structure.fields.get(name);
   return field && isFollowable(field) ? targetsOf(scope.type, structure, field) : undefined;
 }
 
-function hasMember(structure: Structure, name: string): boolean {
-  return fieldNamed(structure, name) !== undefined || structure.containers.has(name);
+const isUser = (structure: Structure, name: string): boolean => structure.fields.get(name)?.type === 'user';
+
+function checkUserMembers(name: string, { children }: Node): void {
+  const [unknown] =
+    [...children].find(([member, node]) => !USER_MEMBERS.includes(member) || node.included || node.children.size > 0) ??
+    [];
+  if (unknown === undefined) return;
+  const message = `${name} is a user, which has only ${USER_MEMBERS.join(' and ')}, with nothing in them`;
+  throw badRequest(message, { code: 'invalid_filter', field: name });
 }
 
 /** A ref may have several targets, and a name need exist in only one of them. */
@@ -81,9 +96,10 @@ function checkName({ scope }: Planning, structures: readonly Structure[], name: 
     const field = fieldNamed(structure, name);
     if (field) requireRead(scope, structure, field.name);
   }
-  const needsExpansion = node.included || node.children.size > 0 || first.containers.has(name);
+  const needsExpansion = node.included || node.children.size > 0 || isLink(first, name);
   if (!needsExpansion) return;
-  if (!having.some((structure) => stepsFrom(scope, structure, name))) {
+  if (having.every((structure) => isUser(structure, name))) checkUserMembers(name, node);
+  else if (!having.some((structure) => stepsFrom(scope, structure, name))) {
     throw badRequest(`${parameter} cannot expand ${name} of ${first.name}: it is neither a ref nor a container`, {
       code: 'invalid_filter',
       field: name,
@@ -99,7 +115,7 @@ function checkName({ scope }: Planning, structures: readonly Structure[], name: 
 
 function selectFields(planning: Planning, structure: Structure, node: Node, selection: FieldChoice): Shape['fields'] {
   const entry = (field: Field, as = field.name): Shape['fields'][number] => ({
-    name: field.name,
+    field,
     as,
     zero: structure.kind === 'table' && !planning.unsetIsZero ? undefined : encodeZero(field),
   });
@@ -115,6 +131,13 @@ function selectFields(planning: Planning, structure: Structure, node: Node, sele
   return readable
     .filter(({ name }) => name === ID || !isSystemField(name) || node.children.has(name))
     .map((field) => entry(field, field.name === ID ? idName : field.name));
+}
+
+function flatShape(planning: Planning, structure: Structure, node: Node, selection: FieldChoice): Shape {
+  const fields = selectFields(planning, structure, node, selection);
+  const computes = fields.flatMap(({ field }) => (field.computed ? field.name : []));
+  const users = [...node.children].flatMap(([name, { included }]) => (included && isUser(structure, name) ? name : []));
+  return { structure, fields, computes, encode: planning.encode, users, refs: [], containers: [] };
 }
 
 function planExpansion(
@@ -146,12 +169,7 @@ function wholeObject(planning: Planning, structure: Structure, known: Map<Struct
   let shape = known.get(structure);
   if (shape) return shape;
   const containers: { name: string; shape: Shape }[] = [];
-  shape = {
-    structure,
-    fields: selectFields(planning, structure, { children: new Map() }, 'whole'),
-    refs: [],
-    containers,
-  };
+  shape = { ...flatShape(planning, structure, { children: new Map() }, 'whole'), containers };
   known.set(structure, shape);
   for (const { name, of } of structure.containers.values()) {
     containers.push({ name, shape: wholeObject(planning, structureOf(planning.scope.runtime.app, of), known) });
@@ -178,8 +196,8 @@ function planLevel(
     for (const [name, shapes] of expansions) {
       const targets = stepsFrom(planning.scope, structure, name) as Table[] | undefined;
       if (!targets) continue;
-      if (structure.containers.has(name)) {
-        requireRead(planning.scope, targets[0] as Structure);
+      if (isLink(structure, name)) {
+        requireLinkRead(planning.scope, structure, name);
         containers.push({ name, shape: shapes.get(targets[0]?.name as QName) as Shape });
       } else refs.push({ name, targets: new Map(targets.map((target) => [target.name, shapes.get(target.name)])) });
     }
@@ -188,7 +206,7 @@ function planLevel(
         ...wholeObject(planning, structure, new Map()).containers.filter(({ name }) => !expansions.has(name)),
       );
     }
-    return { structure, fields: selectFields(planning, structure, node, selection), refs, containers };
+    return { ...flatShape(planning, structure, node, selection), refs, containers };
   };
   return new Map(structures.map((structure) => [structure.name, shapeOf(structure)]));
 }
@@ -218,14 +236,14 @@ let accessCount = 0;
 /** A shape depends on nothing but the names and the grants, so it is planned once for each set of roles. */
 export function planShape(scope: Scope, structure: Structure, request: ReadRequest): Shape {
   if (!accessNumbers.has(scope.access)) accessNumbers.set(scope.access, accessCount++);
-  const { include, keys, unsetIsZero } = request;
-  const asked = include || keys || unsetIsZero ? JSON.stringify([include, keys, unsetIsZero]) : '';
+  const { include, keys, unsetIsZero, forCode } = request;
+  const asked = include || keys || unsetIsZero || forCode ? JSON.stringify([include, keys, unsetIsZero, forCode]) : '';
   const signature = `${accessNumbers.get(scope.access)} ${structure.name}${asked}`;
   let shape = remembered.get(signature);
   if (!shape) {
     const idSpelling = keys?.some((path) => path.at(-1) === ID_ALIAS) ? ID_ALIAS : ID;
     const shapes = planLevel(
-      { scope, idSpelling, unsetIsZero },
+      { scope, idSpelling, unsetIsZero, encode: forCode ? exportAs : encodeAs },
       [structure],
       treeOf(request),
       keys ? 'picked' : 'whole',

@@ -4,7 +4,6 @@ import type { Row, Table, View } from '../../model/app.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Scope } from '../runtime/scope.js';
 import { cursorsOf, hiddenIn, selectsAfter } from './cursors.js';
-import { operandValues } from './in-memory.js';
 import type { Page } from './page.js';
 import type { ReadPlan } from './plan.js';
 import type { ReadRequest } from './request.js';
@@ -16,23 +15,27 @@ async function* pageAfter(
   structure: Table | View,
   plan: ReadPlan,
   request: ReadRequest,
+  computes: readonly string[],
 ): AsyncGenerator<Page<Row>, string | undefined> {
   const cursors = cursorsOf(scope, structure.name, request);
   const oneMore = { ...plan, limit: request.limit && request.limit + 1 };
+  const extras = plan.order.map(({ operand }, at) => ({ name: `#position${at}`, operand }));
+  const readable = rowsFor(scope, structure, { computes, extras });
   async function* batches(): AsyncIterable<Row[]> {
     for (const part of cursors.given ? selectsAfter(oneMore, cursors.given) : [oneMore])
-      for await (const { rows } of rowsFor(scope, structure, { keepsKey: true }).batches(part)) yield rows;
+      for await (const { rows } of readable.batches(part)) yield rows;
   }
-  const readable = rowsFor(scope, structure);
   const tally: Tally = { seen: 0, hasMore: false };
   let last: Row = {};
   for await (const rows of windowOf(batches(), { limit: request.limit, cursor: request.cursor }, tally)) {
     last = rows.at(-1) as Row;
-    yield { rows: rows.map((row) => readable.masked(row)) };
+    yield { rows };
   }
   if (!tally.hasMore) return undefined;
-  const position = await Promise.all(plan.order.map(({ operand }) => operandValues(scope, operand, [last])));
-  return cursors.write(position.flat(), hiddenIn(scope, structure, plan.order));
+  return cursors.write(
+    extras.map(({ name }) => last[name]),
+    hiddenIn(scope, structure, plan.order),
+  );
 }
 
 export async function* fetchStored(
@@ -40,11 +43,12 @@ export async function* fetchStored(
   structure: Table | View,
   plan: ReadPlan,
   request: ReadRequest,
+  computes: readonly string[],
 ): AsyncIterable<Page<Row>> {
-  const readable = rowsFor(scope, structure);
+  const readable = rowsFor(scope, structure, { computes });
   const count = request.count ? await readable.count(plan.where) : undefined;
   if (request.cursor !== undefined) {
-    const nextCursor = yield* pageAfter(scope, structure, plan, request);
+    const nextCursor = yield* pageAfter(scope, structure, plan, request, computes);
     return yield { rows: [], last: true, count, nextCursor };
   }
   const { skip, limit } = request;

@@ -1,5 +1,5 @@
 /** The contract of the code that the engine calls. Through it, a lower layer reaches what a higher one provides. */
-import type { QName, Table, Tree } from '../../model/app.js';
+import type { QName, Row, Table, Tree } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import type { Store, Transaction } from '../../storage/store.js';
 import type { PrincipalClaims } from './claims.js';
@@ -36,6 +36,13 @@ export type TaskCode = (
 ) => Promise<{ readonly postpone: number } | undefined>;
 /** Whether a device is let into a workspace that is not its profile. */
 export type DeviceCheck = (runtime: Runtime, workspace: WorkspaceRow, device: PrincipalClaims) => Promise<boolean>;
+/** Gives the fields that it changes. */
+export type TriggerCode = (call: {
+  readonly draft: Draft;
+  readonly scope: Scope | undefined;
+  readonly change: Change;
+}) => Promise<Row>;
+
 export type FunctionCode = (...args: unknown[]) => unknown;
 /** Sees a change that a caller asked for through the document routes. It may adjust the record, or refuse. */
 export type WriteGuard = (scope: Scope, change: Change) => void;
@@ -64,6 +71,7 @@ export interface Code {
   readonly tableQueries: Readonly<Record<QName, TableQueryCode>>;
   readonly projectors: Readonly<Record<QName, ProjectorCode>>;
   readonly jobs: Readonly<Record<QName, JobCode>>;
+  readonly triggers: Readonly<Record<QName, TriggerCode>>;
   readonly functions: Readonly<Record<QName, FunctionCode>>;
   /** By package. */
   readonly deviceChecks: Readonly<Record<string, DeviceCheck>>;
@@ -87,6 +95,7 @@ export function mergeCode(...parts: readonly Partial<Code>[]): Code {
     projectors: merged('projectors'),
     functions: merged('functions'),
     jobs: merged('jobs'),
+    triggers: merged('triggers'),
     deviceChecks: merged('deviceChecks'),
     tasks: merged('tasks'),
     aliases: merged('aliases'),

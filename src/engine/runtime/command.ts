@@ -1,8 +1,9 @@
 /** What a command's code is given, and what a command comes to. */
 
-import type { Row, Table, Tree, WorkspaceType } from '../../model/app.js';
+import type { Operation, QName, Row, Table, Tree, WorkspaceType } from '../../model/app.js';
 import type { JsonObject } from '../../model/json.js';
 import type { Transaction } from '../../storage/store.js';
+import type { Change } from './event.js';
 import type { Runtime } from './runtime.js';
 import type { Scope } from './scope.js';
 import type { WorkspaceRow } from './system-relations.js';
@@ -17,9 +18,14 @@ export interface Outcome {
   readonly offset: number;
   readonly newIds: Readonly<Record<string, number>>;
   readonly result?: JsonObject | undefined;
+  /** For a document write: the ID of the record of each change. */
+  readonly recordIds?: readonly number[] | undefined;
   /** Whether it is that of an earlier request with the same idempotency key. */
   readonly isReplay?: boolean;
 }
+
+/** A grant that a write rests on. */
+export type UsedGrant = readonly [operation: Operation, table: QName, fields: readonly string[]];
 
 /** The record changes of one command, while they are being collected. */
 export interface Draft {
@@ -38,6 +44,10 @@ export interface Draft {
   read(table: Table, id: number): Promise<Row | undefined>;
   /** The IDs of the records of a table that have staged changes. */
   stagedIds(table: Table): number[];
+  /** What has been staged, unchecked. */
+  changesSoFar(): Promise<Change[]>;
+  /** By record: the grants that it was staged under, if the caller has rules. Those are tested when the command ends. */
+  readonly asked: Map<number, readonly UsedGrant[]>;
 }
 
 export interface CommandCall {

@@ -1,5 +1,6 @@
 import type { Access } from '../../model/access.js';
 import type { WorkspaceType } from '../../model/app.js';
+import type { Reader } from '../../storage/store.js';
 import type { Allowance } from './allowance.js';
 import type { Caller } from './claims.js';
 import type { Runtime } from './runtime.js';
@@ -29,4 +30,10 @@ export interface Scope {
   readonly access: Access;
   readonly allowance: Allowance;
   readonly idempotency?: Idempotency;
+  /** Set for an extension's reads, which see the writes that are staged. */
+  readonly reader?: Reader;
+}
+
+export function readerOf({ reader, runtime }: Scope): Reader {
+  return reader ?? runtime.store;
 }

@@ -4,43 +4,27 @@ import type { Expression, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { fieldsIn } from '../../model/expressions.js';
 import { isFloat } from '../../model/field-types/fields.js';
-import { areSameKind, type Comparison, comparisons } from '../../storage/comparisons.js';
+import { fold } from '../../model/folding.js';
+import { type BinaryOperator, combine } from '../../storage/operations.js';
 import { type Code, codeOf } from '../runtime/code.js';
 import { about } from './faults.js';
 
 /** `undefined` is SQL's NULL. */
 type Result = Value | undefined;
-type Binary = Extract<Expression, { kind: 'binary' }>;
 
-const isNumeric = (value: Result): value is number | bigint => typeof value === 'number' || typeof value === 'bigint';
-
-function calculate(operator: Binary['operator'], left: Value, right: Value): Result {
-  if (!isNumeric(left) || !isNumeric(right)) {
-    return operator === '+' && typeof left === 'string' && typeof right === 'string' ? left + right : undefined;
-  }
-  if ((operator === '/' || operator === '%') && Number(right) === 0) return undefined;
-  // Two integers give an exact integer. The operators are the same for both kinds; the cast only calms the types.
-  const exact = typeof left === 'bigint' && typeof right === 'bigint';
-  const [a, b] = (exact ? [left, right] : [Number(left), Number(right)]) as [number, number];
-  if (operator === '+') return a + b;
-  if (operator === '-') return a - b;
-  if (operator === '*') return a * b;
-  return operator === '/' ? a / b : a % b;
-}
-
-function combine(operator: Binary['operator'], left: Result, right: Result): Result {
-  if (operator === 'AND' || operator === 'OR') {
-    const decisive = operator === 'OR';
-    if (left === decisive || right === decisive) return decisive;
-    return left === undefined || right === undefined ? undefined : !decisive;
-  }
-  if (left === undefined || right === undefined) return undefined;
-  if (!(operator in comparisons)) return calculate(operator, left, right);
-  return areSameKind(left, right) ? comparisons[operator as Comparison].holds(left, right) : undefined;
-}
+const isNocase = (structure: Structure, side: Expression): boolean =>
+  side.kind === 'field' && structure.fields.get(side.name)?.nocase === true;
 
 function evaluate(expression: Expression, structure: Structure, row: Tree, functions: Code['functions']): Result {
   const of = (inner: Expression): Result => evaluate(inner, structure, row, functions);
+  function pair(operator: BinaryOperator, left: Expression, right: Expression, first = of(left)): Result {
+    const second = of(right);
+    const folds =
+      typeof first === 'string' &&
+      typeof second === 'string' &&
+      (isNocase(structure, left) || isNocase(structure, right));
+    return folds ? combine(operator, fold(first), fold(second)) : combine(operator, first, second);
+  }
   switch (expression.kind) {
     case 'literal':
       return expression.value ?? undefined;
@@ -59,13 +43,13 @@ function evaluate(expression: Expression, structure: Structure, row: Tree, funct
       return of(expression.operand) === undefined;
     case 'in': {
       const value = of(expression.operand);
-      return expression.list.reduce<Result>(
-        (found, item) => combine('OR', found, combine('=', value, of(item))),
-        false,
-      );
+      const equals = (item: Expression): Result => pair('=', expression.operand, item, value);
+      return expression.list.reduce<Result>((found, item) => combine('OR', found, equals(item)), false);
     }
     case 'binary':
-      return combine(expression.operator, of(expression.left), of(expression.right));
+      return pair(expression.operator, expression.left, expression.right);
+    default:
+      throw new Error(`A CHECK of ${structure.name} has an expression of the kind ${expression.kind}`);
   }
 }
 

@@ -14,7 +14,7 @@ export interface Occasion {
   readonly now: number;
 }
 
-export function occasionOf({ caller, runtime }: Scope): Occasion {
+export function occasionOf({ caller, runtime }: Pick<Scope, 'caller' | 'runtime'>): Occasion {
   return { user: caller?.kind === 'principal' ? caller.profile : undefined, now: runtime.clock.now() };
 }
 

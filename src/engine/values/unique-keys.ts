@@ -1,7 +1,10 @@
 /** How the values of a `UNIQUE` are stored, as the key of the claim on them. */
+
 import { createHash } from 'node:crypto';
-import type { Field, Row, Table, Value } from '../../model/app.js';
+import type { Field, Row, Table, Unique, Value } from '../../model/app.js';
+import { isReference } from '../../model/field-types/fields.js';
 import { fieldTypes } from '../../model/field-types/table.js';
+import { fold } from '../../model/folding.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import { encodeValue } from '../../model/values.js';
 
@@ -12,8 +15,9 @@ export type UniqueKey = readonly [wsid: number, table: string, values: string];
 
 export function uniqueValues(table: Table, fields: readonly string[], row: Row): Value[] {
   return fields.map((name) => {
-    const { zero } = fieldTypes[(table.fields.get(name) as Field).type];
-    return Object.hasOwn(row, name) ? (row[name] ?? zero) : zero;
+    const { type, nocase } = table.fields.get(name) as Field;
+    const value = (Object.hasOwn(row, name) ? row[name] : undefined) ?? fieldTypes[type].zero;
+    return nocase ? fold(value as string) : value;
   });
 }
 
@@ -26,4 +30,12 @@ export function uniqueKey(wsid: number, table: Table, fields: readonly string[],
 
 export function holdsClaims(record: Row): boolean {
   return record[IS_ACTIVE] !== false;
+}
+
+/** The key that a record claims for a unique, if it claims one. */
+export function claimOf(wsid: number, table: Table, unique: Unique, record: Row): UniqueKey | undefined {
+  const isUnset = (name: string): boolean =>
+    record[name] === undefined || (record[name] === 0 && isReference(table.fields.get(name) as Field));
+  const isExempt = !holdsClaims(record) || (unique.nullsDistinct && unique.fields.some(isUnset));
+  return isExempt ? undefined : uniqueKey(wsid, table, unique.fields, record);
 }

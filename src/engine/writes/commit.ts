@@ -11,11 +11,13 @@ import { type Runtime, workspaceLock } from '../runtime/runtime.js';
 import type { Scope } from '../runtime/scope.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
 import { encodeEvent } from '../values/events.js';
+import { occasionOf } from '../values/server-values.js';
 import { triggeredProjectors } from '../values/triggers.js';
 import { EventDraft } from './draft.js';
 import { earlierOutcome, rememberOutcome } from './idempotency.js';
 import { countEvent, MeteredTransaction } from './metering.js';
 import { storeChanges } from './records.js';
+import { settledChanges } from './settle.js';
 
 /** A larger request shares no transaction with other workspaces, which would have to wait for it. */
 const MAX_SHARING_BYTES = 32 * 1024;
@@ -36,7 +38,7 @@ export interface Step {
   readonly storeOnly?: boolean;
 }
 
-/** The way of every write: stage the changes, check and store them, log the event, run the hooks and sync projectors. */
+/** The way of every write: stage the changes, settle, check and store them, log the event, run the hooks and sync projectors. */
 export async function appendEvent(
   runtime: Runtime,
   transaction: Transaction,
@@ -46,9 +48,9 @@ export async function appendEvent(
 ): Promise<Outcome> {
   const { layout, code } = runtime;
   const offset = workspace.offset + 1;
-  const draft = new EventDraft(runtime, transaction, workspace);
+  const draft = new EventDraft(runtime, transaction, workspace, occasionOf(scope ?? { runtime, caller: undefined }));
   const result = await step.work(draft);
-  const changes = await draft.changes();
+  const changes = await settledChanges(draft, scope);
   if (step.review) changes.forEach(step.review);
   await storeChanges(draft, changes, offset);
 
@@ -63,7 +65,7 @@ export async function appendEvent(
   for (const { name } of triggeredProjectors(draft.type, event, 'sync')) {
     await code.projectors[name]?.({ runtime, transaction, workspace, event });
   }
-  return { offset, newIds: draft.newIds, result };
+  return { offset, newIds: draft.newIds, result, recordIds: draft.recordIds };
 }
 
 /** Runs a caller's command in its workspace's turn. It resolves once the event is durable. */

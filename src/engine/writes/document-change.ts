@@ -12,6 +12,14 @@ export interface DocumentCreation extends Asked {
   readonly table: Table;
 }
 
+/** Updates the active record that has the same values in a `UNIQUE`, or else creates one. */
+export interface DocumentUpsert extends Asked {
+  readonly kind: 'upsert';
+  readonly table: Table;
+  /** The fields of that `UNIQUE`. */
+  readonly by?: readonly string[] | undefined;
+}
+
 export interface DocumentUpdate extends Asked {
   readonly kind: 'update';
   /** Without it, the ID alone finds the record. */
@@ -25,4 +33,4 @@ export interface DocumentUpdate extends Asked {
 }
 
 /** A change to a record that a caller asks for directly. */
-export type DocumentChange = DocumentCreation | DocumentUpdate;
+export type DocumentChange = DocumentCreation | DocumentUpsert | DocumentUpdate;

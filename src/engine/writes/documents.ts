@@ -9,15 +9,17 @@ import { tableOf } from '../../model/names.js';
 import { ID, PARENT_ID } from '../../model/system-fields.js';
 import { decodeValue } from '../../model/values.js';
 import { memberOf } from '../access/admission.js';
+import { Judge } from '../access/gate/judge.js';
 import { spendLimits } from '../access/rates.js';
 import type { Outcome } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
 import type { Scope } from '../runtime/scope.js';
 import { about, explainFault, located } from '../values/faults.js';
 import { commit } from './commit.js';
-import type { DocumentChange } from './document-change.js';
+import type { DocumentChange, DocumentUpdate } from './document-change.js';
 import { noteUsedGrants } from './idempotency.js';
 import { hasIncluded, IncludedRecords } from './included.js';
+import { needsOwnTransaction } from './lone-writes.js';
 import { operationsOf } from './operations.js';
 import { DocumentStaging } from './staging.js';
 import { admitUpdate, requireAnyWrite } from './write-grants.js';
@@ -53,6 +55,11 @@ function givenRawIds(json: unknown): unknown[] {
   return isJsonObject(json) ? [json[ID], ...Object.values(json).flatMap(givenRawIds)] : [];
 }
 
+/** A hidden record that is named by its ID alone must not give its table away. */
+function isHidden(scope: Scope, { table, id }: DocumentUpdate, name: QName): Promise<boolean> | false {
+  return !table && scope.access.hasConditions && new Judge(scope).hides(tableOf(scope.runtime.app, name), id as number);
+}
+
 /** Gives each update its table, where that is known, and takes out what was only included when its record was read. */
 async function prepared(
   scope: Scope,
@@ -64,7 +71,7 @@ async function prepared(
   const ready: DocumentChange[] = [];
   for (const change of changes) {
     const name = change.kind === 'update' && (change.table?.name ?? knownTables.get(change.id as number));
-    if (change.kind === 'create' || !name || !app.declarations.has(name)) {
+    if (change.kind !== 'update' || !name || !app.declarations.has(name) || (await isHidden(scope, change, name))) {
       ready.push(change);
       continue;
     }
@@ -105,7 +112,7 @@ export async function writeDocuments(
   try {
     return await commit(scope, {
       command: CUD,
-      storeOnly: true,
+      storeOnly: !needsOwnTransaction(scope, changes),
       sentRecords: true,
       async work(draft) {
         draft.knownTables = knownTables;
@@ -118,6 +125,7 @@ export async function writeDocuments(
           throw located(change.label, badRequest(message, { code: 'limit_exceeded' }));
         }
         noteUsedGrants(scope, staging.grants);
+        draft.recordIds = staging.recordIds;
         return undefined;
       },
       review: (change) => guard(scope, change),

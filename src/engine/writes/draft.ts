@@ -3,14 +3,16 @@ import { badRequest, VerandaError } from '../../model/error.js';
 import { isRawId, MAX_RAW_ID } from '../../model/ids.js';
 import { referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
+import { serverSetFields } from '../../model/stored-fields.js';
 import { CONTAINER, ID, IS_ACTIVE, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Draft } from '../runtime/command.js';
+import type { Draft, UsedGrant } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
 import { type Runtime, workspaceTypeOf } from '../runtime/runtime.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
 import { about } from '../values/faults.js';
 import { noSuchRecord } from '../values/refusals.js';
+import { type Occasion, serverValue } from '../values/server-values.js';
 import { rowOf } from '../values/trees.js';
 
 interface Staged {
@@ -37,6 +39,9 @@ export class EventDraft implements Draft {
   knownTables: ReadonlyMap<number, QName | undefined> | undefined;
   /** Raw IDs that are passed over when a record is numbered. */
   reserved: ReadonlySet<unknown> | undefined;
+  /** For a document write: the ID of the record of each change. */
+  recordIds: readonly number[] | undefined;
+  readonly asked = new Map<number, readonly UsedGrant[]>();
   readonly #staged = new Map<number, Staged>();
   readonly #storedIds = new Map<number, number>();
   /** What `beforeUpdate` has read, so that it is not read again. */
@@ -47,6 +52,7 @@ export class EventDraft implements Draft {
     readonly runtime: Runtime,
     readonly transaction: Transaction,
     public workspace: WorkspaceRow,
+    readonly occasion: Occasion,
   ) {
     this.type = workspaceTypeOf(runtime, workspace.kind);
     this.nextId = workspace.nextId;
@@ -62,29 +68,20 @@ export class EventDraft implements Draft {
   }
 
   create(table: Table, tree: Tree): number {
-    const raw = (tree[ID] as number | undefined) ?? this.#nextRawId();
-    const refusal = (status: number, code: string, name: string, message: string): VerandaError =>
-      about(new VerandaError(status, message, { code }), table, tree, [name]);
-    if (tree[ID] !== undefined && !isRawId(raw)) {
-      throw refusal(
-        400,
-        'invalid_raw_id',
-        ID,
-        `${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`,
-      );
+    const raw = this.#rawIdFor(table, tree);
+    if (tree[IS_ACTIVE] === false) {
+      const message = `A new ${table.name} cannot have ${IS_ACTIVE} false`;
+      throw about(new VerandaError(403, message, { code: 'invalid_activation' }), table, tree, [IS_ACTIVE]);
     }
-    if (this.#storedIds.has(raw)) {
-      const message = `The raw ID ${raw} is used for two records; those without ${ID} are numbered from 1`;
-      throw refusal(409, 'duplicate_raw_id', ID, message);
-    }
-    if (tree[IS_ACTIVE] === false)
-      throw refusal(403, 'invalid_activation', IS_ACTIVE, `A new ${table.name} cannot have ${IS_ACTIVE} false`);
+
     const id = table.singleton ? (this.runtime.singletonIds.get(table.name) as number) : this.nextId++;
     if (this.#staged.has(id)) throw singletonExists(table, tree);
     this.#storedIds.set(raw, id);
     if (!table.singleton) this.newIds[raw] = id;
     tree[ID] = id;
     if (table.fields.has(IS_ACTIVE)) tree[IS_ACTIVE] = true;
+    for (const field of serverSetFields(table))
+      if (field.serverDefault) tree[field.name] ??= serverValue(field, this.occasion);
     this.#staged.set(id, { kind: 'create', table, fields: rowOf(table, tree) });
 
     for (const name in tree) {
@@ -102,6 +99,17 @@ export class EventDraft implements Draft {
       }
     }
     return id;
+  }
+
+  /** Numbers a stored record as if it were new, for an upsert that has found it. */
+  adopt(table: Table, id: number, given: number | undefined): void {
+    const raw = this.#rawIdFor(table, { [ID]: given });
+    this.#storedIds.set(raw, id);
+    if (!table.singleton) this.newIds[raw] = id;
+  }
+
+  storedIdOf(raw: number): number | undefined {
+    return this.#storedIds.get(raw);
   }
 
   update(table: Table, id: number, fields: Row): void {
@@ -166,16 +174,15 @@ export class EventDraft implements Draft {
   /** All the changes, with raw IDs resolved and updates merged into their records. */
   changes(): Promise<Change[]> {
     this.resolveStagedRawIds();
-    return Promise.all([...this.#staged].map(([id, staged]) => this.#change(id, staged)));
+    return this.changesSoFar();
   }
 
-  #nextRawId(): number {
-    do this.#lastNumbered++;
-    while (this.reserved?.has(this.#lastNumbered));
-    return this.#lastNumbered;
+  changesSoFar(): Promise<Change[]> {
+    return Promise.all([...this.#staged.keys()].map((id) => this.changeOf(id)));
   }
 
-  async #change(id: number, { kind, table, fields }: Staged): Promise<Change> {
+  async changeOf(id: number): Promise<Change> {
+    const { kind, table, fields } = this.#staged.get(id) as Staged;
     switch (kind) {
       case 'create':
         if (table.singleton && (await this.#stored(table, id))) throw singletonExists(table, fields);
@@ -186,10 +193,39 @@ export class EventDraft implements Draft {
         if (!stored) throw noSuchRecord(table, id);
         const before: Row = { ...rowOf(table, stored), [QNAME]: table.name };
         const written = withoutFixed(table, before, fields);
+        for (const field of Object.keys(written).length > 0 ? serverSetFields(table) : []) {
+          if (field.stampsUpdates && !Object.hasOwn(written, field.name))
+            written[field.name] = serverValue(field, this.occasion);
+        }
         const replaced = Object.fromEntries(Object.keys(written).map((name) => [name, before[name]]));
         return { kind, table, record: { ...before, ...written }, replaced };
       }
     }
+  }
+
+  #rawIdFor(table: Table, tree: Tree): number {
+    const raw = (tree[ID] as number | undefined) ?? this.#nextRawId();
+    const refusal = (status: number, code: string, message: string): VerandaError =>
+      about(new VerandaError(status, message, { code }), table, tree, [ID]);
+    if (tree[ID] !== undefined && !isRawId(raw)) {
+      throw refusal(
+        400,
+        'invalid_raw_id',
+        `${ID} of a new ${table.name} must be a raw ID, from 1 to ${MAX_RAW_ID}, not ${raw}`,
+      );
+    }
+    if (!this.#storedIds.has(raw)) return raw;
+    throw refusal(
+      409,
+      'duplicate_raw_id',
+      `The raw ID ${raw} is used for two records; those without ${ID} are numbered from 1`,
+    );
+  }
+
+  #nextRawId(): number {
+    do this.#lastNumbered++;
+    while (this.reserved?.has(this.#lastNumbered));
+    return this.#lastNumbered;
   }
 
   #stored(table: Table, id: number): Promise<Row | undefined> {

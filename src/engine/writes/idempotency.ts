@@ -1,21 +1,18 @@
 /** A write that carries a key is done once: its outcome is stored with its event, and a retry gets that outcome. */
-import type { Operation, QName } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
-import { parseExact, stringifyJson } from '../../model/json.js';
+import { parseLossless, stringifyJson } from '../../model/json.js';
 import type { Getter, Transaction } from '../../storage/store.js';
 import { requireGrant } from '../access/grants.js';
 import { subjectOf } from '../access/rates.js';
 import type { Cleanup } from '../runtime/code.js';
-import type { Outcome } from '../runtime/command.js';
+import type { Outcome, UsedGrant } from '../runtime/command.js';
 import { deleteExpiredRows } from '../runtime/expiry.js';
 import { workspaceLock } from '../runtime/runtime.js';
 import type { Idempotency, Scope } from '../runtime/scope.js';
 
 export const KEY_MILLISECONDS = 24 * 3600_000;
 
-/** A grant that a write rested on. A retry needs it too. */
-export type UsedGrant = readonly [operation: Operation, table: QName, fields: readonly string[]];
-
+/** A retry needs the grants too. */
 type StoredOutcome = Outcome & { readonly grants?: readonly UsedGrant[] | undefined };
 
 const usedGrants = new WeakMap<Idempotency, readonly UsedGrant[]>();
@@ -45,7 +42,7 @@ export async function earlierOutcome(scope: Scope, reader: Getter = scope.runtim
       code: 'idempotency_key_reused',
     });
   }
-  const { grants = [], ...outcome } = parseExact(stored.outcome) as StoredOutcome;
+  const { grants = [], ...outcome } = parseLossless(stored.outcome) as StoredOutcome;
   for (const grant of grants) requireGrant(scope, ...grant);
   return { ...outcome, isReplay: true };
 }

@@ -2,7 +2,7 @@
 import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isJsonObject, type JsonObject } from '../../model/json.js';
-import { isFollowable } from '../../model/links.js';
+import { isFollowable, linkNamed } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
 import { recordsWithIds } from '../access/gate/directory.js';
@@ -10,7 +10,7 @@ import { rowsFor } from '../access/gate/rows.js';
 import { mayRead } from '../access/grants.js';
 import { fieldNamed, ID_ALIAS } from '../reads/names.js';
 import type { Scope } from '../runtime/scope.js';
-import { holds } from './unchanged.js';
+import { holds, sentValue } from './unchanged.js';
 
 /** How many included records the updates of one request may send back. Each is read, to be compared. */
 const MAX_INCLUDED = 1000;
@@ -26,7 +26,7 @@ export class IncludedRecords {
 
   /** The fields with each true copy of a record replaced by its ID, and without the containers that are true copies. */
   async strip(table: Table, id: number, fields: JsonObject): Promise<JsonObject> {
-    const kept = new Map(Object.entries(fields));
+    const kept = new Map(Object.keys(fields).map((name) => [name, sentValue(table, fields, name)]));
     for (const [name, input] of kept) {
       const field = table.fields.get(name);
       if (field && isFollowable(field) && isJsonObject(input)) {
@@ -36,7 +36,8 @@ export class IncludedRecords {
           throw badRequest(message, { code: 'invalid_value', field: name });
         }
         kept.set(name, target);
-      } else if (await this.#isContainerCopy(table, id, name, input)) kept.delete(name);
+      } else if (field?.type === 'user' && isJsonObject(input)) kept.set(name, input.id ?? input);
+      else if (await this.#isContainerCopy(table, id, name, input)) kept.delete(name);
     }
     return Object.fromEntries(kept);
   }
@@ -61,12 +62,13 @@ export class IncludedRecords {
   }
 
   async #isContainerCopy(table: Table, id: number, name: string, json: unknown): Promise<boolean> {
-    const container = table.containers.get(name);
-    const child = container && tableOf(this.scope.runtime.app, container.of);
-    if (!child || !Array.isArray(json) || !mayRead(this.scope, table) || !mayRead(this.scope, child)) return false;
+    const link = linkNamed(table, name);
+    const child = link && tableOf(this.scope.runtime.app, link.of);
+    if (!link || !child || (!link.container && !mayRead(this.scope, child, link.ref))) return false;
+    if (!Array.isArray(json) || !mayRead(this.scope, table) || !mayRead(this.scope, child)) return false;
     this.#count(json.length || 1);
     let count = 0;
-    for await (const rows of rowsFor(this.scope, child).children(name, [id])) {
+    for await (const rows of rowsFor(this.scope, child).children(link, [id])) {
       for (const row of rows) if (!(await this.#isCopy(child, row, json[count++]))) return false;
     }
     return count === json.length;
@@ -74,8 +76,8 @@ export class IncludedRecords {
 
   async #isCopy(table: Table, row: Row, json: unknown): Promise<boolean> {
     if (!isJsonObject(json)) return false;
-    for (const [name, input] of Object.entries(json)) {
-      if (!(await this.#isMemberCopy(table, row, name, input))) return false;
+    for (const name of Object.keys(json)) {
+      if (!(await this.#isMemberCopy(table, row, name, sentValue(table, json, name)))) return false;
     }
     return true;
   }
@@ -84,6 +86,8 @@ export class IncludedRecords {
     const field = fieldNamed(table, name);
     if (!field) return this.#isContainerCopy(table, row[ID] as number, name, input);
     if (!mayRead(this.scope, table, field.name)) return false;
+    if (field.computed) return true;
+    if (field.type === 'user' && isJsonObject(input)) return input.id === row[name];
     return isFollowable(field) && isJsonObject(input)
       ? this.#isCopyOf(row[name], input)
       : holds(table, row, field, input);

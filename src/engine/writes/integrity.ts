@@ -1,8 +1,10 @@
-import type { Field, Structure, Tree } from '../../model/app.js';
+import type { Field, Structure, Table, Tree } from '../../model/app.js';
 import { badRequest, type VerandaError } from '../../model/error.js';
 import { allowedTargets } from '../../model/field-types/fields.js';
 import { tableOf } from '../../model/names.js';
-import { CONTAINER, ID, PARENT_ID } from '../../model/system-fields.js';
+import { storedFields } from '../../model/stored-fields.js';
+import { CONTAINER, ID, IS_ACTIVE, PARENT_ID } from '../../model/system-fields.js';
+import { listItems } from '../../model/values.js';
 import type { Change } from '../runtime/event.js';
 import { writesField } from '../values/changes.js';
 import { about } from '../values/faults.js';
@@ -18,14 +20,18 @@ function badLink(
   return about(badRequest(message, { code }), structure, row, [name]);
 }
 
+export function noSuchTarget(structure: Structure, row: Tree, name: string): VerandaError {
+  const place = name === PARENT_ID ? name : `${structure.name}.${name}`;
+  return badLink(structure, row, name, `${place} refers to ${row[name]}, but this workspace has no such record`);
+}
+
 /** Refuses a reference that does not lead to a record of this workspace and of a table that the field allows. */
 export async function checkReference(draft: EventDraft, structure: Structure, field: Field, row: Tree): Promise<void> {
   const id = row[field.name] as number | undefined;
   if (!id) return;
   const target = await draft.tableOf(id);
   const place = `${structure.name}.${field.name}`;
-  if (!target)
-    throw badLink(structure, row, field.name, `${place} refers to ${id}, but this workspace has no such record`);
+  if (!target) throw noSuchTarget(structure, row, field.name);
   const allowed = allowedTargets(field);
   if (allowed && !allowed.includes(target)) {
     throw badLink(
@@ -33,6 +39,56 @@ export async function checkReference(draft: EventDraft, structure: Structure, fi
       row,
       field.name,
       `${place} must refer to ${allowed.join(' or ')}, but ${id} is a record of another table`,
+    );
+  }
+}
+
+/** For a ref with `ON DELETE`, which nothing would act on any more if its target were inactive already. */
+export async function checkTargetActive(draft: EventDraft, change: Change, { name }: Field): Promise<void> {
+  const { table, record } = change;
+  const isWritten = writesField(change, name) || writesField(change, IS_ACTIVE);
+  const target = isWritten && record[IS_ACTIVE] !== false && (await draft.tableOf(record[name] as number));
+  if (!target || !draft.runtime.app.declarations.has(target)) return;
+  const row = await draft.transaction.get(draft.runtime.layout.of(target), [
+    draft.workspace.wsid,
+    record[name] as number,
+  ]);
+  if (row?.[IS_ACTIVE] !== false) return;
+  throw badLink(
+    table,
+    record,
+    name,
+    `${table.name}.${name} must refer to an active record, which ${record[name]} is not`,
+  );
+}
+
+const PROFILE_KINDS: readonly unknown[] = ['sys.UserProfile', 'sys.DeviceProfile'];
+const withUsers = new WeakMap<Table, boolean>();
+
+export function hasUsers(table: Table): boolean {
+  if (!withUsers.has(table))
+    withUsers.set(
+      table,
+      storedFields(table).some(({ type, item }) => (item?.type ?? type) === 'user'),
+    );
+  return withUsers.get(table) === true;
+}
+
+/** Refuses a `user` that is nobody's profile. */
+export async function checkUsers({ runtime, transaction, occasion }: EventDraft, change: Change): Promise<void> {
+  const { table, record } = change;
+  for (const { name, type, item } of storedFields(table)) {
+    const value = record[name];
+    if ((item?.type ?? type) !== 'user' || value === undefined || !writesField(change, name)) continue;
+    const users = (item ? listItems(item, value) : [value]).filter((user) => user !== occasion.user);
+    const profiles = await Promise.all(users.map((user) => transaction.get(runtime.layout.workspaces, [user])));
+    const wrong = users.find((_, at) => !PROFILE_KINDS.includes(profiles[at]?.kind));
+    if (wrong === undefined) continue;
+    throw badLink(
+      table,
+      record,
+      name,
+      `${table.name}.${name} must be the profileWSID of a user, which ${wrong} is not`,
     );
   }
 }
@@ -68,13 +124,7 @@ export async function checkParent(draft: EventDraft, change: Change): Promise<vo
     throw badLink(table, record, parentId ? CONTAINER : PARENT_ID, message, 'required');
   }
   const parent = await draft.tableOf(parentId);
-  if (!parent)
-    throw badLink(
-      table,
-      record,
-      PARENT_ID,
-      `${PARENT_ID} refers to ${parentId}, but this workspace has no such record`,
-    );
+  if (!parent) throw noSuchTarget(table, record, PARENT_ID);
   const { app } = draft.runtime;
   // A node with a newer schema may have written to a table that this one does not know.
   if (!app.declarations.has(parent) || tableOf(app, parent).containers.get(name)?.of !== table.name) {

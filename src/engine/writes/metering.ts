@@ -1,9 +1,11 @@
 /** Counts what a caller's command reads and writes against their share of memory. */
+
 import type { Row } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { stringifyJson } from '../../model/json.js';
 import { BATCH_BYTES, bytesOf, largestRowBytes } from '../../storage/batch.js';
 import { type Key, keyText, type Relation } from '../../storage/relation.js';
+import type { StagedWrite } from '../../storage/staging.js';
 import type { Transaction } from '../../storage/store.js';
 import type { Allowance } from '../runtime/allowance.js';
 import type { Event } from '../runtime/event.js';
@@ -84,6 +86,10 @@ export class MeteredTransaction implements Transaction {
 
   stagedRows<R extends Row>(relation: Relation<R>): R[] {
     return this.inner.stagedRows(relation);
+  }
+
+  stagedWrites(relation: Relation): ReadonlyMap<string, StagedWrite> {
+    return this.inner.stagedWrites(relation);
   }
 
   attempt<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {

@@ -2,6 +2,8 @@ import type { App, LimitedOperation, Table } from '../../model/app.js';
 import { isJsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { Judge } from '../access/gate/judge.js';
+import { mayRead } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
 import type { DocumentChange, DocumentUpdate } from './document-change.js';
 import { changedFields } from './unchanged.js';
@@ -20,12 +22,9 @@ async function updatesOf(scope: Scope, table: Table, update: DocumentUpdate): Pr
   const { runtime, wsid } = scope;
   let { fields } = update;
   if (Object.hasOwn(fields, IS_ACTIVE) && Object.keys(fields).length > 1) {
-    fields = changedFields(
-      scope,
-      table,
-      update,
-      await runtime.store.get(runtime.layout.of(table.name), [wsid, update.id]),
-    );
+    const record = await runtime.store.get(runtime.layout.of(table.name), [wsid, update.id]);
+    const readable = record && mayRead(scope, table) ? await new Judge(scope).fieldsShown(table, record) : undefined;
+    fields = changedFields(scope, table, update, record, readable);
   }
   const operations = new Set([updateOperation(fields)]);
   if (!Object.keys(fields).every(isSystemField)) operations.add('UPDATE');
@@ -38,6 +37,8 @@ export async function operationsOf(scope: Scope, changes: readonly DocumentChang
   const operations = await Promise.all(
     changes.map(async (change): Promise<LimitedOperation[]> => {
       if (change.kind === 'create') return insertsOf(runtime.app, change.table, change.fields);
+      if (change.kind === 'upsert')
+        return [...insertsOf(runtime.app, change.table, change.fields), ['UPDATE', change.table.name]];
       return change.table ? updatesOf(scope, change.table, change) : [];
     }),
   );

@@ -1,24 +1,23 @@
 import type { Field } from '../../model/app.js';
 import { referencesOf } from '../../model/links.js';
-import { ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import { isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import type { Change } from '../runtime/event.js';
-import { VERSION, WSID } from '../runtime/layout.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { writesField, writtenFields } from '../values/changes.js';
 import { runChecks } from '../values/checks.js';
 import { requireValues } from '../values/trees.js';
 import type { EventDraft } from './draft.js';
-import { checkAncestry, checkParent, checkReference } from './integrity.js';
+import { checkAncestry, checkParent, checkReference, checkTargetActive, checkUsers, hasUsers } from './integrity.js';
+import { changesWords, stageRecord, stageWords } from './record-rows.js';
 import { claimUniques } from './uniques.js';
 
-/** Checks the values of a change, and says how its rows are written. */
-function checkValues({ code }: Runtime, change: Change): 'insert' | 'put' {
+function checkValues({ code }: Runtime, change: Change): void {
   const { table, record } = change;
   switch (change.kind) {
     case 'create':
       requireValues(table.fields.values(), record, '', table);
       runChecks(table, record, code.functions);
-      return 'insert';
+      return;
     case 'update': {
       const ordinary = writtenFields(change).filter((name) => !isSystemField(name));
       requireValues(
@@ -28,7 +27,6 @@ function checkValues({ code }: Runtime, change: Change): 'insert' | 'put' {
         table,
       );
       if (ordinary.length > 0) runChecks(table, record, code.functions);
-      return 'put';
     }
   }
 }
@@ -40,10 +38,9 @@ export async function storeChanges(draft: EventDraft, changes: readonly Change[]
   const { wsid } = draft.workspace;
 
   for (const change of changes) {
-    const { table, record } = change;
-    const write = checkValues(runtime, change);
-    transaction[write](layout.of(table.name), Object.assign({ [WSID]: wsid, [VERSION]: offset }, record));
-    transaction[write](layout.directory, { wsid, id: record[ID] as number, table: table.name, offset });
+    checkValues(runtime, change);
+    stageRecord(transaction, layout, wsid, change, offset);
+    if (changesWords(change)) await stageWords(transaction, layout, wsid, change);
   }
 
   checkAncestry(changes);
@@ -54,7 +51,9 @@ export async function storeChanges(draft: EventDraft, changes: readonly Change[]
     for (const field of referencesOf(table)) {
       if (record[field.name] && writesField(change, field.name))
         links.push(checkReference(draft, table, field, record));
+      if (record[field.name] && field.onDelete) links.push(checkTargetActive(draft, change, field));
     }
+    if (hasUsers(table)) links.push(checkUsers(draft, change));
   }
   await Promise.all(links);
   await claimUniques(transaction, layout, wsid, changes);

@@ -1,26 +1,31 @@
 /** Stages the changes that a caller asks for directly, in the workspace's turn. */
-import type { Row, Table } from '../../model/app.js';
+import type { Field, Row, Table } from '../../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { ID } from '../../model/system-fields.js';
+import { Judge } from '../access/gate/judge.js';
+import { mayRead } from '../access/grants.js';
+import type { UsedGrant } from '../runtime/command.js';
 import { VERSION } from '../runtime/layout.js';
 import type { Scope } from '../runtime/scope.js';
 import { explainFault, located, type Origin } from '../values/faults.js';
 import { noSuchRecord, reworded } from '../values/refusals.js';
-import { decodeTree, type InputRules } from '../values/trees.js';
+import { decodeMember, decodeTree, type InputRules } from '../values/trees.js';
 import { decodeUpdate } from '../values/updates.js';
 import { callerRules } from '../values/verified-values.js';
-import type { DocumentChange, DocumentCreation, DocumentUpdate } from './document-change.js';
+import type { DocumentChange, DocumentCreation, DocumentUpdate, DocumentUpsert } from './document-change.js';
 import type { EventDraft } from './draft.js';
-import type { UsedGrant } from './idempotency.js';
-import { changedFields, comparableFields } from './unchanged.js';
-import { admitUpdate, authorizeCreate, authorizeUpdate, mayName } from './write-grants.js';
+import { changedFields, sentValue } from './unchanged.js';
+import { holderOf, uniqueOf } from './upserts.js';
+import { admitUpdate, authorizeCreate, authorizeUpdate, mayName, noteAsked, noteCreated } from './write-grants.js';
 
 export class DocumentStaging {
   /** Where in the request each staged record comes from. */
   readonly origins: Origin[] = [];
   readonly grants: UsedGrant[] = [];
+  /** That of each change. */
+  readonly recordIds: number[] = [];
   readonly #rules: InputRules;
 
   constructor(
@@ -32,16 +37,17 @@ export class DocumentStaging {
 
   async stage(change: DocumentChange): Promise<void> {
     try {
-      if (change.kind === 'create') this.#create(change);
-      else await this.#update(change);
+      if (change.kind === 'create') this.recordIds.push(this.#create(change));
+      else this.recordIds.push(await (change.kind === 'update' ? this.#update(change) : this.#upsert(change)));
     } catch (error) {
       // An error about the caller's own input keeps its path, which `explainFault` would not know.
       throw located(change.label, isVerandaError(error) ? reworded(error, error.message, error.field) : error);
     }
   }
 
-  #create({ table, fields, label }: DocumentCreation): void {
+  #create({ table, fields, label }: DocumentCreation | DocumentUpsert): number {
     const { scope, draft } = this;
+    const first = this.grants.length;
     const tree = decodeTree(scope.runtime.app, table, fields, '', {
       ...this.#rules,
       authorize: (structure, names, place) =>
@@ -52,31 +58,68 @@ export class DocumentStaging {
     } catch (error) {
       throw explainFault(scope, [{ place: '', tree, sent: fields }], error);
     }
+    noteCreated(scope, draft, tree, this.grants.slice(first));
     this.origins.push({ label, place: '', tree, sent: fields });
+    return tree[ID] as number;
   }
 
-  async #update(update: DocumentUpdate): Promise<void> {
+  async #upsert(upsert: DocumentUpsert): Promise<number> {
+    const { scope, draft } = this;
+    const { table, fields: sent, label } = upsert;
+    const unique = uniqueOf(upsert);
+    const id = await holderOf(draft, upsert, unique, this.#rules);
+    // A hidden record is as good as absent, so the new one clashes with it.
+    if (id === undefined || (await this.#isHidden(table, id))) return this.#create(upsert);
+    draft.adopt(table, id, decodeMember(table, table.fields.get(ID) as Field, sent[ID], '', {}) as number | undefined);
+    const names = Object.keys(sent).filter((name) => name !== ID && !unique.fields.includes(name));
+    // It asks only that the record exist.
+    if (names.length === 0 && mayRead(scope, table)) return id;
+    const fields = Object.fromEntries(names.map((name) => [name, sentValue(table, sent, name)]));
+    return this.#update({ kind: 'update', table, id, fields, label });
+  }
+
+  async #update(update: DocumentUpdate): Promise<number> {
     const { scope, draft } = this;
     const id = update.id as number;
     const table = update.table ?? (await this.#tableOfRecord(update));
     admitUpdate(scope, table, update.fields);
+
     // For who may not read the table, grants come first, so that a refusal does not tell whether the record exists.
-    const blind = comparableFields(scope, table) ? undefined : this.#decode(table, update, undefined);
+    const blind = mayRead(scope, table) ? undefined : this.#decode(table, changedFields(scope, table, update));
     const record = await this.#currentRecord(table, update);
-    const [sent, fields] = blind ?? this.#decode(table, update, record);
+    const [sent, fields] =
+      blind ?? this.#decode(table, changedFields(scope, table, update, record, await this.#shown(table, id)));
     draft.update(table, id, fields);
+    noteAsked(scope, draft, id, this.grants.at(-1) as UsedGrant);
     this.origins.push({ label: update.label, place: '', tree: { [ID]: id }, sent });
+    return id;
   }
 
-  #decode(table: Table, update: DocumentUpdate, record: Row | undefined): [changed: JsonObject, values: Row] {
-    const changed = changedFields(this.scope, table, update, record);
+  #decode(table: Table, changed: JsonObject): [changed: JsonObject, values: Row] {
     const authorize = (): unknown => this.grants.push(authorizeUpdate(this.scope, table, changed));
     return [changed, decodeUpdate(table, changed, { ...this.#rules, authorize })];
   }
 
+  /** By the record as it is stored: an earlier change of the request has not been admitted yet. */
+  async #shown(table: Table, id: number): Promise<ReadonlySet<string> | undefined> {
+    const { access, runtime, wsid } = this.scope;
+    if (!access.hasConditions) return access.allowed('SELECT', table.name);
+    const { transaction } = this.draft;
+    return new Judge(this.scope, transaction).fieldsShown(
+      table,
+      (await transaction.get(runtime.layout.of(table.name), [wsid, id])) as Row,
+    );
+  }
+
+  #isHidden(table: Table, id: number): Promise<boolean> | false {
+    return this.scope.access.hasConditions && new Judge(this.scope, this.draft.transaction).hides(table, id);
+  }
+
   async #tableOfRecord({ id, table: expected }: DocumentUpdate): Promise<Table> {
     const { app } = this.scope.runtime;
-    const name = Number.isSafeInteger(id) && (await this.draft.tableOf(id as number));
+    const found = Number.isSafeInteger(id) && (await this.draft.tableOf(id as number));
+    const isHidden = found && app.declarations.has(found) && (await this.#isHidden(tableOf(app, found), id as number));
+    const name = !isHidden && found;
     if (name && expected && name !== expected.name) {
       throw badRequest(`The record ${id} is not a ${expected.name}`, { code: 'invalid_reference' });
     }

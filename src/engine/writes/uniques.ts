@@ -6,7 +6,7 @@ import type { Change } from '../runtime/event.js';
 import type { Layout } from '../runtime/layout.js';
 import { recordBefore, writesField } from '../values/changes.js';
 import { about } from '../values/faults.js';
-import { holdsClaims, type UniqueKey, uniqueKey, uniqueValues } from '../values/unique-keys.js';
+import { claimOf, type UniqueKey, uniqueValues } from '../values/unique-keys.js';
 
 const MAX_UNIQUE_BYTES = 65535;
 
@@ -40,8 +40,7 @@ export async function claimUniques(
     const { table, record } = change;
     for (const unique of table.uniques) {
       if (![IS_ACTIVE, ...unique.fields].some((name) => writesField(change, name))) continue;
-      const keyOf = (row: Row | undefined): UniqueKey | undefined =>
-        row && holdsClaims(row) ? uniqueKey(wsid, table, unique.fields, row) : undefined;
+      const keyOf = (row: Row | undefined): UniqueKey | undefined => row && claimOf(wsid, table, unique, row);
       const [held, wanted] = [keyOf(recordBefore(change)), keyOf(record)];
       if (held?.[2] === wanted?.[2]) continue;
       if (held) transaction.delete(layout.uniques, held);

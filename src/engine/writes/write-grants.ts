@@ -1,13 +1,15 @@
 /** Which grants the changes that callers ask for directly need. */
-import type { Operation, QName, Structure, Table } from '../../model/app.js';
+import type { Operation, QName, Structure, Table, Tree } from '../../model/app.js';
 import { insertableFields, isWritable } from '../../model/capabilities.js';
 import { VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
-import { IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
+import { mustBeGiven } from '../../model/stored-fields.js';
+import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
 import { mayRead, refusal, requireGrant } from '../access/grants.js';
+import type { Draft, UsedGrant } from '../runtime/command.js';
 import type { Scope } from '../runtime/scope.js';
 import { atField, placeOf } from '../values/refusals.js';
-import type { UsedGrant } from './idempotency.js';
+import { walkTree } from '../values/trees.js';
 
 /** The operation that an update with these changed fields is. */
 export function updateOperation(fields: JsonObject): Operation {
@@ -49,7 +51,7 @@ export function authorizeCreate(scope: Scope, table: Table, fields: readonly str
   if (!isWritable(table)) requireAnyWrite(scope, table, ['INSERT']);
   const used = use(scope, 'INSERT', table.name, fields, place);
   if (insertableFields(scope.access, table)) return used;
-  const required = [...table.fields.values()].filter((field) => field.notNull && field.default === undefined);
+  const required = [...table.fields.values()].filter(mustBeGiven);
   const nameable = required.map(({ name }) => name).filter((name) => mayName(scope, table, name));
   use(scope, 'INSERT', table.name, nameable, place);
   const message = `INSERT on ${table.name} is not granted for all of its NOT NULL fields`;
@@ -64,4 +66,16 @@ export function authorizeUpdate(scope: Scope, table: Table, changed: JsonObject)
     throw new VerandaError(403, message, { code: 'invalid_activation', field: IS_ACTIVE });
   }
   return use(scope, operation, table.name, ordinary, '');
+}
+
+/** Leaves the conditions of a grant to be tested when the command ends. */
+export function noteAsked({ access }: Scope, { asked }: Draft, id: number, grant: UsedGrant): void {
+  if (access.hasConditions) asked.set(id, [...(asked.get(id) ?? []), grant]);
+}
+
+/** The same for a staged tree. `grants` are those of its records, in the order in which they were read. */
+export function noteCreated(scope: Scope, draft: Draft, tree: Tree, grants: readonly UsedGrant[]): void {
+  const each = grants.values();
+  if (scope.access.hasConditions)
+    walkTree(tree, (node) => noteAsked(scope, draft, node[ID] as number, each.next().value as UsedGrant));
 }

@@ -1,10 +1,10 @@
 /** Writes large records in pieces, so that their text neither is whole in memory nor holds up other callers. */
 import type { Allowance } from '../../engine/runtime/allowance.js';
-import { stringifyJson } from '../../model/json.js';
+import { isJsonObject, stringifyJson } from '../../model/json.js';
 
 const CHUNK_LENGTH = 256 * 1024;
 
-const isNested = (value: unknown): value is object => typeof value === 'object' && value !== null;
+const isNested = (value: unknown): value is object => Array.isArray(value) || isJsonObject(value);
 
 /** For records as the engine presents them: plain objects and arrays, in which nothing is undefined. */
 function* piecesOf(value: unknown): Iterable<string> {

@@ -47,7 +47,7 @@ function withinTolerance(test: Test, epsilon: unknown): Test {
 function typedTest(scope: Scope, structure: Structure, test: Test): Test {
   const name = test.path.join('/');
   const { field } = atField(name, () => resolvePath(scope, structure, test.path, 'filters'));
-  if (test.value !== null) decodeValue(field.type, test.value, `${name} in filters`, name);
+  if (test.value !== null) decodeValue(field, test.value, `${name} in filters`, name);
   return test;
 }
 

@@ -8,6 +8,7 @@ import { blobHandlers } from './blobs.js';
 import { documentHandlers } from './documents.js';
 import { functionHandlers } from './functions.js';
 import type { Handlers } from './handlers.js';
+import { listHandlers } from './lists.js';
 import { notificationHandlers } from './notifications.js';
 import { schemaHandlers } from './schemas.js';
 import { userHandlers } from './users.js';
@@ -15,6 +16,7 @@ import { userHandlers } from './users.js';
 const handlers: Handlers = {
   ...authHandlers,
   ...documentHandlers,
+  ...listHandlers,
   ...functionHandlers,
   ...schemaHandlers,
   ...batchHandlers,

@@ -4,7 +4,7 @@ import type { Scope } from '../../engine/runtime/scope.js';
 import { located } from '../../engine/values/faults.js';
 import { atField } from '../../engine/values/refusals.js';
 import type { DocumentChange } from '../../engine/writes/document-change.js';
-import { patchOf, writeDocuments } from '../../engine/writes/documents.js';
+import { patchOf } from '../../engine/writes/documents.js';
 import { admitUpdate, requireAnyWrite } from '../../engine/writes/write-grants.js';
 import { badRequest } from '../../model/error.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
@@ -13,18 +13,19 @@ import type { Input } from '../request/input.js';
 import { scopeOf } from '../request/scope.js';
 import { allowedVersions } from './entity-tags.js';
 import type { Handlers } from './handlers.js';
-import { writeOnce } from './idempotency.js';
+import { writeBatch } from './record-writes.js';
 
 type Entry = Input<Routes['writeBatch']>['body']['changes'][number];
 
 /** The grants on the table are checked here, so that a retry needs them too. */
-function changeOf(scope: Scope, { op, table: name, id, fields, ifMatch }: Entry): DocumentChange {
+function changeOf(scope: Scope, { op, table: name, id, fields, ifMatch, by }: Entry): DocumentChange {
   const table = atField('table', () => memberOf(scope, 'table', name, 400));
-  if (op === 'create') {
+  if (by && op !== 'upsert') throw badRequest('"by" is for "upsert" only');
+  if (op === 'create' || op === 'upsert') {
     if (!fields || id !== undefined || ifMatch !== undefined)
-      throw badRequest('"create" takes fields, and neither id nor ifMatch');
-    requireAnyWrite(scope, table, ['INSERT']);
-    return { kind: 'create', table, fields };
+      throw badRequest(`"${op}" takes fields, and neither id nor ifMatch`);
+    requireAnyWrite(scope, table, op === 'create' ? ['INSERT'] : ['INSERT', 'UPDATE']);
+    return { kind: op, table, fields, by };
   }
   if (id === undefined || (op === 'update') !== (fields !== undefined)) {
     throw badRequest(`"${op}" takes an id and ${op === 'update' ? '' : 'no '}fields`);
@@ -47,7 +48,7 @@ export const batchHandlers = {
           throw located(label, error, label);
         }
       });
-      return writeOnce(call, scope, (keyed) => writeDocuments(keyed, changes, { numberAroundGivenIds: true }));
+      return writeBatch(call, scope, changes);
     };
   }),
 } satisfies Partial<Handlers>;

@@ -14,6 +14,7 @@ import { jsonAnswer } from '../response/answer.js';
 import { blobAnswer } from '../response/blob.js';
 import type { Handlers } from './handlers.js';
 import { keyedScope, replayHeaders } from './idempotency.js';
+import { admitRead } from './lists.js';
 
 /** The body as a BLOB, and the scope in which to store it. A retry is known by its bytes, so it is read to its end too. */
 function incomingBlob(
@@ -49,8 +50,7 @@ export const blobHandlers = {
 
   readBlob: admitting(async (call) => {
     const scope = await scopeOf(call);
-    const table = memberOf(scope, 'table', call.path.table);
-    await admit(scope, table.name, 'SELECT');
+    const table = await admitRead(scope, call.path.table);
     return async () =>
       blobAnswer(scope.runtime, call.request, await blobInField(scope, table, call.path.id, call.path.field), 'inline');
   }),

@@ -1,25 +1,20 @@
-import { admit, memberOf } from '../../engine/access/admission.js';
-import { read, readRecord } from '../../engine/reads/read.js';
+import { readRecord } from '../../engine/reads/read.js';
 import { parseConstraints } from '../../engine/reads/request.js';
-import { admitWrite, patchOf, writeDocuments } from '../../engine/writes/documents.js';
-import { isListable } from '../../model/capabilities.js';
-import { badRequest } from '../../model/error.js';
+import { admitWrite, patchOf } from '../../engine/writes/documents.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import { admitting } from '../request/handler.js';
 import { scopeOf } from '../request/scope.js';
-import { listAnswer } from '../response/lists.js';
 import { allowedVersions } from './entity-tags.js';
 import type { Handlers } from './handlers.js';
-import { writeOnce } from './idempotency.js';
+import { admitRead } from './lists.js';
 import { recordAnswer } from './record-answer.js';
-import { RESULTS } from './responses.js';
+import { writeRecord } from './record-writes.js';
 
 export const documentHandlers = {
   createDocument: admitting(async (call) => {
     const scope = await scopeOf(call);
     const table = admitWrite(scope, call.path.table, 'INSERT');
-    return async ({ body }) =>
-      writeOnce(call, scope, (keyed) => writeDocuments(keyed, [{ kind: 'create', table, fields: body }]), true);
+    return async ({ body }) => writeRecord(call, scope, { kind: 'create', table, fields: body });
   }),
 
   updateDocument: admitting(async (call) => {
@@ -27,7 +22,7 @@ export const documentHandlers = {
     const table = admitWrite(scope, call.path.table, 'UPDATE', 'ACTIVATE', 'DEACTIVATE');
     return async ({ body, headers }) => {
       const change = patchOf(table, call.path.id, body, allowedVersions(headers['if-match']));
-      return writeOnce(call, scope, (keyed) => writeDocuments(keyed, [change]), true);
+      return writeRecord(call, scope, change);
     };
   }),
 
@@ -36,32 +31,16 @@ export const documentHandlers = {
     const table = admitWrite(scope, call.path.table, 'DEACTIVATE');
     return async ({ headers }) => {
       const change = patchOf(table, call.path.id, { [IS_ACTIVE]: false }, allowedVersions(headers['if-match']));
-      return writeOnce(call, scope, (keyed) => writeDocuments(keyed, [change]), true);
+      return writeRecord(call, scope, change);
     };
   }),
 
   readDocument: admitting(async (call) => {
     const scope = await scopeOf(call);
-    const table = memberOf(scope, 'table', call.path.table);
-    await admit(scope, table.name, 'SELECT');
+    const table = await admitRead(scope, call.path.table);
     return async ({ query, headers }) => {
       const record = await readRecord(scope, table, call.path.id, parseConstraints(query));
       return recordAnswer(call.allowance, record, headers['if-none-match']);
     };
-  }),
-
-  listDocuments: admitting(async (call) => {
-    const scope = await scopeOf(call);
-    const table = memberOf(scope, 'table', call.path.table);
-    await admit(scope, table.name, 'SELECT');
-    if (!isListable(table)) throw badRequest(`${table.name} is not a CDoc, so it cannot be listed; read it by its ID`);
-    return async ({ query }) => listAnswer(call, read(scope, table, parseConstraints(query)), RESULTS);
-  }),
-
-  readView: admitting(async (call) => {
-    const scope = await scopeOf(call);
-    const view = memberOf(scope, 'view', call.path.view);
-    await admit(scope, view.name, 'SELECT');
-    return async ({ query }) => listAnswer(call, read(scope, view, parseConstraints(query)), RESULTS);
   }),
 } satisfies Partial<Handlers>;

@@ -6,17 +6,21 @@ import { executeCommand } from '../../engine/writes/commands.js';
 import { parseJson } from '../../model/json.js';
 import { admitting } from '../request/handler.js';
 import { scopeOf } from '../request/scope.js';
+import { jsonAnswer } from '../response/answer.js';
 import { listAnswer } from '../response/lists.js';
 import type { Handlers } from './handlers.js';
-import { writeOnce } from './idempotency.js';
-import { RESULTS } from './responses.js';
+import { outcomeOnce, replayHeaders } from './idempotency.js';
+import { commandResponse, RESULTS } from './responses.js';
 
 export const functionHandlers = {
   executeCommand: admitting(async (call) => {
     const scope = await scopeOf(call, call.path.command);
     const command = await admitFunction(scope, 'command', call.path.command);
     call.isBodyRaw = command.param === RAW;
-    return async ({ body }) => writeOnce(call, scope, (keyed) => executeCommand(keyed, command, body));
+    return async ({ body }) => {
+      const outcome = await outcomeOnce(call, scope, (keyed) => executeCommand(keyed, command, body));
+      return jsonAnswer(call.route.status, commandResponse(outcome), replayHeaders(outcome));
+    };
   }),
 
   runQuery: admitting(async (call) => {

@@ -2,9 +2,6 @@ import type { Outcome } from '../../engine/runtime/command.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { earlierOutcome } from '../../engine/writes/idempotency.js';
 import type { Call } from '../request/call.js';
-import { type Answer, jsonAnswer } from '../response/answer.js';
-import { entityTag } from './entity-tags.js';
-import { commandResponse } from './responses.js';
 
 /** The scope in which a write with an `Idempotency-Key` runs. `content` stands for the body. */
 export function keyedScope(scope: Scope, { request, route, path }: Call, content: () => string): Scope {
@@ -24,17 +21,14 @@ export function replayHeaders({ isReplay }: Pick<Outcome, 'isReplay'>): Record<s
   return isReplay ? { 'Idempotency-Replayed': 'true' } : {};
 }
 
-/** Does a write, unless its key shows that it has been done. With `isOneRecord` the answer has the record's new tag. */
-export async function writeOnce(
+/** Does a write, unless its key shows that it has been done. */
+export async function outcomeOnce(
   call: Call,
   scope: Scope,
   write: (scope: Scope) => Promise<Outcome>,
-  isOneRecord = false,
-): Promise<Answer> {
+): Promise<Outcome> {
   const text = await call.text();
   const keyed = keyedScope(scope, call, () => text);
   // A retry is recognised before its input is looked at again: a token in it may have expired since.
-  const outcome = (keyed.idempotency && (await earlierOutcome(keyed))) || (await write(keyed));
-  const headers = isOneRecord ? { ETag: entityTag(outcome.offset), ...replayHeaders(outcome) } : replayHeaders(outcome);
-  return jsonAnswer(call.route.status, commandResponse(outcome), headers);
+  return (keyed.idempotency && (await earlierOutcome(keyed))) || (await write(keyed));
 }

@@ -7,6 +7,7 @@ import type { Key } from '../relation.js';
 import { getStatement, keyCondition } from '../select-sql.js';
 import { onConflictReplace, type SqlTable } from '../sql-table.js';
 import { sqliteDialect, VISIT } from './dialect.js';
+import { addFunctions } from './functions.js';
 
 const PREPARED_BYTES = 32 * 1024 * 1024;
 /** SQLite's program for a statement is some twenty times as large as its text. */
@@ -41,6 +42,7 @@ export class SqliteConnection {
       this.onVisit(weight as number);
       return 1;
     });
+    addFunctions(this.database);
   }
 
   get(table: SqlTable, key: Key): Row | undefined {

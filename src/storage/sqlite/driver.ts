@@ -16,6 +16,7 @@ import { Checkpoints, LOG_PAGES } from './checkpoints.js';
 import { SqliteConnection } from './connection.js';
 import { sqliteDialect } from './dialect.js';
 import { claimFolder, databaseFile } from './folder.js';
+import { MATCH } from './full-text.js';
 import { Readers } from './readers.js';
 import { Reads } from './reads.js';
 
@@ -177,9 +178,9 @@ export class SqliteDriver implements Driver {
     this.#release?.();
   }
 
-  /** Reads on the main thread, unless that takes too long. */
+  /** Reads on the main thread, unless that takes too long. A full-text index may be read for long without a visit. */
   #inline<T>({ text }: Statement, read: () => T): T | undefined {
-    if (text.length > MAX_QUICK_LENGTH) return undefined;
+    if (text.length > MAX_QUICK_LENGTH || text.includes(MATCH)) return undefined;
     try {
       this.#visits = 0;
       this.#deadline = performance.now() + MAX_INLINE_MILLISECONDS;

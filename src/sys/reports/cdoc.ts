@@ -9,7 +9,7 @@ import type { Row, Table } from '../../model/app.js';
 import { isListable } from '../../model/capabilities.js';
 import { badRequest, VerandaError } from '../../model/error.js';
 import { type JsonObject, MAX_JSON_DEPTH, stringifyJson } from '../../model/json.js';
-import { referencesOf } from '../../model/links.js';
+import { type Link, linkNamed, referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { CONTAINER, ID, PARENT_ID, QNAME } from '../../model/system-fields.js';
 import { readableJson, reportBudget } from './readable.js';
@@ -42,7 +42,9 @@ export const getCDoc: QueryCode = async function* (scope, args) {
     for (const { name, of } of parent.containers.values()) {
       const child = tableOf(scope.runtime.app, of);
       const children: JsonObject[] = [];
-      for await (const rows of rowsFor(scope, child).children(name, [record[ID] as number])) {
+      for await (const rows of rowsFor(scope, child).children(linkNamed(parent, name) as Link, [
+        record[ID] as number,
+      ])) {
         for (const found of rows) children.push(await withChildren(child, found, depth + 1));
       }
       if (children.length > 0) json[name] = children;

@@ -6,7 +6,7 @@ import type { Change, Event } from '../../engine/runtime/event.js';
 import type { Scope } from '../../engine/runtime/scope.js';
 import { writtenFields } from '../../engine/values/changes.js';
 import { argumentTable } from '../../engine/values/events.js';
-import { encodeTree } from '../../engine/values/trees.js';
+import { answerTree } from '../../engine/values/trees.js';
 import type { Row, Table, Tree } from '../../model/app.js';
 import { badRequest, quote } from '../../model/error.js';
 import { type JsonObject, stringifyJson } from '../../model/json.js';
@@ -47,7 +47,7 @@ function argumentOf(scope: Scope, event: Event): JsonObject {
   const { args = {}, untyped } = event;
   const table = argumentTable(scope.type, event);
   if (table) return documentJson(scope, table, args);
-  return untyped ? args : encodeTree(args);
+  return untyped ? args : answerTree(scope.runtime.app, args);
 }
 
 function cudOf(scope: Scope, change: Change): JsonObject {

@@ -4,7 +4,7 @@ import type { QName, Row, Table } from '../../../model/app.js';
 import { tableOf } from '../../../model/names.js';
 import { ID } from '../../../model/system-fields.js';
 import { type Condition, column, compare, underKey } from '../../../storage/select.js';
-import type { Scope } from '../../runtime/scope.js';
+import { readerOf, type Scope } from '../../runtime/scope.js';
 import type { DirectoryRow } from '../../runtime/system-relations.js';
 import { mayRead } from '../grants.js';
 import { meteredBatches } from './metering.js';
@@ -26,13 +26,11 @@ export function idsByTable(entries: Iterable<Pick<DirectoryRow, 'id' | 'table'>>
 }
 
 /** Says which table each record is in, whether or not the caller may see it. */
-export async function locateRecords(
-  { runtime, wsid, allowance }: Scope,
-  ids: Iterable<number>,
-): Promise<DirectoryRow[]> {
+export async function locateRecords(scope: Scope, ids: Iterable<number>): Promise<DirectoryRow[]> {
+  const { runtime, wsid, allowance } = scope;
   const entries: DirectoryRow[] = [];
   for (const some of partsOf(ids))
-    entries.push(...(await runtime.store.getAll(runtime.layout.directory, wsid, some, allowance.tenant)));
+    entries.push(...(await readerOf(scope).getAll(runtime.layout.directory, wsid, some, allowance.tenant)));
   // A node with a later version of the app may have added tables.
   return entries.filter(({ table }) => runtime.app.declarations.has(table));
 }

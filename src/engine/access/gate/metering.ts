@@ -3,7 +3,7 @@ import type { Row } from '../../../model/app.js';
 import { BATCH_BYTES, BATCH_ROWS, type Batch, bytesOf, largestRowBytes } from '../../../storage/batch.js';
 import type { Relation } from '../../../storage/relation.js';
 import type { Select } from '../../../storage/select.js';
-import type { Scope } from '../../runtime/scope.js';
+import { readerOf, type Scope } from '../../runtime/scope.js';
 
 /** Waits for the memory that some rows of a relation may take, as objects and again as text. */
 export function reserveRows({ allowance }: Scope, relation: Relation, rows: number): Promise<void> {
@@ -27,5 +27,5 @@ export async function* counted<T>({ allowance }: Scope, batches: AsyncIterable<T
 
 export async function* meteredBatches<R extends Row>(scope: Scope, select: Select<R>): AsyncIterable<Batch<R>> {
   await reserveRows(scope, select.from, Math.min(select.limit ?? BATCH_ROWS, BATCH_ROWS));
-  yield* counted(scope, scope.runtime.store.batches({ ...select, tenant: scope.allowance.tenant }));
+  yield* counted(scope, readerOf(scope).batches({ ...select, tenant: scope.allowance.tenant }));
 }

@@ -1,0 +1,30 @@
+/** Runs the `TRIGGER`s of the records that an event writes. */
+import { ID } from '../../model/system-fields.js';
+import { codeOf } from '../runtime/code.js';
+import type { Change } from '../runtime/event.js';
+import type { Scope } from '../runtime/scope.js';
+import { about } from '../values/faults.js';
+import type { EventDraft } from './draft.js';
+
+const OPERATIONS: Readonly<Record<Change['kind'], 'INSERT' | 'UPDATE'>> = { create: 'INSERT', update: 'UPDATE' };
+
+export const hasTriggers = ({ table }: Change): boolean => table.triggers !== undefined;
+
+/** Each sees the record as the one before has left it. */
+export async function runTriggers(
+  draft: EventDraft,
+  changes: readonly Change[],
+  scope: Scope | undefined,
+): Promise<void> {
+  for (const { kind, table, record } of changes) {
+    const id = record[ID] as number;
+    for (const name of table.triggers?.[OPERATIONS[kind]] ?? []) {
+      if (!draft.type.members.has(name)) continue;
+      const trigger = codeOf(draft.runtime.code.triggers, name);
+      const fields = await trigger({ draft, scope, change: await draft.changeOf(id) }).catch((error) =>
+        Promise.reject(about(error, table, record, table.fields.has(error?.field) ? [error.field] : [])),
+      );
+      draft.update(table, id, fields);
+    }
+  }
+}
