@@ -33,6 +33,19 @@ export function orderAt(index, total) {
   return { No: index, Day: Math.floor(index / ORDERS_PER_DAY), Price: (index * 7919) % total, Status };
 }
 
+/** One customer has a hundred tickets, spread evenly. */
+export const isCustomers = (ticket, total) => ticket % (total / 100) === 0;
+
+/** Every fourth ticket has an internal note and two replies. */
+export const notesOf = (ticket) => (ticket % 4 === 0 ? 3 : 0);
+
+export const TICKETS_PER_WORD = 5;
+
+/** No such word is the start of another. */
+export const rareWord = (ticket) => `case${Math.floor(ticket / TICKETS_PER_WORD)}x`;
+
+export const subjectOf = (ticket) => `The ${['printer', 'screen', 'network'][ticket % 3]} fails in ${rareWord(ticket)}`;
+
 /** `count` integers below `limit`, the same on every run. */
 export function randomInts(count, limit, seed = 1) {
   let state = seed;

@@ -1,17 +1,15 @@
 // How the time of each kind of filter grows with ten times the rows, while its answer keeps its size.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { Agent, get } from 'node:http';
-import { text } from 'node:stream/consumers';
-import { customerName, inParallel, ORDERS_PER_DAY, randomInts } from './data.mjs';
+import { Agent } from 'node:http';
+import { customerName, inParallel, ORDERS_PER_DAY } from './data.mjs';
 import { number, printTable, verdict } from './load.mjs';
 import { send } from './processes.mjs';
+import { takingTurns, timedList } from './timing.mjs';
 import { DATABASES, startVeranda } from './veranda.mjs';
 
 const ROWS = 200_000;
 const SMALL_WORKSPACES = 20;
 const ORDERS_PER_COMMAND = 400;
-const REQUESTS_PER_ROUND = 40;
 const TARGET = 1.5;
 
 /** Each with the rows that it returns, and its query for a random day, among `days` in all. */
@@ -49,31 +47,18 @@ async function filled(database, Total) {
 }
 
 async function timeOf({ veranda, path, days }, [name, rows, queryFor], choice) {
-  const { where, ...more } = queryFor(choice % (days - 5), days);
-  const url = `${veranda.url}${path}?${new URLSearchParams({ where: JSON.stringify(where), ...more })}`;
-  const started = performance.now();
-  const [response] = await once(get(url, { agent, headers: veranda.headers }), 'response');
-  const body = await text(response);
-  const milliseconds = performance.now() - started;
-  const { results } = JSON.parse(body);
+  const query = queryFor(choice % (days - 5), days);
+  const { milliseconds, results, body } = await timedList(agent, veranda.url + path, veranda.headers, query);
   assert.equal(results?.length, rows, `${name}: ${body.slice(0, 200)}`);
-  if (more.include) assert.deepEqual(results.at(-1).Lines[0].Qty, results.at(-1).No);
+  if (query.include) assert.deepEqual(results.at(-1).Lines[0].Qty, results.at(-1).No);
   return milliseconds;
 }
 
-/** Other work on the machine only ever adds time, so the quickest requests say most about the server. */
-const firstDecile = (times) => times.toSorted((a, b) => a - b)[Math.floor(times.length / 10)];
-
-/** The two servers take turns request by request, so that whatever else the machine does slows both alike. */
 async function compare(state, servers, { rounds }) {
   const table = [];
   for (const read of READS) {
-    const times = servers.map(() => []);
-    for (const [turn, choice] of randomInts((rounds + 1) * REQUESTS_PER_ROUND, ROWS).entries()) {
-      for (const side of turn % 2 ? [0, 1] : [1, 0]) times[side].push(await timeOf(servers[side], read, choice));
-    }
-    // The first round warms up.
-    const [small, large] = times.map((all) => firstDecile(all.slice(REQUESTS_PER_ROUND)));
+    const sides = servers.map((server) => (choice) => timeOf(server, read, choice));
+    const [small, large] = await takingTurns(sides, rounds);
     const ratio = large / small;
     const target = `${TARGET}x ${verdict(ratio <= TARGET)}`;
     table.push([state, read[0], number(small, 3), number(large, 3), `${number(ratio, 2)}x`, target]);

@@ -1,4 +1,5 @@
-// npm run bench -- [throughput] [scale] [indexes] [neighbours] [channels] [start-up] [--rounds 5] [--seconds 4]
+// npm run bench -- [throughput] [scale] [indexes] [rules] [neighbours] [channels] [start-up]
+//   [--rounds 5] [--seconds 4]
 // With neighbours, --only <pattern> runs the abuses whose names match.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
@@ -8,7 +9,7 @@ import { parseArgs } from 'node:util';
 import { postgresPrograms } from '../scripts/postgres-cluster.mjs';
 import { cleanUp } from './processes.mjs';
 
-const PARTS = ['throughput', 'scale', 'indexes', 'neighbours', 'channels', 'start-up'];
+const PARTS = ['throughput', 'scale', 'indexes', 'rules', 'neighbours', 'channels', 'start-up'];
 
 const options = {
   rounds: { type: 'string', default: '5' },

@@ -8,19 +8,18 @@ export const BIN = join(import.meta.dirname, '../dist/src/cli/main.js');
 export const APP = '/api/v2/apps/bench/shop';
 export const DATABASES = ['SQLite', 'PostgreSQL'];
 
-const FOLDER = join(import.meta.dirname, 'app');
 const PASSWORD = 'benchmark';
 const ROWS_PER_COMMAND = 1000;
 
 const bearer = (token) => ({ Authorization: `Bearer ${token}`, 'Content-Type': 'application/json' });
 
-export async function startVeranda(database) {
+export async function startVeranda(database, folder = join(import.meta.dirname, 'app')) {
   const store = database === 'SQLite' ? ['--data', newFolder()] : ['--database', await newDatabase()];
-  const start = () => startServer((port) => [BIN, 'serve', FOLDER, '--port', port, ...store], '/api/check');
+  const start = () => startServer((port) => [BIN, 'serve', folder, '--port', port, ...store], '/api/check');
   const tokenFor = (app) =>
     String(execFileSync(process.execPath, [BIN, 'token', app, '--ttl', '7200', ...store])).trim();
   let server = await start();
-  const [system, registry] = [FOLDER, 'sys/registry'].map(tokenFor).map(bearer);
+  const [system, registry] = [folder, 'sys/registry'].map(tokenFor).map(bearer);
   const post = (headers, path, body) => send(server.url, headers, { method: 'POST', path, body });
 
   const veranda = {
@@ -49,20 +48,26 @@ export async function startVeranda(database) {
       });
       return { login, profileWSID, headers: bearer(principalToken) };
     },
-    addMember: (path, { login }) =>
-      post(system, `${path}/docs/sys.Subject`, { Login: login, SubjectKind: 1, Roles: 'shop.Clerk' }),
+    addMember: (path, { login }, Roles = 'shop.Clerk') =>
+      post(system, `${path}/docs/sys.Subject`, { Login: login, SubjectKind: 1, Roles }),
+
+    /** With the clerk as its member. */
+    async addEmptyWorkspace(WSName) {
+      const profile = `${APP}/workspaces/${owner.profileWSID}`;
+      const args = { WSName, WSKind: 'shop.StoreDescriptor' };
+      await post(owner.headers, `${profile}/commands/sys.InitChildWorkspace`, { args });
+      const query = `${profile}/queries/sys.QueryChildWorkspaceByName?args=${JSON.stringify({ WSName })}`;
+      const wsid = (await send(server.url, owner.headers, { path: query })).results[0].WSID;
+      const path = `${APP}/workspaces/${wsid}`;
+      await veranda.addMember(path, clerk);
+      return { wsid, path };
+    },
 
     /** Adds workspaces that each have the categories and this many products. */
     async addWorkspaces(count, rows) {
-      const profile = `${APP}/workspaces/${owner.profileWSID}`;
       const first = veranda.workspaces.length;
       const added = await inParallel(count, async (index) => {
-        const args = { WSName: `store ${first + index}`, WSKind: 'shop.StoreDescriptor' };
-        await post(owner.headers, `${profile}/commands/sys.InitChildWorkspace`, { args });
-        const query = `${profile}/queries/sys.QueryChildWorkspaceByName?args=${JSON.stringify({ WSName: args.WSName })}`;
-        const wsid = (await send(server.url, owner.headers, { path: query })).results[0].WSID;
-        const path = `${APP}/workspaces/${wsid}`;
-        await veranda.addMember(path, clerk);
+        const { wsid, path } = await veranda.addEmptyWorkspace(`store ${first + index}`);
         const changes = times(CATEGORIES, (category) => ({
           op: 'create',
           table: 'shop.Category',

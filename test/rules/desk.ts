@@ -1,6 +1,4 @@
 /** A helpdesk whose schema uses every kind of rule, with a staff member and two customers. */
-import { expect } from 'vitest';
-import { ok } from '../support/client.js';
 import { writeApp } from '../support/folders.js';
 import { startApp } from '../support/server.js';
 
@@ -71,14 +69,4 @@ export async function newDesk(app) {
     ['Agent', 'Customer', 'Customer'].map((role) => app.member(company, `shop.${role}`)),
   );
   return { agent, ann, bob };
-}
-
-export const batch = (client, ...changes) => client.post('batch', { changes });
-export const creation = (table, fields) => ({ op: 'create', table: `shop.${table}`, fields });
-export const totals = async (client, table, query) => (await ok(client.get(`totals/shop.${table}`, query))).results;
-
-export async function expectRefused(pending, status, code, message = /./) {
-  const { body } = await pending;
-  expect(body).toMatchObject({ status, code, message: expect.stringMatching(message) });
-  return body;
 }

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ok } from '../support/client.js';
+import { expectRefused, totals } from '../support/requests.js';
 import { journalOf, sendV1 } from '../v1/reports/shop.js';
-import { expectRefused, newDesk, startDesk, totals } from './desk.js';
+import { newDesk, startDesk } from './desk.js';
 
 let app, agent, ann, bob, own, watched, other;
 

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { ok } from '../support/client.js';
+import { batch, creation, expectRefused } from '../support/requests.js';
 import { call } from '../v1/reports/shop.js';
-import { batch, creation, expectRefused, newDesk, startDesk } from './desk.js';
+import { newDesk, startDesk } from './desk.js';
 
 const MISSING = 999_999;
 let app, agent, ann, bob, own, other;

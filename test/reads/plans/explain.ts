@@ -1,8 +1,10 @@
 /** Reads the plans of the statements that the server in this process runs. */
+
 import { join } from 'node:path';
 import pg from 'pg';
 import pgUtils from 'pg/lib/utils.js';
 import { vi } from 'vitest';
+import { Connections } from '../../../src/storage/postgres/connections.js';
 import { SqliteConnection } from '../../../src/storage/sqlite/connection.js';
 import { SqliteDriver } from '../../../src/storage/sqlite/driver.js';
 import { DIALECT, runSql } from '../../support/stores.js';
@@ -122,4 +124,19 @@ export async function analyze(store) {
   }
   const { database } = new SqliteConnection(join(store.data, 'veranda.db'));
   database.exec('ANALYZE').close();
+}
+
+/** From its sixth run on, PostgreSQL may use one plan of a statement for all values. */
+export const MODES = DIALECT === 'postgres' ? [undefined, 'force_generic_plan'] : [undefined];
+
+export const rowsIn = (plans) => plans.reduce((sum, { rows }) => sum + rows, 0);
+export const report = (plans) => plans.map(({ text, rows, plan }) => `${text}\n${plan}\n${rows} rows\n`).join('\n');
+
+/** Goes without the short time limit of quick statements, which in a stall would stop an EXPLAIN or have a read run twice. */
+export function withoutQuickLimit() {
+  const { pool } = Connections.prototype;
+  const spy = vi.spyOn(Connections.prototype, 'pool').mockImplementation(function (max, use) {
+    return pool.call(this, max, use);
+  });
+  return () => spy.mockRestore();
 }

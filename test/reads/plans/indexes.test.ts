@@ -1,32 +1,20 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Connections } from '../../../src/storage/postgres/connections.js';
 import { copyStore, RELEASES, restoreBackup, serveStore } from '../../released/releases.js';
 import { veranda } from '../../support/command.js';
 import { temporaryFolder } from '../../support/folders.js';
 import { startApp } from '../../support/server.js';
 import { DIALECT, newStore, storeFlags } from '../../support/stores.js';
 import { ask, rowsOf } from '../../v1/reports/shop.js';
-import { analyze, plansOf } from './explain.js';
+import { analyze, MODES, plansOf, report, rowsIn, withoutQuickLimit } from './explain.js';
 import { addWorkspace, ORDERS, startWithSmallWorkspaces } from './orders.js';
 import { SHAPES } from './shapes.js';
 
-/** From its sixth run on, PostgreSQL may use one plan of a statement for all values. */
-const MODES = DIALECT === 'postgres' ? [undefined, 'force_generic_plan'] : [undefined];
 const DAY = 86_400_000;
 
-const rowsIn = (plans) => plans.reduce((sum, { rows }) => sum + rows, 0);
 const seeksIn = (plans) => plans.flatMap(({ seeks }) => seeks);
-const report = (plans) => plans.map(({ text, rows, plan }) => `${text}\n${plan}\n${rows} rows\n`).join('\n');
 
-// Without the short time limit of quick statements, which in a stall would stop an EXPLAIN or have a read run twice.
-beforeAll(() => {
-  const { pool } = Connections.prototype;
-  const spy = vi.spyOn(Connections.prototype, 'pool').mockImplementation(function (max, use) {
-    return pool.call(this, max, use);
-  });
-  return () => spy.mockRestore();
-});
+beforeAll(withoutQuickLimit);
 
 async function expectShapesToUseIndexes(app, store, modes = MODES) {
   for (const [name, { most, expected, send }] of Object.entries(SHAPES)) {
