@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { badRequest } from './error.js';
 
 /** How deep objects and arrays may nest in a body or a parameter. */
@@ -62,7 +62,7 @@ const STRING_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 const MAX_BIGINT_DIGITS = 1000;
 
 /** Starts a string that stands for a number. It is never shown, so no input can imitate it. */
-const MARK = randomUUID();
+const MARK = randomBytes(12).toString('base64url');
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 
 const isLargeInteger = (token: string): boolean =>
@@ -102,16 +102,26 @@ function markNumbers(text: string, isMarked: (token: string) => boolean): string
   return marked + text.slice(copied);
 }
 
-type NumberReader = (token: string, holder: object, key: string) => unknown;
+type NumberReader = (token: string, holder: object, key: string | number) => unknown;
 
 /** As `JSON.parse`, but `read` gives the numbers that `isMarked` picks. */
 function parseWith(text: string, isMarked: (token: string) => boolean, read: NumberReader): unknown {
   const rounded: unknown = JSON.parse(text);
   const marked = markNumbers(text, isMarked);
   if (marked.length === text.length) return rounded;
-  return JSON.parse(marked, function (this: object, key, value: unknown) {
-    return typeof value === 'string' && value.startsWith(MARK) ? read(value.slice(MARK.length), this, key) : value;
-  });
+  // A reviver takes several times as long.
+  const root = [JSON.parse(marked)];
+  const holders: object[] = [root];
+  for (let holder = holders.pop(); holder; holder = holders.pop()) {
+    const members = holder as JsonObject;
+    for (const key of Array.isArray(holder) ? holder.keys() : Object.keys(holder)) {
+      const value = members[key];
+      if (typeof value === 'object' && value !== null) holders.push(value);
+      else if (typeof value === 'string' && value.startsWith(MARK))
+        members[key] = read(value.slice(MARK.length), holder, key);
+    }
+  }
+  return root[0];
 }
 
 function parseInexactWith(text: string, read: NumberReader): unknown {
@@ -135,18 +145,18 @@ export function parseLossless(text: string): unknown {
 }
 
 /** What callers wrote for the numbers that were rounded, by the object or array that has them. */
-const sources = new WeakMap<object, Map<string, string>>();
+const sources = new WeakMap<object, Map<string | number, string>>();
 
 const roundAndRemember: NumberReader = (token, holder, key) => {
   if (isLargeInteger(token)) return BigInt(token);
-  sources.set(holder, (sources.get(holder) ?? new Map<string, string>()).set(key, token));
+  sources.set(holder, (sources.get(holder) ?? new Map<string | number, string>()).set(key, token));
   return Number(token);
 };
 
 /** `holder[key]`, but an `ExactNumber` if `parseJson` has rounded it. A copy of the holder no longer knows that. */
 export function exactMember(holder: object, key: string | number): unknown {
   const value = (holder as JsonObject)[key];
-  const source = typeof value === 'number' ? sources.get(holder)?.get(String(key)) : undefined;
+  const source = typeof value === 'number' ? sources.get(holder)?.get(key) : undefined;
   return source !== undefined && Number(source) === value ? new ExactNumber(source) : value;
 }
 

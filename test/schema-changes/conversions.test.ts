@@ -117,27 +117,41 @@ test('the logged arguments of a command get another unit only by --convert', asy
 });
 
 test('of all pairs of types, only these take a value over unasked', () => {
-  const samples = { varchar: '20', bytes: 'AQ==', bool: true, qname: 'shop.Item' };
+  const samples = {
+    varchar: '20',
+    bytes: 'AQ==',
+    bool: true,
+    qname: 'shop.Item',
+    enum: 'a',
+    date: '2026-01-01',
+    list: [20],
+  };
   const INTEGERS = 'int8 int16 int32 int64';
   const NUMBERS = `${INTEGERS} float32 float64`;
   const expected = {
-    ...Object.fromEntries(INTEGERS.split(' ').map((type) => [type, `varchar ${NUMBERS} blob ref`])),
+    ...Object.fromEntries(INTEGERS.split(' ').map((type) => [type, `varchar ${NUMBERS} blob ref user`])),
     float32: `varchar ${NUMBERS}`,
     float64: `varchar ${NUMBERS}`,
-    varchar: NUMBERS,
+    varchar: `${NUMBERS} enum json`,
+    enum: 'varchar',
+    date: 'varchar',
+    json: 'varchar',
+    list: 'json',
+    user: INTEGERS,
     bool: 'varchar',
     qname: 'varchar',
     blob: `${INTEGERS} ref`,
     ref: `${INTEGERS} blob`,
   };
+  const convert = (from, to, value) => conversionOf({ type: from }, { type: to }, undefined).convert(value);
   const types = Object.keys(fieldTypes);
   for (const from of types) {
     const value = valueOfType(from, samples[from] ?? 20);
-    const taken = types.filter((to) => to !== from && conversionOf(from, to).convert(value) !== undefined);
+    const taken = types.filter((to) => to !== from && convert(from, to, value) !== undefined);
     expect(taken, from).toEqual((expected[from]?.split(' ') ?? []).filter((to) => to !== from));
-    for (const to of taken) expect(String(conversionOf(from, to).convert(value))).toBe(String(value));
+    for (const to of taken) expect(String(convert(from, to, value))).toBe(String(value));
   }
   for (const text of ['007', '1.50', ' 1', '1e3', '-0', 'NaN', '9223372036854775808']) {
-    for (const to of ['int64', 'float64', 'bool']) expect(conversionOf('varchar', to).convert(text)).toBeUndefined();
+    for (const to of ['int64', 'float64', 'bool']) expect(convert('varchar', to, text)).toBeUndefined();
   }
 });

@@ -111,18 +111,28 @@ async function journalOf(client, From, Till) {
 
 const textOf = (pairs) => pairs.map(([name, text]) => `"${name}":${text}`).join();
 
+/** What finds a value that was sent. Lists are found by their first item, and json only by being set. */
+function filterFor([name, text]) {
+  if (text === 'null' || !(name === 'Custom' || FIELDS[name].item)) return [name, text];
+  const first = FIELDS[name].item && /^\[("(?:[^"\\]|\\.)*"|[^,\]]+)/.exec(text)?.[1];
+  return [name, first ? `{"$has":${first}}` : '{"$exists":true}'];
+}
+
 async function withIds(sent) {
   const upload =
     sent.some(([, text]) => text === '$upload') && (await ok(shop.post('docs/shop.Sample/blobs/File', 'bytes')));
   const ids = new Map([
     ['$record', record],
+    ['$user', shop.profile.wsid],
     ['$upload', upload?.BlobID],
   ]);
   return sent.map(([name, text]) => [name, String(ids.get(text) ?? text)]);
 }
 
 test('every field type is generated', () => {
-  const types = new Set(Object.values(FIELDS).map(({ type }) => type.replace(/\(.*/, '')));
+  const types = new Set(
+    Object.values(FIELDS).map(({ type }) => (type.endsWith('[]') ? 'list' : type.replace(/\(.*/, '').toLowerCase())),
+  );
   expect([...types].sort()).toEqual(Object.keys(fieldTypes).sort());
 });
 
@@ -137,16 +147,19 @@ test.each(Object.keys(ROUTES).map((route, index) => [route, index] as const))(
       outcomes.add(stored ? 'accepted' : 'refused');
       if (!stored) return;
       const { client, table, id, offset } = stored;
-      const read = await client.read(table, table === 'shop.Sample' ? id : 0);
-      for (const [name, text] of sent) expect(standsFor(name, read[name], text), `${name}: ${read[name]}`).toBe(true);
-      expect(await client.list(table, { where: `{"id":${id},${fields}}` })).toEqual([read]);
-      const copied = textOf([['P', 1], ['Offset', offset], ...sent.filter(([name]) => name !== 'File')]);
+      const { body: read, text: readText } = await client.get(`docs/${table}/${table === 'shop.Sample' ? id : 0}`);
+      // An argument of the type `any` has doubles.
+      const exact = route === 'an untyped argument' ? sent.filter(([name]) => name !== 'Custom') : sent;
+      for (const [name, text] of exact) expect(standsFor(name, read[name], text, readText), readText).toBe(true);
+      const filters = sent.map(filterFor);
+      expect(await client.list(table, { where: `{${textOf([['id', id], ...filters])}}` })).toEqual([read]);
+      const copied = textOf([['P', 1], ['Offset', offset], ...filters.filter(([name]) => name !== 'File')]);
       expect(await client.view('shop.Copies', { where: `{${copied}}` })).toHaveLength(1);
       const [{ Event }] = await journalOf(client, offset, offset);
       expect((parseExact(Event) as { cuds: object[] }).cuds).toContainEqual(
         expect.objectContaining({ fields: expect.objectContaining(read) }),
       );
-      await ok(client.patch(`docs/${table}/${id}`, read));
+      await ok(client.patch(`docs/${table}/${id}`, readText));
     });
     await fc.assert(property, { seed: seed * 100 + index, numRuns });
     expect([...outcomes].sort()).toEqual(['accepted', 'refused']);

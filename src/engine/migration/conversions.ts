@@ -1,8 +1,9 @@
 /** What becomes of a field's values when its type changes. A pair of types that is not named here converts nothing. */
-import type { Value } from '../../model/app.js';
+import type { Value, ValueType } from '../../model/app.js';
 import { isFloat, isReference } from '../../model/field-types/fields.js';
 import type { FieldTypeName } from '../../model/field-types/table.js';
-import { compareValues, valueOfType } from '../../model/values.js';
+import { parseLossless } from '../../model/json.js';
+import { compareValues, listItems, listText, valueOfType } from '../../model/values.js';
 
 export interface Conversion {
   /** The value in the new type; `undefined` if that cannot hold it exactly. */
@@ -16,6 +17,9 @@ export interface Conversion {
 }
 
 const INTEGERS: readonly FieldTypeName[] = ['int8', 'int16', 'int32', 'int64'];
+
+/** Those whose values are some of those of `varchar`. */
+const TEXTS: readonly FieldTypeName[] = ['qname', 'enum', 'date'];
 
 const isInteger = (type: FieldTypeName): boolean => INTEGERS.includes(type);
 /** A number without a unit. */
@@ -36,7 +40,7 @@ const LEAST_MILLISECONDS = 1e11;
 const NOTHING: Conversion = { convert: () => undefined, keepsValues: false };
 
 /** The same number or text in another type. */
-function exactly(type: FieldTypeName, value: Value): Value | undefined {
+function exactly(type: FieldTypeName | ValueType, value: Value): Value | undefined {
   const input = typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
   const converted = valueOfType(type, input);
   return converted !== undefined && compareValues(converted, value) === 0 ? converted : undefined;
@@ -70,6 +74,15 @@ function parsed(type: FieldTypeName, text: string): Value | undefined {
   return value !== undefined && String(value) === text ? value : undefined;
 }
 
+/** The value that a text is the JSON of. That must not be `null`, which no field holds. */
+function parsedJson(text: Value): Value | undefined {
+  try {
+    return valueOfType('json', parseLossless(text as string));
+  } catch {
+    return undefined;
+  }
+}
+
 /** Whether `--convert` applies to a change of type. */
 export function changesUnit(from: FieldTypeName, to: FieldTypeName): boolean {
   return (isPlain(from) && to in UNITS) || (from in UNITS && isPlain(to));
@@ -92,13 +105,29 @@ export interface Asked {
   readonly factor: bigint | undefined;
 }
 
-export function conversionOf(from: FieldTypeName, to: FieldTypeName, asked: Asked | undefined): Conversion {
+function listConversion(from: ValueType, to: ValueType, asked: Asked | undefined): Conversion {
+  const ofItems = conversionOf(from, to, asked);
+  const convert = (list: Value): Value | undefined => {
+    const items = listItems(from, list).map((item) => ofItems.convert(item));
+    return items.includes(undefined) ? undefined : listText(to, items as Value[]);
+  };
+  // One number may have another text in another type, and lists are searched by their text.
+  return { ...ofItems, convert, keepsValues: false };
+}
+
+export function conversionOf(source: ValueType, target: ValueType, asked: Asked | undefined): Conversion {
+  if (source.item && target.item) return listConversion(source.item, target.item, asked);
+  const [from, to] = [source.type, target.type];
   if (changesUnit(from, to)) return unitConversion(from, to, asked);
   const both = (test: (type: FieldTypeName) => boolean): boolean => test(from) && test(to);
-  const convert = (value: Value): Value | undefined => exactly(to, value);
+  const convert = (value: Value): Value | undefined => exactly(target, value);
   if (both(isPlain)) return { convert, keepsValues: isInteger(from) || !isInteger(to) };
   if (both((type) => isInteger(type) || isReference({ type }))) return { convert, keepsValues: true };
-  if (both((type) => type === 'varchar' || type === 'qname')) return { convert, keepsValues: true };
+  if (both((type) => isInteger(type) || type === 'user')) return { convert, keepsValues: true };
+  if (from === 'varchar' && TEXTS.includes(to)) return { convert, keepsValues: true };
+  if (to === 'varchar' && (TEXTS.includes(from) || from === 'json')) return { convert, keepsValues: true };
+  if (from === 'varchar' && to === 'json') return { convert: parsedJson, keepsValues: false };
+  if (from === 'list' && to === 'json') return { convert: (text) => text, keepsValues: true };
   const isWritten = (type: FieldTypeName): boolean => isPlain(type) || type === 'bool';
   if (to === 'varchar' && isWritten(from)) return { convert: String, keepsValues: false };
   if (from === 'varchar' && isWritten(to)) return { convert: (text) => parsed(to, text as string), keepsValues: false };

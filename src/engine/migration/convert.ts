@@ -2,13 +2,13 @@
 import type { QName, Row, Value } from '../../model/app.js';
 import { type JsonObject, parseExact } from '../../model/json.js';
 import { QNAME } from '../../model/system-fields.js';
-import { encodeValue, valueOfType } from '../../model/values.js';
+import { encodeValue, storedValue } from '../../model/values.js';
 import type { Column, Relation } from '../../storage/relation.js';
 import type { Alteration, Renames } from '../../storage/store.js';
 import type { Layout } from '../runtime/layout.js';
 import { type EventBody, stringifyBody } from '../values/events.js';
 import { type ConvertedField, convertedFields, type KeptStructure } from './kept-structure.js';
-import { objectsIn } from './logged-arguments.js';
+import { argumentType, objectsIn } from './logged-arguments.js';
 import type { Migration } from './plan.js';
 import { rewriteRows } from './rewrite.js';
 
@@ -67,7 +67,8 @@ export async function convertLog(alteration: Alteration, layout: Layout, migrati
     for (const field of convertedFields(kept)) add(kept.now.name, field);
   }
   for (const { old, now, conversion } of migration.changedArguments) {
-    if (!conversion.keepsValues) add(now[0], { name: now[1], source: { name: old[1], type: old[2] }, conversion });
+    if (!conversion.keepsValues)
+      add(now[0], { name: now[1], source: { name: old[1], ...argumentType(old) }, conversion });
   }
   const owners = [...fieldsOf.keys()];
   if (owners.length === 0) return;
@@ -75,7 +76,7 @@ export async function convertLog(alteration: Alteration, layout: Layout, migrati
   function convertObject(json: JsonObject, owner = json[QNAME]): void {
     for (const { name, source, conversion } of fieldsOf.get(owner as QName) ?? []) {
       if (!Object.hasOwn(json, name)) continue;
-      const old = valueOfType(source.type, json[name]);
+      const old = storedValue(source, json[name]);
       const value = old === undefined ? undefined : conversion.convert(old);
       json[name] = value === undefined ? null : encodeValue(value);
     }

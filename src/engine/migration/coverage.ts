@@ -1,10 +1,17 @@
 /** Says whether a node can work with a store that has another schema than its own. */
 import type { QName } from '../../model/app.js';
-import { allowedTargets, maxLengthOf } from '../../model/field-types/fields.js';
+import { allowedTargets } from '../../model/field-types/fields.js';
 import type { Relation } from '../../storage/relation.js';
 import type { StoredApp } from '../../storage/store.js';
 import { argumentChanges } from './logged-arguments.js';
-import { projectorsOf, type StoredField, type StoredSchema, type StoredStructure } from './stored-schema.js';
+import {
+  projectorsOf,
+  type StoredField,
+  type StoredSchema,
+  type StoredStructure,
+  uniquesText,
+} from './stored-schema.js';
+import { isShorter, scalarOf, typeText, valuesBeyond } from './value-types.js';
 
 /** One version of an app, as the store sees it. */
 export interface Shape {
@@ -25,12 +32,30 @@ export function includesAll(all: readonly unknown[], some: readonly unknown[]): 
   return some.every((item) => known.has(JSON.stringify(item)));
 }
 
+/** What every node that writes a field must agree on. */
+function rulesOf(field: StoredField): string {
+  const { notNull, nocase, serverDefault, stampsUpdates, onDelete } = field;
+  return JSON.stringify([
+    typeText(field),
+    scalarOf(field).pattern,
+    notNull,
+    nocase,
+    serverDefault,
+    stampsUpdates,
+    onDelete,
+  ]);
+}
+
 function coversField(full: StoredField | undefined, own: StoredField): boolean {
-  if (full?.type !== own.type || full.notNull !== own.notNull || full.pattern !== own.pattern) return false;
+  if (!full || rulesOf(full) !== rulesOf(own)) return false;
   const [allowed, used] = [allowedTargets(full), allowedTargets(own)];
   const allowsTargets = !allowed || (used !== undefined && includesAll(allowed, used));
-  return allowsTargets && (maxLengthOf(full) ?? 0) >= (maxLengthOf(own) ?? 0);
+  return allowsTargets && !isShorter(full, own) && valuesBeyond(own, full).length === 0;
 }
+
+/** Whether a node may write records without knowing that they have this field. */
+const canBeIgnored = ({ notNull, serverDefault, stampsUpdates, onDelete }: StoredField): boolean =>
+  !(notNull || serverDefault || stampsUpdates || onDelete);
 
 function coversStructure(full: StoredStructure | undefined, own: StoredStructure): boolean {
   if (full?.form !== own.form || full.singletonId !== own.singletonId) return false;
@@ -40,13 +65,23 @@ function coversStructure(full: StoredStructure | undefined, own: StoredStructure
     (full.metIfUnset?.some(([text, fields]) => text === check && !fields.some((name) => ownFields.has(name))) ?? false);
   return (
     own.fields.every((field) => coversField(fullFields.get(field.name), field)) &&
-    full.fields.every(({ name, notNull }) => !notNull || ownFields.has(name)) &&
+    full.fields.every((field) => canBeIgnored(field) || ownFields.has(field.name)) &&
     includesAll(full.checks, own.checks) &&
     full.checks.every(isMet) &&
-    JSON.stringify(full.uniques) === JSON.stringify(own.uniques) &&
+    uniquesText(full) === uniquesText(own) &&
+    JSON.stringify([full.search, full.triggers]) === JSON.stringify([own.search, own.triggers]) &&
     includesAll(full.containers, own.containers) &&
     includesAll(full.homes, own.homes)
   );
+}
+
+/** Whether a table that `own` lacks has an `ON DELETE` which a deactivation under `own` would have to carry out. */
+function missesDeleteActions(full: StoredSchema, own: StoredSchema): boolean {
+  const known = byName(own.structures);
+  return full.structures
+    .filter(({ name }) => !known.has(name))
+    .flatMap(({ fields }) => fields)
+    .some((field) => field.onDelete && (allowedTargets(field)?.some((table) => known.has(table)) ?? true));
 }
 
 function coversRelation(full: Relation | undefined, own: Relation): boolean {
@@ -67,6 +102,7 @@ export function covers(full: Shape, own: Shape, declares: (name: QName) => boole
     includesAll(full.schema.descriptors, own.schema.descriptors) &&
     own.relations.every((relation) => coversRelation(relations.get(relation.name), relation)) &&
     own.schema.structures.every((structure) => coversStructure(structures.get(structure.name), structure)) &&
+    !missesDeleteActions(full.schema, own.schema) &&
     argumentChanges(own.schema.argumentFields, full.schema.argumentFields).length === 0 &&
     argumentChanges(full.schema.argumentFields, own.schema.argumentFields).length === 0 &&
     includesAll(full.schema.liveProjectors, own.schema.liveProjectors) &&

@@ -1,11 +1,14 @@
 import { VerandaError } from '../../model/error.js';
+import { concreteTables } from '../../model/names.js';
 import { isFormatBehind } from '../../storage/format.js';
 import type { Alteration, Renames, Snapshot, StoredApp } from '../../storage/store.js';
+import { foldedColumn } from '../runtime/layout.js';
 import { createRuntime, type Runtime, type Services } from '../runtime/runtime.js';
 import { convertLog, convertTables, withFormerColumns } from './convert.js';
 import type { Shape } from './coverage.js';
+import { reindexesWords } from './derived.js';
 import { Follower } from './follower.js';
-import { convertedFields } from './kept-structure.js';
+import { convertedFields, isUntouched } from './kept-structure.js';
 import type { MigrationOptions } from './mapping.js';
 import { completePlan, type Migration, outlinePlan, type Plan } from './plan.js';
 import { replayProjectors } from './replay.js';
@@ -38,11 +41,19 @@ export function refuseObjections(planned: readonly Planned[]): void {
   throw new VerandaError(409, lines.join('\n'));
 }
 
-function renamesOf({ wanted }: Plan, { keptStructures }: Migration): Renames {
+function renamesOf({ app, layout }: AppParts, { wanted }: Plan, { keptStructures }: Migration): Renames {
   const renames = new Map(wanted.structures.map(({ name }) => [name, STARTS_EMPTY]));
-  for (const { old, now, sources } of keptStructures) {
+  for (const kept of keptStructures) {
+    const { old, now, sources } = kept;
     renames.set(now.name, old.form === now.form ? old.name : STARTS_EMPTY);
-    for (const { name } of now.fields) renames.set(`${now.name}/${name}`, sources.get(name)?.name ?? STARTS_EMPTY);
+    for (const { name, nocase } of now.fields) {
+      renames.set(`${now.name}/${name}`, sources.get(name)?.name ?? STARTS_EMPTY);
+      if (nocase && !isUntouched(kept, name)) renames.set(`${now.name}/${foldedColumn(name)}`, STARTS_EMPTY);
+    }
+  }
+  for (const table of concreteTables(app.declarations)) {
+    const [words, kept] = [layout.wordsOf(table), keptStructures.find(({ structure }) => structure === table)];
+    if (words && (!kept || reindexesWords(kept))) renames.set(words.name, STARTS_EMPTY);
   }
   return renames;
 }
@@ -82,7 +93,7 @@ async function apply(alteration: Alteration, { runtime, plan }: Installed): Prom
   const { keptStructures } = migration;
   // A node with the earlier names would log events under them.
   const continuity = migration.mapping.renames.length > 0 ? 'broken' : 'judged';
-  const { relations, renames } = withFormerColumns(layout.all, renamesOf(plan, migration), keptStructures);
+  const { relations, renames } = withFormerColumns(layout.all, renamesOf(runtime, plan, migration), keptStructures);
   await alteration.reshape(app.name, { ...stored, relations }, renames, continuity);
   if (keptStructures.some((kept) => convertedFields(kept).length > 0)) {
     await convertTables(alteration, relations, keptStructures);

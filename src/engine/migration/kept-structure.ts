@@ -1,12 +1,14 @@
-import type { Field, Row, Table, View } from '../../model/app.js';
+import type { Field, Row, Table, ValueType, View } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
+import { storedFields } from '../../model/stored-fields.js';
 import { QNAME } from '../../model/system-fields.js';
 import type { Relation } from '../../storage/relation.js';
 import { WSID } from '../runtime/layout.js';
 import { withDefaults } from '../values/events.js';
 import { type Conversion, conversionOf } from './conversions.js';
 import type { Mapping } from './mapping.js';
-import type { StoredField, StoredStructure } from './stored-schema.js';
+import { type StoredField, type StoredStructure, uniquesText } from './stored-schema.js';
+import { typeText } from './value-types.js';
 
 /** A stored table or view that lives on in the new schema. */
 export interface KeptStructure {
@@ -26,7 +28,7 @@ export function keptStructureOf(
   parts: Pick<KeptStructure, 'old' | 'oldRelation' | 'now' | 'structure'>,
   mapping: Mapping,
 ): KeptStructure {
-  const { old, structure } = parts;
+  const { old, now, structure } = parts;
   const sources = new Map<string, StoredField>();
   const lost: StoredField[] = [];
   for (const field of old.fields) {
@@ -35,21 +37,21 @@ export function keptStructureOf(
     const rival = sources.get(name);
     if (rival)
       throw badRequest(`Both ${rival.name} and ${field.name} of ${old.name} would become ${name}; --drop one of them`);
-    if (structure.fields.has(name)) sources.set(name, field);
+    if (now.fields.some((stored) => stored.name === name)) sources.set(name, field);
     else lost.push(field);
   }
   const conversions = new Map<string, Conversion>();
   for (const [name, source] of sources) {
-    const { type } = structure.fields.get(name) as Field;
-    if (type !== source.type)
-      conversions.set(name, conversionOf(source.type, type, mapping.converted.get(`${old.name}.${source.name}`)));
+    const field = structure.fields.get(name) as Field;
+    if (typeText(field) !== typeText(source))
+      conversions.set(name, conversionOf(source, field, mapping.converted.get(`${old.name}.${source.name}`)));
   }
   return { ...parts, sources, conversions, lost };
 }
 
 export interface ConvertedField {
   readonly name: string;
-  readonly source: Pick<StoredField, 'name' | 'type'>;
+  readonly source: ValueType & Pick<StoredField, 'name'>;
   readonly conversion: Conversion;
 }
 
@@ -63,7 +65,7 @@ export function convertedFields({ conversions, sources }: KeptStructure): Conver
 /** A stored row under the new names and types, with the defaults of new `NOT NULL` fields. What does not convert is unset. */
 export function convertRow({ structure, sources, conversions }: KeptStructure, stored: Row): Row {
   const row: Row = { [WSID]: stored[WSID] };
-  for (const name of structure.fields.keys()) {
+  for (const { name } of storedFields(structure)) {
     const [source, conversion] = [sources.get(name), conversions.get(name)];
     const value = source && stored[source.name];
     row[name] = conversion && value !== undefined ? conversion.convert(value) : value;
@@ -71,16 +73,21 @@ export function convertRow({ structure, sources, conversions }: KeptStructure, s
   return withDefaults(structure, row);
 }
 
-/** Whether a field keeps its name, and every row its value of it. */
-export function isUntouched({ structure, sources }: KeptStructure, name: string): boolean {
+/** Whether a field keeps its name and its way to compare, and every row its value of it. */
+export function isUntouched({ structure, sources, conversions }: KeptStructure, name: string): boolean {
   const [source, field] = [sources.get(name), structure.fields.get(name) as Field];
-  return source?.name === name && source.type === field.type && source.notNull === field.notNull;
+  return (
+    source?.name === name &&
+    !conversions.has(name) &&
+    source.notNull === field.notNull &&
+    !source.nocase === !field.nocase
+  );
 }
 
 /** Whether the claims on a table's uniques have to be made anew. */
 export function reclaims(kept: KeptStructure): boolean {
   const { old, now } = kept;
-  const isSame = old.name === now.name && JSON.stringify(old.uniques) === JSON.stringify(now.uniques);
+  const isSame = old.name === now.name && uniquesText(old) === uniquesText(now);
   return (
     old.uniques.length + now.uniques.length > 0 &&
     !(isSame && now.uniques.flat().every((name) => isUntouched(kept, name)))

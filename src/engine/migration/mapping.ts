@@ -3,6 +3,7 @@ import { badRequest, quote } from '../../model/error.js';
 import { packageOf } from '../../model/names.js';
 import { type Asked, changesUnit } from './conversions.js';
 import { projectorsOf, type StoredSchema } from './stored-schema.js';
+import { scalarOf } from './value-types.js';
 
 /** What a user has asked for beyond what is safe. Names are `pkg.Name` and `pkg.Name.Field`. */
 export interface MigrationOptions {
@@ -78,13 +79,14 @@ function convertedOf(
   const [, path = '', factor] = /^([^=]*)(?:=([1-9]\d{0,14}))?$/.exec(text) ?? [];
   const [owner, field] = path ? splitName(path, '--convert') : [];
   if (!owner || !field) throw badRequest(`--convert takes pkg.Name.Field or pkg.Name.Field=factor, not ${quote(text)}`);
+  const source = stored.structures.find((old) => old.name === owner)?.fields.find((old) => old.name === field);
   const from =
-    stored.structures.find((old) => old.name === owner)?.fields.find((old) => old.name === field)?.type ??
+    (source && scalarOf(source).type) ??
     stored.argumentFields?.find((old) => old[0] === owner && old[1] === field)?.[2];
   if (!from) throw badRequest(`--convert ${text}: the store has no such field`);
   const target = app.declarations.get(name(owner) ?? '');
-  const to = target && 'fields' in target ? target.fields.get(member(owner, field) ?? '')?.type : undefined;
-  if (!to || !changesUnit(from, to)) {
+  const to = target && 'fields' in target ? target.fields.get(member(owner, field) ?? '') : undefined;
+  if (!to || !changesUnit(from, scalarOf(to).type)) {
     throw badRequest(
       `--convert ${text}: the field does not change between a plain number and currency or timestamp. To scale a plain number, add a field and fill it`,
     );

@@ -7,7 +7,9 @@ import { keyOf, type Relation } from '../../storage/relation.js';
 import type { Alteration } from '../../storage/store.js';
 import { type Layout, WSID } from '../runtime/layout.js';
 import { type EventBody, stringifyBody, withDefaults } from '../values/events.js';
-import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
+import { withFoldedColumns } from '../values/stored-rows.js';
+import { claimOf } from '../values/unique-keys.js';
+import { indexWords, refoldedFields, reindexesWords } from './derived.js';
 import { fillsDefaults, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
 import type { Migration } from './plan.js';
@@ -130,10 +132,10 @@ async function followRenames(alteration: Alteration, layout: Layout, { stored, m
 
 async function claimAnew(alteration: Alteration, layout: Layout, table: Table): Promise<void> {
   for await (const batch of alteration.scan(layout.of(table.name))) {
-    const claims = batch.filter(holdsClaims).flatMap((row) =>
-      table.uniques.map(({ fields }) => {
-        const [wsid, , values] = uniqueKey(row[WSID] as number, table, fields, row);
-        return { wsid, table: table.name, values, id: row[ID] as number };
+    const claims = batch.flatMap((row) =>
+      table.uniques.flatMap((unique) => {
+        const key = claimOf(row[WSID] as number, table, unique, row);
+        return key ? { wsid: key[0], table: table.name, values: key[2], id: row[ID] as number } : [];
       }),
     );
     // Staging merges the claims of a UNIQUEFIELD and a UNIQUE on the same field.
@@ -146,8 +148,14 @@ async function claimAnew(alteration: Alteration, layout: Layout, table: Table): 
 export async function rewriteStoredRows(alteration: Alteration, layout: Layout, migration: Migration): Promise<void> {
   const { stored, mapping, keptStructures } = migration;
   if (!mapping.isIdentity) await followRenames(alteration, layout, migration);
-  for (const { structure } of keptStructures.filter(fillsDefaults)) {
-    await rewriteRows(alteration, layout.of(structure.name), (row) => withDefaults(structure, { ...row }));
+  for (const kept of keptStructures) {
+    const { structure } = kept;
+    if (fillsDefaults(kept) || refoldedFields(kept).length > 0) {
+      await rewriteRows(alteration, layout.of(structure.name), (row) =>
+        withFoldedColumns(structure, withDefaults(structure, { ...row })),
+      );
+    }
+    if (structure.kind === 'table' && reindexesWords(kept)) await indexWords(alteration, layout, structure);
   }
 
   const reclaiming = keptStructures.filter(reclaims);

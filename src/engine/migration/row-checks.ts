@@ -2,23 +2,27 @@
 import type { Field, QName, Row, Table, Value } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
 import { fieldsIn } from '../../model/expressions.js';
-import { allowedTargets, isFloat, isReference, maxLengthOf } from '../../model/field-types/fields.js';
-import { CONTAINER, ID, isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import { allowedTargets, isFloat, isReference } from '../../model/field-types/fields.js';
+import { storedFields } from '../../model/stored-fields.js';
+import { CONTAINER, ID, IS_ACTIVE, isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import { checkValue } from '../../model/values.js';
 import type { Snapshot } from '../../storage/store.js';
 import { WSID } from '../runtime/layout.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { runChecks } from '../values/checks.js';
 import { requireValues } from '../values/trees.js';
-import { holdsClaims, uniqueKey } from '../values/unique-keys.js';
+import { claimOf } from '../values/unique-keys.js';
+import type { Shape } from './coverage.js';
 import { DigestSet } from './digest-set.js';
 import { convertRow, isUntouched, type KeptStructure, reclaims } from './kept-structure.js';
 import type { Mapping } from './mapping.js';
 import type { StoredField, StoredSchema } from './stored-schema.js';
+import { isShorter, scalarOf, scalarsIn, spellValues, typeText, valuesBeyond } from './value-types.js';
 
 export interface PlanContext {
   readonly runtime: Pick<Runtime, 'app' | 'layout' | 'code'>;
   readonly snapshot: Snapshot;
+  readonly before: Shape;
   readonly stored: StoredSchema;
   readonly mapping: Mapping;
 }
@@ -31,6 +35,8 @@ interface RowCheck {
   /** False, or a thrown refusal, means that the row fails. `row` has the new names. */
   passes(row: Row, stored: Row): boolean | Promise<boolean>;
 }
+
+const PROFILES = ['sys.UserProfile', 'sys.DeviceProfile'];
 
 const FIX_ROWS = 'Change the rows first, while the earlier schema is being served';
 
@@ -53,7 +59,7 @@ function valueChecks({ old, now, conversions }: KeptStructure, field: Field, sou
     stored[source.name] === undefined || passes(stored[source.name] as Value);
   const conversion = conversions.get(field.name);
   if (conversion) {
-    const change = `${place} changes from ${source.type} to ${field.type}`;
+    const change = `${place} changes from ${typeText(source)} to ${typeText(field)}`;
     if (!conversion.keepsValues && now.key.includes(field.name)) {
       return [{ change: `${change}, and is in the key`, remedy: 'Keep the type', passes: () => false }];
     }
@@ -70,8 +76,16 @@ function valueChecks({ old, now, conversions }: KeptStructure, field: Field, sou
       },
     ];
   }
-  const isShorter = (maxLengthOf(field) ?? 0) < (maxLengthOf(source) ?? 0);
-  if (!isShorter && (field.pattern ?? source.pattern) === source.pattern) return [];
+  const removed = valuesBeyond(source, field);
+  if (removed.length > 0) {
+    return removed.map((gone) => ({
+      change: `${place} no longer has the value ${spellValues([gone])}, which rows hold`,
+      remedy: `Keep the value. Or: ${FIX_ROWS}`,
+      passes: whereSet((value) => !scalarsIn(source, value).includes(gone)),
+    }));
+  }
+  const [pattern, oldPattern] = [scalarOf(field).pattern, scalarOf(source).pattern];
+  if (!isShorter(field, source) && (pattern ?? oldPattern) === oldPattern) return [];
   const passes = whereSet((value) => passesUnlessRefused(() => checkValue(field, value, field.name)));
   return [{ change: `${place} has a new length or pattern`, remedy: `${FIX_ROWS}, or ${discard}`, passes }];
 }
@@ -107,14 +121,69 @@ function referenceChecks(
   ];
 }
 
+/** Like a written user, a number that becomes one must be that of a profile. */
+function userChecks({ snapshot, runtime }: PlanContext, kept: KeptStructure, field: Field): RowCheck[] {
+  if (scalarOf(field).type !== 'user' || !kept.conversions.has(field.name)) return [];
+  return [
+    {
+      change: `${kept.now.name}.${field.name} becomes a user, and has values that are not the profileWSID of one`,
+      remedy: FIX_ROWS,
+      async passes(row) {
+        const value = row[field.name];
+        for (const wsid of value === undefined ? [] : scalarsIn(field, value)) {
+          if (wsid === 0) continue;
+          const workspace = await snapshot.get(runtime.layout.workspaces, [wsid]);
+          if (!PROFILES.includes(workspace?.kind ?? '')) return false;
+        }
+        return true;
+      },
+    },
+  ];
+}
+
+/** A ref with `ON DELETE` takes no inactive target. */
+function deleteActionChecks(context: PlanContext, { now, sources }: KeptStructure, field: Field): RowCheck[] {
+  const source = sources.get(field.name);
+  if (!field.onDelete || source?.onDelete || (!source && field.default === undefined)) return [];
+  const { snapshot, runtime, before } = context;
+  return [
+    {
+      change: `${now.name}.${field.name} gets ON DELETE ${field.onDelete}, and active records refer to inactive ones`,
+      remedy: 'Deactivate those records or change their refs first, while the earlier schema is being served',
+      async passes(row) {
+        if (row[IS_ACTIVE] === false || !row[field.name]) return true;
+        const key = [row[WSID] as number, row[field.name] as Value];
+        const entry = await snapshot.get(runtime.layout.directory, key);
+        const relation = before.relations.find(({ name }) => name === entry?.table);
+        return !relation || (await snapshot.get(relation, key))?.[IS_ACTIVE] !== false;
+      },
+    },
+  ];
+}
+
+/** The server cannot know who wrote the earlier rows, or when. */
+function describeRequired(place: string, { serverDefault }: Field): Pick<RowCheck, 'change' | 'remedy'> {
+  if (serverDefault) {
+    return {
+      change: `${place} becomes NOT NULL, and DEFAULT ${serverDefault} does not fill the stored rows without a value`,
+      remedy: `Add it with DEFAULT ${serverDefault} and without NOT NULL, fill the earlier rows with a system token, and make it NOT NULL then`,
+    };
+  }
+  return {
+    change: `${place} becomes NOT NULL, and has no DEFAULT for the rows without a value`,
+    remedy: 'Give it a DEFAULT; or add it as optional, fill it, and make it NOT NULL then',
+  };
+}
+
 function fieldChecks(context: PlanContext, kept: KeptStructure, field: Field): RowCheck[] {
   const source = kept.sources.get(field.name);
   const checks = source ? valueChecks(kept, field, source) : [];
   if (source && kept.structure.kind === 'table') checks.push(...referenceChecks(context, kept, field, source));
+  if (kept.structure.kind === 'table')
+    checks.push(...userChecks(context, kept, field), ...deleteActionChecks(context, kept, field));
   if (field.notNull && !source?.notNull) {
     checks.push({
-      change: `${kept.now.name}.${field.name} becomes NOT NULL, and has no DEFAULT for the rows without a value`,
-      remedy: 'Give it a DEFAULT; or add it as optional, fill it, and make it NOT NULL then',
+      ...describeRequired(`${kept.now.name}.${field.name}`, field),
       passes: (row, stored) =>
         failsToConvert(kept, field.name, stored) || passesUnlessRefused(() => requireValues([field], row, '')),
     });
@@ -143,18 +212,21 @@ function constraintChecks({ runtime }: PlanContext, kept: KeptStructure): RowChe
 }
 
 function uniqueChecks(kept: KeptStructure, table: Table): RowCheck[] {
-  return table.uniques.map(({ fields }) => {
+  return table.uniques.map((unique) => {
+    const { fields, nullsDistinct } = unique;
+    const how = fields.some((name) => table.fields.get(name)?.nocase) ? ', apart from case and accents' : '';
     let seen = new DigestSet();
     let wsid: Value | undefined;
     return {
-      change: `${table.name} gets UNIQUE (${fields.join(', ')}), and active records share these values`,
+      change: `${table.name} gets UNIQUE${nullsDistinct ? ' NULLS DISTINCT' : ''} (${fields.join(', ')}), and active records share these values${how}`,
       remedy: 'Change or deactivate the duplicates first, while the earlier schema is being served',
       passes(row, stored) {
         if (fields.some((name) => failsToConvert(kept, name, stored))) return true;
         // Rows come workspace by workspace.
         if (row[WSID] !== wsid) seen = new DigestSet();
         wsid = row[WSID];
-        return !holdsClaims(row) || seen.add(uniqueKey(0, table, fields, row)[2]);
+        const claim = claimOf(0, table, unique, row);
+        return !claim || seen.add(claim[2]);
       },
     };
   });
@@ -203,12 +275,13 @@ function structureChecks(context: PlanContext, kept: KeptStructure): RowCheck[] 
     ];
   }
 
+  const isComputed = (name: string): boolean => structure.fields.has(mapping.member(old.name, name) ?? '');
   const checks: RowCheck[] = lost.map(({ name }) => ({
-    change: `${old.name}.${name} is no longer declared, and has values`,
+    change: `${old.name}.${name} ${isComputed(name) ? 'becomes computed' : 'is no longer declared'}, and has values`,
     remedy: `If it has a new name, use --rename ${old.name}.${name}=NewName; to discard the values, --drop ${old.name}.${name}`,
     passes: (_row, stored) => stored[name] === undefined,
   }));
-  for (const field of structure.fields.values()) {
+  for (const field of storedFields(structure)) {
     if (!isSystemField(field.name)) checks.push(...fieldChecks(context, kept, field));
   }
   checks.push(...constraintChecks(context, kept));

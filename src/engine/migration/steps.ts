@@ -3,32 +3,77 @@ import type { App } from '../../model/app.js';
 import { allOf, packageOf } from '../../model/names.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { Layout } from '../runtime/layout.js';
+import type { Conversion } from './conversions.js';
+import { reindexesWords } from './derived.js';
 import type { KeptStructure } from './kept-structure.js';
+import { describeChange } from './logged-arguments.js';
 import type { Mapping } from './mapping.js';
 import type { Migration } from './plan.js';
-import { type StoredSchema, viewsWrittenBy } from './stored-schema.js';
+import { type StoredField, type StoredSchema, type StoredStructure, viewsWrittenBy } from './stored-schema.js';
+import { scalarOf, spellValues, typeText, valuesBeyond } from './value-types.js';
 
 const differ = (left: unknown, right: unknown): boolean => JSON.stringify(left) !== JSON.stringify(right);
 
-function structureSteps(
-  layout: Layout,
-  { old, oldRelation, now, sources, conversions, lost }: KeptStructure,
-  mapping: Mapping,
-): string[] {
+/** What a field may gain or lose, as a schema has it. */
+function clausesOf({ nocase, serverDefault, stampsUpdates, onDelete }: StoredField): string[] {
+  return [
+    nocase && 'COLLATE NOCASE',
+    serverDefault && `DEFAULT ${serverDefault}`,
+    stampsUpdates && 'ON UPDATE NOW',
+    onDelete && `ON DELETE ${onDelete}`,
+  ].filter((clause) => typeof clause === 'string');
+}
+
+function gainsAndLosses(old: readonly string[], now: readonly string[], place: string): string[] {
+  return [
+    ...old.filter((part) => !now.includes(part)).map((part) => `remove ${part} from ${place}`),
+    ...now.filter((part) => !old.includes(part)).map((part) => `add ${part} to ${place}`),
+  ];
+}
+
+function fieldSteps(place: string, source: StoredField, field: StoredField, conversion?: Conversion): string[] {
+  const steps = gainsAndLosses(clausesOf(source), clausesOf(field), place);
+  if (conversion?.keepsValues === false) {
+    const how = conversion.scaling ? `, ${conversion.scaling}` : '';
+    return [`convert ${place} from ${typeText(source)} to ${typeText(field)}${how}, also in the event log`, ...steps];
+  }
+  if (conversion) return [`change the field ${place}`, ...steps];
+  const [removed, added] = [valuesBeyond(source, field), valuesBeyond(field, source)];
+  if (removed.length > 0) steps.push(`remove ${spellValues(removed)} from the values of ${place}`);
+  if (added.length > 0) steps.push(`add ${spellValues(added)} to the values of ${place}`);
+  const rest = (of: StoredField): unknown => [of.notNull, of.targets, scalarOf(of).maxLength, scalarOf(of).pattern];
+  return differ(rest(source), rest(field)) ? [`change the field ${place}`, ...steps] : steps;
+}
+
+function tableClauses({ uniques, nullsDistinct = [], triggers }: StoredStructure): string[] {
+  return [
+    ...nullsDistinct.map((position) => `UNIQUE NULLS DISTINCT (${uniques[position]?.join(', ')})`),
+    ...Object.entries(triggers ?? {}).flatMap(([operation, names]) =>
+      names.map((name) => `TRIGGER ${name} BEFORE ${operation}`),
+    ),
+  ];
+}
+
+function searchSteps(kept: KeptStructure): string[] {
+  const { old, now } = kept;
+  if (reindexesWords(kept)) return [`index the words of every ${now.name} for SEARCH (${now.search?.join(', ')})`];
+  return old.search && !now.search ? [`remove SEARCH from ${now.name}`] : [];
+}
+
+function structureSteps(layout: Layout, kept: KeptStructure, mapping: Mapping): string[] {
+  const { old, oldRelation, now, sources, conversions, lost } = kept;
   const steps: string[] = [];
   for (const { name } of old.fields) {
     if (mapping.member(old.name, name) === undefined) steps.push(`DISCARD all values of ${old.name}.${name}`);
   }
   for (const { name } of lost) steps.push(`remove the field ${old.name}.${name}`);
   for (const field of now.fields.filter(({ name }) => !isSystemField(name))) {
-    const source = sources.get(field.name);
-    const conversion = conversions.get(field.name);
-    if (!source) steps.push(`add the field ${now.name}.${field.name}`);
-    else if (conversion?.keepsValues === false) {
-      const how = conversion.scaling ? `, ${conversion.scaling}` : '';
-      steps.push(`convert ${now.name}.${field.name} from ${source.type} to ${field.type}${how}, also in the event log`);
-    } else if (differ({ ...source, name: field.name }, field)) steps.push(`change the field ${now.name}.${field.name}`);
+    const [place, source] = [`${now.name}.${field.name}`, sources.get(field.name)];
+    steps.push(
+      ...(source ? fieldSteps(place, source, field, conversions.get(field.name)) : [`add the field ${place}`]),
+    );
   }
+  steps.push(...gainsAndLosses(tableClauses(old), tableClauses(now), now.name), ...searchSteps(kept));
   const parts = {
     containers: differ(old.containers, now.containers),
     uniques: differ(old.uniques, now.uniques),
@@ -73,7 +118,7 @@ export function describeSteps(
     ...mapping.renames.map(([from, to]) => `rename ${from} to ${to}`),
     ...keptStructures.flatMap((kept) => structureSteps(layout, kept, mapping)),
     ...changedArguments.map(
-      ({ old, now }) => `convert ${now[0]}.${now[1]} from ${old[2]} to ${now[2]} in the event log`,
+      (change) => `convert ${change.now[0]}.${change.now[1]} ${describeChange(change)} in the event log`,
     ),
   ];
   for (const { name } of stored.structures) {

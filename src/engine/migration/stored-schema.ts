@@ -1,14 +1,18 @@
 /** What the store remembers of an app's schema: all that decides whether stored data is valid. */
-import type { App, Field, Job, Projector, QName, Table, View } from '../../model/app.js';
+import type { App, Field, Job, Projector, QName, Table, ValueType, View } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { type FieldTypeName, fieldTypes } from '../../model/field-types/table.js';
 import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { allOf, concreteTables } from '../../model/names.js';
+import { storedFields } from '../../model/stored-fields.js';
 import type { Code } from '../runtime/code.js';
 import { checksMetIfUnset } from './check-fields.js';
+import { scalarOf } from './value-types.js';
 
-export type StoredField = Pick<Field, 'name' | 'type' | 'notNull' | 'maxLength' | 'pattern' | 'targets'>;
+export type StoredField = ValueType &
+  Pick<Field, 'name' | 'notNull' | 'targets' | 'nocase' | 'serverDefault' | 'stampsUpdates' | 'onDelete'>;
 
+/** What a structure does not use is left out, so that a new feature changes no schema that is stored without it. */
 export interface StoredStructure {
   readonly name: QName;
   /** How its rows are addressed. Rows cannot move from one form to another. */
@@ -25,10 +29,14 @@ export interface StoredStructure {
   /** The descriptors of the workspace types that have it. */
   readonly homes: readonly QName[];
   readonly singletonId?: number | undefined;
+  /** The positions in `uniques` of those with `NULLS DISTINCT`. */
+  readonly nullsDistinct?: readonly number[] | undefined;
+  readonly search?: Table['search'];
+  readonly triggers?: Table['triggers'];
 }
 
-/** A numeric field of a `TYPE` that is, or is part of, the argument of a command. */
-export type ArgumentField = readonly [owner: QName, name: string, type: FieldTypeName];
+/** A field, of numbers or a list of them, of a `TYPE` that is, or is part of, the argument of a command. */
+export type ArgumentField = readonly [owner: QName, name: string, type: FieldTypeName, form?: 'list'];
 
 export interface StoredSchema {
   readonly appWorkspaces: number;
@@ -48,6 +56,11 @@ export interface StoredSchema {
   readonly formerProjectors?: readonly QName[] | undefined;
 }
 
+/** Equal for structures whose uniques are. */
+export function uniquesText({ uniques, nullsDistinct }: StoredStructure): string {
+  return JSON.stringify([uniques, nullsDistinct]);
+}
+
 export function projectorsOf({ liveProjectors, otherProjectors }: StoredSchema): QName[] {
   return [...liveProjectors, ...otherProjectors];
 }
@@ -63,8 +76,10 @@ function argumentFieldsOf({ declarations }: App): ArgumentField[] {
     const structure = declarations.get(owner);
     if (structure?.kind !== 'type') continue;
     for (const { of } of structure.containers.values()) names.add(of);
-    for (const { name, type } of structure.fields.values()) {
-      if (fieldTypes[type].comparesAs === 'a number') found.push([owner, name, type]);
+    for (const field of structure.fields.values()) {
+      const { type } = scalarOf(field);
+      if (fieldTypes[type].comparesAs !== 'a number') continue;
+      found.push(field.item ? [owner, field.name, type, 'list'] : [owner, field.name, type]);
     }
   }
   return found.sort();
@@ -86,6 +101,38 @@ function formOf(structure: Table | View): string {
   if (structure.kind === 'view') return 'view';
   const form = structure.singleton ? 'singleton' : structure.nested ? 'nested table' : 'document';
   return structure.family === 'O' ? `immutable ${form}` : form;
+}
+
+/** The order of an `ENUM`'s values means nothing to the store. */
+function storedType({ type, maxLength, pattern, values }: ValueType): ValueType {
+  return { type, maxLength, pattern, values: values?.toSorted() };
+}
+
+function storedFieldOf(field: Field): StoredField {
+  const { name, type, notNull, maxLength, pattern, targets, values, item, serverDefault, onDelete } = field;
+  return {
+    name,
+    type,
+    notNull,
+    maxLength,
+    pattern,
+    targets,
+    values: values?.toSorted(),
+    item: item && storedType(item),
+    nocase: field.nocase || undefined,
+    serverDefault,
+    stampsUpdates: field.stampsUpdates || undefined,
+    onDelete,
+  };
+}
+
+function tableFeatures({ uniques, search, triggers }: Table): Partial<StoredStructure> {
+  const distinct = uniques.flatMap(({ nullsDistinct }, position) => (nullsDistinct ? position : []));
+  return {
+    nullsDistinct: distinct.length > 0 ? distinct : undefined,
+    search: search?.length ? search : undefined,
+    triggers: triggers?.INSERT.length || triggers?.UPDATE.length ? triggers : undefined,
+  };
 }
 
 /** A singleton keeps the ID that it has; a new one gets the lowest that is free. */
@@ -123,14 +170,7 @@ export function storedSchemaOf(
     structures: tablesAndViews(app).map((structure) => ({
       name: structure.name,
       form: formOf(structure),
-      fields: [...structure.fields.values()].map(({ name, type, notNull, maxLength, pattern, targets }) => ({
-        name,
-        type,
-        notNull,
-        maxLength,
-        pattern,
-        targets,
-      })),
+      fields: storedFields(structure).map(storedFieldOf),
       containers: [...structure.containers.values()].map(({ name, of }) => [name, of]),
       uniques: structure.kind === 'table' ? structure.uniques.map((unique) => unique.fields) : [],
       checks: structure.checks.map((check) => check.text),
@@ -138,6 +178,7 @@ export function storedSchemaOf(
       key: structure.kind === 'view' ? [...structure.partitionKey, ...structure.clusteringColumns] : [],
       homes: descriptorsOf(types.filter((type) => type.members.has(structure.name))),
       singletonId: ids.get(structure.name),
+      ...(structure.kind === 'table' && tableFeatures(structure)),
     })),
     argumentFields: argumentFieldsOf(app),
     liveProjectors: live.sort(),

@@ -33,8 +33,8 @@ export function jsonText(input: unknown): string {
   function write(given: unknown): void {
     // Code can build a value that repeats its parts too often to be written out.
     if (text.length > 8 * MAX_JSON_BYTES) throw new NotJson(`it is longer than ${MAX_JSON_BYTES} bytes`);
-    const { toJSON } = (kindOf(given) === 'Object' ? given : {}) as { toJSON?: unknown };
-    const value = typeof toJSON === 'function' ? toJSON.call(given) : given;
+    const toJSON = (given as { toJSON?: unknown } | undefined)?.toJSON;
+    const value = typeof toJSON === 'function' && kindOf(given) === 'Object' ? toJSON.call(given) : given;
     const scalar = scalarText(value);
     if (scalar !== undefined) {
       text += scalar;

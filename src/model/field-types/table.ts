@@ -50,7 +50,10 @@ const JSON_TEXT = {
   inViewKey: 'never',
   isJsonText: true,
   explain: (input: unknown) => tryJsonText(input).fault,
-  decode: (input: unknown) => (input === null ? undefined : tryJsonText(input).text),
+  decode(input: unknown) {
+    const { text } = tryJsonText(input);
+    return text === 'null' ? undefined : text;
+  },
   zero: '',
   zeroIsEmpty: true,
 } as const;

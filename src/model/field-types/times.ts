@@ -33,7 +33,8 @@ function explainTime(input: unknown): string | undefined {
     return Number.isInteger(input) ? undefined : 'if it counts seconds, multiply it by 1000';
   if (input instanceof Date) return 'the Date is invalid';
   if (typeof input !== 'string' || !/^\d{4}-\d\d-\d\d/.test(input)) return int64.explain?.(input);
-  if (DAY.test(input)) return 'it has no time and no offset, as 2026-01-01T00:00:00Z has';
+  if (DAY.test(input))
+    return `it has no time and no offset; send such as 2026-01-01T00:00:00Z or ${Date.UTC(2026, 0, 1)}`;
   const match = TIME.exec(input);
   if (!match) return 'write it as 2026-01-01T09:30:00Z or 2026-01-01T09:30:00+02:00';
   if (!match[6]) return 'it has no offset; end it with Z for UTC, or with one such as +02:00';
