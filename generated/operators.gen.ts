@@ -9,4 +9,7 @@ export type Operators<Value> = {
   $in?: readonly (Value | null)[];
   $nin?: readonly (Value | null)[];
   $exists?: boolean;
+  $startsWith?: Value extends string ? string : never;
+  $contains?: Value extends string ? string : never;
+  $has?: Value extends readonly (infer Item)[] ? Item : never;
 };

@@ -112,7 +112,7 @@ export const routes = {
     url: '/api/v2/apps/:owner/:app/workspaces/:wsid/docs/:table',
     status: 200,
     token: 'optional',
-    formParameters: false,
+    formParameters: true,
     path: Type.Object({ "owner": Type.String(), "app": Type.String(), "wsid": Type.Union([Type.Integer({"minimum":0}), Type.BigInt({ minimum: 0n, exclusiveMaximum: 2n ** 63n })]), "table": Type.String() }, { additionalProperties: false }),
     query: Type.Object({ "where": Type.Optional(Type.String()), "order": Type.Optional(Type.String()), "skip": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "limit": Type.Optional(Type.Integer({"minimum":0,"maximum":9007199254740991})), "include": Type.Optional(Type.String()), "keys": Type.Optional(Type.String()), "count": Type.Optional(Type.Integer({"minimum":0,"maximum":1})), "cursor": Type.Optional(Type.String()), "search": Type.Optional(Type.String()) }, { additionalProperties: false }),
     headers: Type.Object({  }),

@@ -588,6 +588,7 @@ export const spec: Record<string, unknown> = {
      },
      {}
     ],
+    "x-form-parameters": true,
     "parameters": [
      {
       "$ref": "#/components/parameters/where"

@@ -3,17 +3,22 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { compileApp } from '../../src/host/apps.js';
 import { findRole, findWorkspace } from '../../src/model/names.js';
 import { writeClient } from '../../src/publish/client/write-client.js';
 import { writeBistro } from '../publish/bistro.js';
 import { launchBrowser } from '../publish/browser.js';
+import { writeDesk } from '../publish/desk.js';
 import { veranda } from '../support/command.js';
 import { writeFiles } from '../support/folders.js';
 import { PASSWORD, startApp } from '../support/server.js';
+import { DESK_MISTAKES, DESK_PROGRAM } from './desk-program.js';
 import { MISTAKES, PROGRAM } from './program.js';
 import { writeShop } from './shop.js';
+
+const ALL_MISTAKES = [...MISTAKES, ...DESK_MISTAKES];
+const deskFolder = writeDesk();
 
 let app, project, errors, program, api, wsid, clerk;
 
@@ -28,18 +33,29 @@ function compile(folder, compilerOptions) {
   });
 }
 
+function writeClientOf(source, workspaceName, role, folder) {
+  const compiled = compileApp(source).app;
+  const workspace = findWorkspace(compiled, workspaceName);
+  return writeClient(compiled, workspace, findRole(workspace, role), folder);
+}
+
 const clientArgs = () => ['client', app.folder, 'shop.Store', 'shop.Clerk'];
 
 beforeAll(async () => {
   app = await startApp(writeShop());
-  const preamble = "import type { Api } from './api/index.js'; declare const api: Api; const path = { wsid: 1 };";
+  const preamble = [
+    "import type { Api } from './api/index.js'; import type { Api as Desk } from './desk/index.js';",
+    'declare const api: Api, desk: Desk; const path = { wsid: 1 };',
+  ].join(' ');
   project = writeFiles({
     'package.json': '{"type":"module"}',
     'api/notes.txt': 'mine',
     'program.ts': PROGRAM,
-    'mistakes.ts': [preamble, ...MISTAKES.map(([line]) => `${line};`)].join('\n'),
+    'desk-program.ts': DESK_PROGRAM,
+    'mistakes.ts': [preamble, ...ALL_MISTAKES.map(([line]) => `${line};`)].join('\n'),
   });
   expect(await veranda([...clientArgs(), '--out', 'api'], { cwd: project })).toMatchObject({ code: 0, stderr: '' });
+  await writeClientOf(deskFolder, 'shop.Store', 'shop.Agent', join(project, 'desk'));
   errors = await compile(project, { module: 'nodenext', outDir: 'out' });
   program = await import(pathToFileURL(join(project, 'out/program.js')).href);
   clerk = await app.member(await app.newWorkspace(), 'shop.Clerk');
@@ -52,9 +68,12 @@ test('a program that uses the client compiles under strict TypeScript', () => {
   expect(errors.filter((error) => !error.startsWith('mistakes.ts'))).toEqual([]);
 });
 
-test.each(MISTAKES.map(([line, word], index) => [line, word, index + 2]))('%s does not compile', (_line, word, at) => {
-  expect(errors.find((error) => error.startsWith(`mistakes.ts(${at},`))).toContain(word);
-});
+test.each(ALL_MISTAKES.map(([line, word], index) => [line, word, index + 2]))(
+  '%s does not compile',
+  (_line, word, at) => {
+    expect(errors.find((error) => error.startsWith(`mistakes.ts(${at},`))).toContain(word);
+  },
+);
 
 test('it creates, filters, sorts, picks fields and pages', async () => {
   const { Maker, ...found } = await program.filter(api, wsid);
@@ -98,6 +117,48 @@ test('a retry has no second effect, and a stale edit is refused', async () => {
 
 test('a batch takes an int64 too', async () => {
   expect(await program.batch(api, wsid)).toBe(9007199254740993n);
+});
+
+describe('with every type of field', () => {
+  let deskApp, desk, agent, deskApi;
+
+  beforeAll(async () => {
+    deskApp = await startApp(deskFolder);
+    desk = await import(pathToFileURL(join(project, 'out/desk-program.js')).href);
+    agent = await deskApp.member(await deskApp.newWorkspace(), 'shop.Agent');
+    deskApi = desk.createApi({ baseUrl: deskApp.url, token: agent.token });
+  });
+  afterAll(() => deskApp.close());
+
+  test('a write answers with its record, whose integers are exact in lists and JSON too', async () => {
+    expect(await desk.fields(deskApi, agent.wsid)).toEqual({
+      typed: ['open', [1n, 2n ** 60n], [1e18], 1000, 5n],
+      author: agent.user.profileWSID,
+      custom: [{ id: 123456789012345678901234567890n, list: [1, null] }, 2n ** 60n],
+      amounts: [7n],
+    });
+  });
+
+  test('it upserts, finds, searches and adds up', async () => {
+    expect(await desk.lists(deskApi, agent.wsid, deskApp.url)).toEqual({
+      budget: 9n,
+      found: [
+        {
+          ...{ Subject: 'Printer jam', Labels: ['a'], Notes: [{ Text: 'Soon' }] },
+          Author: expect.objectContaining({ id: agent.user.profileWSID }),
+        },
+      ],
+      paged: ['Printer ink', 'Printer jam'],
+      notes: [{ Text: 'Soon' }],
+      groups: [
+        {
+          ...{ by: { 'Team.Budget': 9n, Opened: '2030' }, count: 2 },
+          ...{ sum: { Cost: 7n, Hours: 3 }, avg: { Cost: 3.5 }, max: { Cost: 4n } },
+        },
+      ],
+      plain: { results: [{ Cost: 4n }] },
+    });
+  });
 });
 
 test('in a browser, a page of another origin signs in, reads an int64, uploads, uses ETags and watches', async () => {
@@ -202,10 +263,9 @@ test("the restaurant's clients, and those of an app with every kind of resource,
   for (const [source, workspaceName, roles] of [
     ['examples/restaurant', 'restaurant.Restaurant', restaurantRoles],
     [writeBistro(), 'shop.Store', ['shop.Manager', 'shop.Clerk', 'shop.Marked', 'sys.Anonymous']],
+    [deskFolder, 'shop.Store', ['shop.Customer']],
   ]) {
-    const compiled = compileApp(source).app;
-    const workspace = findWorkspace(compiled, workspaceName);
-    for (const role of roles) await writeClient(compiled, workspace, findRole(workspace, role), join(folder, role));
+    for (const role of roles) await writeClientOf(source, workspaceName, role, join(folder, role));
   }
   const options = { module: 'esnext', moduleResolution: 'bundler', noEmit: true, verbatimModuleSyntax: true };
   const checks = { noUncheckedIndexedAccess: true, noUnusedLocals: true, erasableSyntaxOnly: true };

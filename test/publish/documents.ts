@@ -9,16 +9,24 @@ import { writeFiles } from '../support/folders.js';
 export const servedDocument = (app, workspace, role) =>
   ok(app.api(app.systemToken()).get(`schemas/${workspace}/roles/${role}`));
 
-/** Each operation with its `method`, its `path`, and the `route` below the workspace. */
+const operations = new WeakMap();
+
+/** Each operation with its `method`, its `path`, the `route` below the workspace, and its parameters spelt out. */
 export function operationsOf(document) {
-  return Object.entries(document.paths).flatMap(([path, item]) =>
-    Object.entries(item).map(([method, operation]) => ({
-      ...operation,
-      method: method.toUpperCase(),
-      path,
-      route: /^\/apps\/[^/]+\/[^/]+\/workspaces\/\{wsid\}\/(.*)/.exec(path)?.[1],
-    })),
-  );
+  const spelt = (parameter) => document.components.parameters?.[parameter.$ref?.split('/').at(-1)] ?? parameter;
+  const found =
+    operations.get(document) ??
+    Object.entries(document.paths).flatMap(([path, item]) =>
+      Object.entries(item).map(([method, operation]) => ({
+        ...operation,
+        ...(operation.parameters && { parameters: operation.parameters.map(spelt) }),
+        method: method.toUpperCase(),
+        path,
+        route: /^\/apps\/[^/]+\/[^/]+\/workspaces\/\{wsid\}\/(.*)/.exec(path)?.[1],
+      })),
+    );
+  operations.set(document, found);
+  return found;
 }
 
 /** The component that a schema refers to, also as the first part of an `allOf`. */
@@ -41,13 +49,19 @@ function forRequests(schemas) {
 /** Returns `errorsOf(schema, value)`: what Ajv finds wrong with a `request` or a `response`, or `null`. */
 export function validatorOf(document, direction) {
   const { schemas } = document.components;
-  const ajv = new Ajv({ strict: false, validateFormats: false, code: { optimize: false } });
+  // Redocly's lint checks the schemas themselves. A component is compiled once, and not again for each that has it.
+  const options = { meta: false, validateSchema: false, inlineRefs: false, code: { optimize: false } };
+  const ajv = new Ajv({ strict: false, validateFormats: false, ...options });
   ajv.addSchema({ components: { schemas: direction === 'request' ? forRequests(schemas) : schemas } }, 'document');
   const compiled = new Map();
-  return (schema, value) => {
+  function compile(schema) {
     const text = JSON.stringify(schema).replaceAll('"#/components', '"document#/components');
     if (!compiled.has(text)) compiled.set(text, ajv.compile(JSON.parse(text)));
-    const validate = compiled.get(text);
+    return compiled.get(text);
+  }
+  return (schema, value) => {
+    if (!compiled.has(schema)) compiled.set(schema, compile(schema));
+    const validate = compiled.get(schema);
     validate(value);
     return validate.errors;
   };

@@ -14,6 +14,12 @@ const workspace = `
   TABLE Order INHERITS sys.CDoc (Year int32 NOT NULL, Month int32 NOT NULL);
   TABLE Schema INHERITS sys.CSingleton (Version int32);
   TABLE Receipt INHERITS sys.ODoc (Lines TABLE ReceiptLine (Qty int32 NOT NULL));
+  TABLE Post INHERITS sys.CDoc (
+    Author user NOT NULL DEFAULT CURRENT_USER, Title varchar NOT NULL, Slug varchar NOT NULL, Tags varchar(20)[],
+    State ENUM('draft', 'it\\'s out') NOT NULL DEFAULT 'draft', Views int64[], Extra json, Day date, Seen timestamp,
+    Likes int32 AS COUNT(Fans)
+  );
+  TABLE Fan INHERITS sys.CDoc (Post ref(Post) NOT NULL REVERSE Fans, Since timestamp NOT NULL DEFAULT NOW);
   VIEW Sales (Year int32, Month int32, Orders int32, offs int64, PRIMARY KEY ((Year), Month)) AS RESULT OF CountSales;
   TYPE RestockParams (Item ref(Item) NOT NULL, Qty int32 NOT NULL);
   TYPE Level (Stock int32 NOT NULL);
@@ -28,6 +34,9 @@ const workspace = `
     QUERY Ping RETURNS void;
     SYNC PROJECTOR CountSales AFTER INSERT ON Order INTENTS(sys.View(Sales));
     PROJECTOR Report AFTER EXECUTE ON (Pay, Restock);
+    COMMAND Publish;
+    TRIGGER MakeSlug BEFORE INSERT OR UPDATE ON Post;
+    TRIGGER Guard BEFORE UPDATE ON Fan;
     FUNCTION IsFair(default currency) RETURNS bool;
   );`;
 const outside = "ALTER WORKSPACE sys.AppWorkspaceWS (EXTENSION ENGINE BUILTIN (JOB Tidy '@daily'));";
@@ -55,6 +64,19 @@ export default {
       (await records.find('shop.Schema'))?.Version?.toFixed();
     },
     Copy: ({ args, records }) => records.get('shop.Item', Number(args.from)),
+    async Publish({ records }) {
+      const Post = records.create('shop.Post', { Title: 'Hi', State: "it's out", Tags: ['a'], Views: [1, 2n], Extra: {}, Seen: new Date() });
+      records.create('shop.Fan', { Post });
+      const [post] = await records.list('shop.Post', {
+        where: { Tags: { $has: 'a' }, Title: { $startsWith: 'H' }, Fans: { $some: { Since: { $gt: '2026-01-01T00:00:00Z' } } } },
+        order: ['-Likes', 'Day'],
+        include: ['Fans.Post', 'Author'],
+      });
+      post?.Fans[0]?.Post.Views?.[0]?.toString(post.Author.id + (post.Likes ?? 0));
+      (await records.list('shop.Fan', { keys: ['id'], limit: 1 }))[0]?.id.toFixed();
+      (await records.count('shop.Fan', { where: { Post, 'Post.Title': 'Hi' } })).toFixed();
+      (await records.asCaller.get('shop.Post', Post)).Title?.trim();
+    },
   },
   queries: {
     async *SalesOfYear({ args, views, events, http, federation, tokens }) {
@@ -73,11 +95,19 @@ export default {
         const key = { Year: record.Year, Month: record.Month };
         const row = await views.get('shop.Sales', key);
         views.put('shop.Sales', { ...key, Orders: (row?.Orders ?? 0) + 1, offs: event.offset });
+        views.delete('shop.Sales', { Year: 0, Month: 0 });
       }
+      for (const change of event.changes) if (change.table === 'shop.Post') change.record.Slug.trim();
     },
     async Report({ event, logger, mail, http, federation }) {
       mail.send({ to: 'a@example.com', subject: (await federation.readBlob(1, 2)).contentType, text: (await http.request('url')).text() });
       logger.info(event.command === 'shop.Pay' ? event.args.Lines.join() : event.args.Qty.toFixed());
+    },
+  },
+  triggers: {
+    MakeSlug: ({ record }) => ({ Slug: record.Title?.toLowerCase() }),
+    async Guard({ record, before, records }) {
+      if (before && (await records.count('shop.Fan')) > 1) record.Since = before.Since;
     },
   },
   jobs: { Tidy: ({ now, mail, secrets }) => mail.sendNow({ to: secrets.get('admin'), subject: 'Tidy', text: now.toFixed() }) },
@@ -128,6 +158,13 @@ const MISTAKES = [
   ['a mail without a subject', "subject: 'Tidy', ", '', "'subject' is missing"],
   ['a device check that gives no boolean', 'Boolean(await', 'String(await', "'string' is not"],
   ['an unknown field in a device check', '{ Name: device.login }', '{ Nmae: device.login }', 'Nmae'],
+  ['a value that an ENUM lacks', 'State: "it', 'State: "It', 'is not assignable'],
+  ['writing a computed field', "Title: 'Hi', State", "Title: 'Hi', Likes: 1, State", 'Likes'],
+  ['a computed field in an event', 'change.record.Slug', 'change.record.Likes', "'Likes' does not exist"],
+  ['an unknown field in a filter', '$some: { Since', '$some: { Sinse', 'Sinse'],
+  ['a field that keys left out', '?.id.toFixed', '?.Since.toFixed', "'Since' does not exist"],
+  ['a field that the caller may not see', 'Post)).Title?.trim', 'Post)).Title.trim', 'possibly'],
+  ['a wrong value from a trigger', 'record.Since = before.Since', "record.Post = 'one'", "'string' is not"],
   ['a missing query', 'Ping() {},', '', "'Ping' is missing"],
   ['a missing job', 'jobs: {', '// jobs: {', "'jobs' is missing"],
   ['an undeclared query', 'Ping() {},', 'Ping() {}, Pong() {},', 'Pong'],

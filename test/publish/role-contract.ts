@@ -8,8 +8,17 @@ import { checkBatch } from './contract/batch.js';
 import { checkBlobs } from './contract/blobs.js';
 import { teamChecks } from './contract/members.js';
 import { checkNotifications } from './contract/notifications.js';
-import { checkPaging, checkVersions } from './contract/reads.js';
-import { ABSENT_ID, changing, offeredBy, refuse, succeed } from './contract/requests.js';
+import { checkListForms, checkPaging, checkVersions } from './contract/reads.js';
+import {
+  ABSENT_ID,
+  changing,
+  offeredBy,
+  refuse,
+  sendRefused,
+  sideBySide,
+  succeed,
+  succeedWithRecord,
+} from './contract/requests.js';
 import { checkSchemas } from './contract/schemas.js';
 import { checkAllSpecs } from './contract/specs.js';
 import { componentOf, jsonSchemaOf, operationsOf, servedDocument, validatorOf } from './documents.js';
@@ -33,25 +42,26 @@ async function holderOf(app, workspace, role) {
   return { holder: workspace.as(user.token), login: user.login };
 }
 
-/** Every request that could be made to a table, view or function, whatever any document says. Writes come first. */
+/** Every request that could be made to a table, view or function, whatever any document says. */
 function everyRoute({ members }) {
   const tables = concreteTables(members).sort((left, right) => right.singleton - left.singleton);
   const routes = (resources, method, route) =>
     resources.map((resource) => ({ resource, method, route: route.replace('*', resource.name) }));
-  return [
-    ...routes(tables, 'POST', 'docs/*'),
-    ...routes(
-      allOf(members, 'command').filter(({ name }) => name !== LAST),
-      'POST',
-      'commands/*',
-    ),
-    ...routes(tables, 'PATCH', 'docs/*/{id}'),
-    ...routes(tables, 'GET', 'docs/*/{id}'),
-    ...routes(tables, 'GET', 'cdocs/*'),
-    ...routes(allOf(members, 'view'), 'GET', 'views/*'),
-    ...routes(allOf(members, 'query'), 'GET', 'queries/*'),
-    ...routes(tables, 'DELETE', 'docs/*/{id}'),
-  ];
+  const commands = allOf(members, 'command').filter(({ name }) => name !== LAST);
+  return {
+    writes: [
+      ...routes(tables, 'POST', 'docs/*'),
+      ...routes(commands, 'POST', 'commands/*'),
+      ...routes(tables, 'PATCH', 'docs/*/{id}'),
+    ],
+    reads: [
+      ...routes(tables, 'GET', 'docs/*/{id}'),
+      ...routes(tables, 'GET', 'cdocs/*'),
+      ...routes(allOf(members, 'view'), 'GET', 'views/*'),
+      ...routes(allOf(members, 'query'), 'GET', 'queries/*'),
+    ],
+    removals: routes(tables, 'DELETE', 'docs/*/{id}'),
+  };
 }
 
 function builtInInputs(type, data) {
@@ -88,20 +98,28 @@ async function checkCreate(check, operation, table) {
   const newRecord = () => check.samples.newRecord(table.name, (name, member) => offered.get(name).has(member));
   for (const [member, value] of Object.entries(await check.samples.tree(table.name))) {
     if (offered.get(table.name).has(member)) continue;
-    await refuse(check, 'POST', operation.route, { body: { ...(await newRecord()), [member]: value } });
+    refuse(check, 'POST', operation.route, { body: { ...(await newRecord()), [member]: value } });
   }
-  await succeed(check, operation, { body: await newRecord() });
+  // Once a singleton exists, another is refused whatever is granted.
+  if (table.singleton) await sendRefused(check);
+  await succeedWithRecord(check, operation, { body: await newRecord() });
 }
 
 async function checkUpdate(check, operation, table, id) {
   const schema = jsonSchemaOf(operation.requestBody);
   const values = Object.entries(await check.samples.values(table.name));
-  for (const [name, value] of [...values, ['sys.IsActive', false], ['sys.IsActive', true]]) {
-    const body = { [name]: value };
-    if (check.requestErrors(schema, body))
-      await refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body: await changing(check, table.name, id, body) });
-    else await succeed(check, operation, { id, body });
+  const bodies = [...values, ['sys.IsActive', false], ['sys.IsActive', true]].map((entry) =>
+    Object.fromEntries([entry]),
+  );
+  const [first, ...others] = bodies.filter((body) => !check.requestErrors(schema, body));
+  const stored = await check.system.read(table.name, table.singleton ? 0 : id);
+  for (const body of bodies.filter((each) => check.requestErrors(schema, each))) {
+    refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body: changing(stored, body) });
   }
+  // They change the record only as it is now.
+  if (others.length + 1 < bodies.length) await sendRefused(check);
+  await succeedWithRecord(check, operation, { id, body: first ?? {} });
+  for (const body of others) await succeed(check, operation, { id, body });
 }
 
 async function checkRead(check, operation, resource, id) {
@@ -118,22 +136,24 @@ async function checkRead(check, operation, resource, id) {
 
   const answer = jsonSchemaOf(operation.responses[200]);
   const { properties = {} } = componentOf(check.document, answer.properties?.results.items ?? answer);
-  const expandable = Object.entries(properties).filter(([, schema]) => schema.oneOf || schema.anyOf || schema.items);
+  const expandable = Object.entries(properties).filter(
+    ([, schema]) => schema.oneOf || schema.anyOf || schema.items?.$ref,
+  );
   const path = operation.route.replace('{id}', id);
-  for (const [include, schema] of expandable) {
+  await sideBySide(expandable, async ([include, schema]) => {
     const { type, targets } = resource.fields?.get(include) ?? {};
     // A ref with other targets too may lead to a record that the role cannot read.
     const mayBeHidden = type === 'ref' && (schema.oneOf ?? schema.anyOf).length - 1 !== targets?.length;
-    if (mayBeHidden && (await check.holder.get(path, { ...query, include })).status === 403) continue;
+    if (mayBeHidden && (await check.holder.get(path, { ...query, include })).status === 403) return;
     await succeed(check, operation, { id, query: { ...query, include } });
     check.report.included++;
-  }
-  for (const name of resource.fields?.keys() ?? []) {
+  });
+  await sideBySide([...(resource.fields?.keys() ?? [])], async (name) => {
     if (name in properties) await ok(check.holder.get(path, { ...query, keys: name }));
-    else await refuse(check, 'GET', path, { query: { ...query, keys: name } });
-  }
-  for (const name of resource.containers?.keys() ?? []) {
-    if (!(name in properties)) await refuse(check, 'GET', path, { query: { ...query, include: name } });
+    else refuse(check, 'GET', path, { query: { ...query, keys: name } });
+  });
+  for (const name of [...(resource.containers?.keys() ?? []), ...(resource.reverses?.keys() ?? [])]) {
+    if (!(name in properties)) refuse(check, 'GET', path, { query: { ...query, include: name } });
   }
 }
 
@@ -153,7 +173,7 @@ async function checkListed(check, operation, resource) {
     return refuse(check, method, route.replace('{id}', ABSENT_ID), { body: example }, [404]);
   }
   if (method === 'PATCH') return checkUpdate(check, operation, resource, id);
-  if (method === 'DELETE') return succeed(check, operation, { id });
+  if (method === 'DELETE') return succeedWithRecord(check, operation, { id });
   return checkRead(
     check,
     operation,
@@ -175,19 +195,20 @@ async function checkUnlisted(check, { resource, method, route }) {
   if (route.startsWith('cdocs') && (resource.family !== 'C' || resource.nested)) statuses.push(400);
 
   if (method === 'PATCH') {
-    const values = isOwnTable ? Object.entries(await samples.values(name)) : [];
-    for (const entry of [...values.slice(0, 1), ['sys.IsActive', true], ['sys.IsActive', false]]) {
-      await refuse(check, method, path, { body: Object.fromEntries([entry]) }, statuses);
+    const values = isOwnTable ? Object.entries(await samples.firstValues(name, 1)) : [];
+    for (const entry of [...values, ['sys.IsActive', true], ['sys.IsActive', false]]) {
+      refuse(check, method, path, { body: Object.fromEntries([entry]) }, statuses);
     }
   } else if (method === 'POST' && isOwnTable) {
     const body = await samples.newRecord(name);
     if (name === type.descriptor) statuses.push(409);
     if (resource.nested && !body['sys.ParentID']) statuses.push(400);
-    await refuse(check, method, path, { body }, statuses);
+    refuse(check, method, path, { body }, statuses);
+    if (resource.singleton) await sendRefused(check);
   } else {
     const where =
       kind === 'view' ? Object.fromEntries(resource.partitionKey.map((key) => [key, { $in: [] }])) : undefined;
-    await refuse(check, method, path, { body: method === 'POST' ? {} : undefined, query: { where } }, statuses);
+    refuse(check, method, path, { body: method === 'POST' ? {} : undefined, query: { where } }, statuses);
   }
 }
 
@@ -235,6 +256,12 @@ export async function checkRoleContract(
       [...pending].find(
         (found) => Object.entries(wanted).every(([key, value]) => found[key] === value) && pending.delete(found),
       ),
+    /** Whether the document has an operation of API v2: for one resource, or for any. */
+    lists: (operation, resource = undefined) =>
+      operationsOf(document).some(
+        ({ 'x-veranda': source }) => source.operation === operation && (!resource || source.resource === resource),
+      ),
+    refusals: [],
     requestErrors: validatorOf(document, 'request'),
     responseErrors: validatorOf(document, 'response'),
     offset: async () => (await ok(system.patch(descriptor, { 'sys.IsActive': true }))).currentWLogOffset,
@@ -251,13 +278,21 @@ export async function checkRoleContract(
   };
 
   await checkAccounts(check);
-  for (const request of everyRoute(type)) await checkRoute(check, request);
+  const { writes, reads, removals } = everyRoute(type);
+  for (const requests of [writes, reads]) {
+    for (const request of requests) await checkRoute(check, request);
+    await sendRefused(check);
+  }
+  for (const table of concreteTables(type.members)) await checkListForms(check, table);
   await checkBatch(check);
   await checkBlobs(check);
+  for (const request of removals) await checkRoute(check, request);
+  await sendRefused(check);
   await checkNotifications(check);
   await checkSchemas(check);
   await checkAllSpecs(check);
   await checkRoute(check, { resource: type.members.get(LAST), method: 'POST', route: `commands/${LAST}` });
+  await sendRefused(check);
   expect(
     [...pending].map(({ operationId }) => operationId),
     'listed, but not tried',

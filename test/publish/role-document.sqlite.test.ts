@@ -220,7 +220,7 @@ test('versions, retries and paging are declared where they apply', async () => {
       ...{ listArticles: paged, readSales: paged, salesOfYear: paged, login: '' },
     },
   );
-  expect(Object.keys(document.components.headers)).toEqual(['ETag']);
+  expect(Object.keys(document.components.headers)).toEqual(['ETag', 'PreferenceApplied']);
 });
 
 test('a command that takes raw text is described so', async () => {

@@ -1,6 +1,7 @@
 import { accessOf } from '../../src/model/access.js';
 import { holdersOf } from '../../src/model/links.js';
 import { allOf, concreteTables } from '../../src/model/names.js';
+import { isServerSet, storedFields } from '../../src/model/stored-fields.js';
 import { exampleOf } from '../../src/publish/document/examples.js';
 import { ok } from '../support/client.js';
 
@@ -58,9 +59,9 @@ export function sampleData({ model, type, system, profile, mail }, inputs) {
     return proofs.get(key);
   }
 
-  /** A value for each ordinary field. */
-  async function values(name) {
-    const { kind, fields, uniques = [] } = structure(name);
+  /** A value for each ordinary field that is wanted, and that the server does not set. */
+  async function values(name, isWanted = () => true) {
+    const { kind, uniques = [] } = structure(name);
     const made = exampleOf(audience, { ...structure(name), containers: new Map() }, 'Args');
     delete made['sys.ID'];
     for (const field of uniques.flatMap((unique) => unique.fields)) {
@@ -68,7 +69,8 @@ export function sampleData({ model, type, system, profile, mail }, inputs) {
     }
     const wasUnderWay = underWay.has(name);
     underWay.add(name);
-    for (const field of fields.values()) {
+    for (const field of storedFields(structure(name)).filter((each) => isWanted(each.name) && !isServerSet(each))) {
+      if (field.type === 'user') made[field.name] = profile.wsid;
       if (field.type === 'ref' && !field.name.startsWith('sys.')) made[field.name] = await refFor(field);
       if (field.type === 'blob')
         made[field.name] = await (kind === 'table' ? upload(name, field.name) : record('sys.BLOB'));
@@ -76,12 +78,21 @@ export function sampleData({ model, type, system, profile, mail }, inputs) {
     }
     if (!wasUnderWay) underWay.delete(name);
     Object.assign(made, await inputs[name]?.({ record, system, serial: ++serial }));
-    return Object.fromEntries(Object.entries(made).filter(([, value]) => value !== undefined));
+    return Object.fromEntries(Object.entries(made).filter(([field, value]) => value !== undefined && isWanted(field)));
+  }
+
+  /** Those of the first few fields. */
+  async function firstValues(name, count) {
+    const fields = storedFields(structure(name)).filter(
+      (field) => !field.name.startsWith('sys.') && !isServerSet(field),
+    );
+    const first = fields.slice(0, count).map((field) => field.name);
+    return values(name, (field) => first.includes(field));
   }
 
   /** Values and one child in each container, as far as `offers(structureName, member)` allows. */
   async function tree(name, offers = () => true, rawIds = { last: 0, tables: new Map() }, ancestors = []) {
-    const made = Object.fromEntries(Object.entries(await values(name)).filter(([field]) => offers(name, field)));
+    const made = await values(name, (field) => offers(name, field));
     if (structure(name).family === 'O') {
       made['sys.ID'] = ++rawIds.last;
       rawIds.tables.set(name, rawIds.last);
@@ -131,8 +142,12 @@ export function sampleData({ model, type, system, profile, mail }, inputs) {
     }
     if (table.nested && holdersOf(type, table).length === 0) return undefined;
     if (table.family === 'O' || name === 'sys.ChildWorkspace') return storeByCommand(name);
-    if (!table.singleton) return system.create(name, await newRecord(name));
-    if ((await system.get(`docs/${name}/0`)).status === 404) await system.create(name, await newRecord(name));
+    // A system token is nobody's.
+    const authors = [...table.fields.values()].filter(({ serverDefault }) => serverDefault === 'CURRENT_USER');
+    const signed = Object.fromEntries(authors.map((field) => [field.name, profile.wsid]));
+    const create = async () => system.create(name, { ...(await newRecord(name)), ...signed });
+    if (!table.singleton) return create();
+    if ((await system.get(`docs/${name}/0`)).status === 404) await create();
     return (await system.read(name, 0))['sys.ID'];
   }
 
@@ -142,5 +157,5 @@ export function sampleData({ model, type, system, profile, mail }, inputs) {
     return stored.get(name);
   }
 
-  return { values, tree, newRecord, commandBody, record };
+  return { values, firstValues, tree, newRecord, commandBody, record };
 }

@@ -22,6 +22,7 @@ export interface Extensions {
     MailReceipt: veranda.TypedAsyncProjector<Schema>;
   };
   jobs?: { [name: string]: never };
+  triggers?: { [name: string]: never };
   functions: {
     /** Whether a name is in the IANA time zone database. */
     IsTimeZone: (Name_1: string | undefined) => boolean | undefined;
@@ -340,7 +341,7 @@ export interface BillInput {
   /** The login of whoever took the order. */
   Waiter?: string | null;
   /** When the order was placed. */
-  PlacedAt: number;
+  PlacedAt: number | string | Date;
   /** The sum of the lines, in ten-thousandths. */
   Total: bigint | number;
   /** Whether it has been settled. */
@@ -522,13 +523,13 @@ export interface SysInviteInput {
   /** 2 invited, 4 joined, 7 cancelled, 9 left. */
   State: number;
   /** Until when it can be accepted. */
-  ExpireDatetime?: number | null;
+  ExpireDatetime?: number | string | Date | null;
   /** Stands for the code that was mailed, which only the invitee knows. */
   VerificationCode?: string | null;
   /** When the address was first invited. */
-  Created?: number | null;
+  Created?: number | string | Date | null;
   /** When the invitation last changed. */
-  Updated?: number | null;
+  Updated?: number | string | Date | null;
   /** The membership that it led to. */
   SubjectID?: number | null;
   /** 1 if a user accepted, 2 if a device did. */
@@ -785,6 +786,8 @@ export type Schema = {
       unique: { Department: number; Name: string };
       id: [id: number];
       blobs: 'Picture';
+      refs: { Department: 'restaurant.Department' };
+      children: { Prices: 'restaurant.Price' };
     };
     'restaurant.Bill': {
       record: Bill;
@@ -793,6 +796,9 @@ export type Schema = {
       unique: never;
       id: [id: number];
       blobs: 'Slip';
+      refs: { DiningTable: 'restaurant.DiningTable'; Customer: 'restaurant.Customer' };
+      children: { Lines: 'restaurant.BillLine' };
+      times: 'PlacedAt';
     };
     'restaurant.BillLine': {
       record: BillLine;
@@ -800,6 +806,7 @@ export type Schema = {
       update: veranda.UpdateOf<BillLineInput>;
       unique: never;
       id: [id: number];
+      refs: { Article: 'restaurant.Article' };
     };
     'restaurant.Customer': {
       record: Customer;
@@ -814,6 +821,7 @@ export type Schema = {
       update: veranda.UpdateOf<DepartmentInput>;
       unique: { Name: string };
       id: [id: number];
+      refs: { Group: 'restaurant.Group' };
     };
     'restaurant.DiningTable': {
       record: DiningTable;
@@ -835,6 +843,8 @@ export type Schema = {
       update: never;
       unique: never;
       id: [id: number];
+      refs: { DiningTable: 'restaurant.DiningTable'; Customer: 'restaurant.Customer' };
+      children: { Lines: 'restaurant.OrderLine' };
     };
     'restaurant.OrderLine': {
       record: OrderLine;
@@ -842,6 +852,7 @@ export type Schema = {
       update: never;
       unique: never;
       id: [id: number];
+      refs: { Price: 'restaurant.Price' };
     };
     'restaurant.Price': {
       record: Price;
@@ -870,6 +881,7 @@ export type Schema = {
       update: never;
       unique: never;
       id: [id: number];
+      refs: { OwnerRecordID: string };
     };
     'sys.ChildWorkspace': {
       record: SysChildWorkspace;
@@ -891,6 +903,8 @@ export type Schema = {
       update: veranda.UpdateOf<SysInviteInput>;
       unique: { Email: string };
       id: [id: number];
+      refs: { SubjectID: 'sys.Subject' };
+      times: 'ExpireDatetime' | 'Created' | 'Updated';
     };
     'sys.JoinedWorkspace': {
       record: SysJoinedWorkspace;
@@ -919,6 +933,7 @@ export type Schema = {
       update: never;
       unique: never;
       id: [id?: number];
+      times: 'CreatedAtMs' | 'InitCompletedAtMs';
     };
   };
   views: {

@@ -12,6 +12,8 @@ const KINDS: Readonly<Record<string, Kind>> = {
   login: 'signIn',
   refreshToken: 'signIn',
   listDocuments: 'list',
+  listRecords: 'list',
+  findRecords: 'find',
   readView: 'list',
   runQuery: 'list',
   createBlob: 'upload',
@@ -21,6 +23,23 @@ const KINDS: Readonly<Record<string, Kind>> = {
   createChannel: 'stream',
 };
 
+/** The member of an answer that holds its rows, where that is not `result`. */
+const HOLDERS: Readonly<Record<string, string | undefined>> = {
+  listDocuments: 'results',
+  listRecords: 'results',
+  findRecords: 'results',
+  readView: 'results',
+  runQuery: 'results',
+  readTotals: 'results',
+  readDocument: undefined,
+  createDocument: 'record',
+  updateDocument: 'record',
+  deactivateDocument: 'record',
+  writeBatch: 'records',
+};
+
+const holderOf = ({ general }: ClientOperation): string | undefined =>
+  general in HOLDERS ? HOLDERS[general] : 'result';
 const kindOf = ({ general }: ClientOperation): Kind => KINDS[general] ?? 'call';
 const routeOf = ({ method, url }: ClientOperation): string => `${method} ${url}`;
 
@@ -43,11 +62,15 @@ function generatedNames(sdk: string): (operation: ClientOperation) => Generated 
 function methodType(operation: ClientOperation, { functionName, typeName }: Generated): string {
   const data = `types.${typeName}Data`;
   const answer = `types.${typeName}Responses[keyof types.${typeName}Responses]`;
-  const row = `types.${operation.row ?? 'SysAny'}`;
+  const row = `types.${operation.rows[0] ?? 'SysAny'}`;
   if (operation.general === 'readDocument') return `methods.GetMethod<${data}, ${row}>`;
+  if (operation.general === 'readTotals') return `methods.TotalsMethod<${data}, ${row}>`;
+  if (holderOf(operation)?.startsWith('record')) return `methods.WriteMethod<${data}, ${answer}>`;
   switch (kindOf(operation)) {
     case 'list':
       return `methods.ListMethod<${data}, ${row}>`;
+    case 'find':
+      return `methods.FindMethod<${data}, ${row}>`;
     case 'upload':
       return `methods.UploadMethod<${data}, ${answer}>`;
     case 'download':
@@ -65,9 +88,10 @@ function member(comment: string, name: string, type: string): string {
 }
 
 function answerEntries(operation: ClientOperation): string[] {
-  if (!operation.row) return [];
-  const holder = kindOf(operation) === 'list' ? 'results' : operation.general === 'readDocument' ? undefined : 'result';
-  return [`    ${JSON.stringify(routeOf(operation))}: ${JSON.stringify({ type: operation.row, member: holder })},`];
+  if (operation.rows.length === 0) return [];
+  const areTotals = operation.general === 'readTotals' || undefined;
+  const answer = { types: operation.rows, member: holderOf(operation), areTotals };
+  return [`    ${JSON.stringify(routeOf(operation))}: ${JSON.stringify(answer)},`];
 }
 
 /** `api.gen.ts`, for the source of hey-api's `sdk.gen.ts`. */
@@ -140,6 +164,7 @@ export type { Condition, Include, Key, Order, Selected, Where } from './runtime/
 export { ApiError } from './runtime/error.js';
 export { stringifyExact } from './runtime/json.js';
 export type { Page } from './runtime/methods.js';
+export type { Amount, Measurable, Group, Grouping } from './runtime/totals.js';
 export type { Subscription, Update, WatchOptions } from './runtime/watch.js';
 export * from './sdk/sdk.gen.js';
 export type * from './sdk/types.gen.js';

@@ -17,7 +17,8 @@ import type { App, Role, WorkspaceType } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { apiSource, INDEX_SOURCE } from './api-source.js';
-import { typedDocument, withVerbatimTypes } from './typed-document.js';
+import { typedDocument } from './typed-document.js';
+import { type Kinds, withVerbatimTypes } from './types.js';
 
 /** Only a file that has this line is ever replaced. */
 const HEADER = '// Written by `veranda client`. Do not edit.';
@@ -44,6 +45,21 @@ async function sdkSources(input: JsonObject): Promise<Record<string, string>> {
   }
 }
 
+/** hey-api's types, with what they need of the runtime and what the runtime needs of them. */
+function typesSource(written: string, kinds: Kinds): string {
+  const source = withVerbatimTypes(written);
+  const imports = ['constraints', 'totals']
+    .filter((module) => source.includes(`<${module}.`))
+    .map((module) => `import type * as ${module} from '../runtime/${module}.js';\n`);
+  const members = Object.entries(kinds).map(([name, ofRow]) => `    '${name}': ${JSON.stringify(ofRow)};\n`);
+  return `${imports.join('')}${source}
+declare module '../runtime/constraints.js' {
+  interface FieldKinds {
+${members.join('')}  }
+}
+`;
+}
+
 function isForeign(file: string): boolean {
   return existsSync(file) && !(statSync(file).isFile() && readFileSync(file, 'utf8').includes(HEADER));
 }
@@ -54,11 +70,10 @@ export async function writeClient(app: App, workspace: WorkspaceType, role: Role
   const typed = typedDocument(app, workspace, role);
   const sdk = await sdkSources(typed.document);
   const types = join('sdk', 'types.gen.ts');
-  const imports = "import type * as constraints from '../runtime/constraints.js';";
   const files = Object.entries({
     ...sdk,
     ...runtimeSources,
-    [types]: `${imports}\n${withVerbatimTypes(sdk[types] ?? '')}`,
+    [types]: typesSource(sdk[types] ?? '', typed.kinds),
     'api.gen.ts': apiSource(typed, sdk[join('sdk', 'sdk.gen.ts')] ?? ''),
     'index.ts': INDEX_SOURCE,
   }).map(([path, source]) => ({ file: join(folder, path), source }));

@@ -73,7 +73,9 @@ export function baseOperation(operationId: string): BaseOperation {
 
 function refsIn(node: unknown): string[] {
   if (typeof node !== 'object' || node === null) return [];
-  return Object.entries(node).flatMap(([key, value]) => (key === '$ref' ? [value as string] : refsIn(value)));
+  return Object.entries(node).flatMap(([key, value]) =>
+    key === '$ref' && typeof value === 'string' ? [value] : refsIn(value),
+  );
 }
 
 /** The spec's stand-in for a record, row or result of any app. */

@@ -4,6 +4,7 @@ import { UPLOAD_BLOB } from '../../model/capabilities.js';
 import { concreteTables } from '../../model/names.js';
 import { idParameter } from './data-operations.js';
 import { pascalCase } from './operation-ids.js';
+import { fileRules } from './rules.js';
 import type { Template } from './template.js';
 
 function tablesWith(field: string): Template<Table>['resources'] {
@@ -33,8 +34,9 @@ export function download(field: string): Template<Table> {
     countsAs: (_audience, table) => [['SELECT', table.name]],
     id: (name) => `download${name}${pascalCase(field)}`,
     summary: (name) => `Download ${field} of ${name}`,
-    details: (_describing, table) => ({
+    details: (describing, table) => ({
       fixed: { field },
+      statement: fileRules(describing, table, field),
       description: table.fields.get(field)?.description ?? `The BLOB in \`${field}\` of a \`${table.name}\`.`,
       parameters: idParameter(table),
     }),

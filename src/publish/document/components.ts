@@ -52,6 +52,14 @@ function bareVariants(audience: Audience, variants: readonly Variant[]): Variant
 
 export function createComponents(audience: Audience): Components {
   const variants = new Map<string, Variant>();
+  const shared = new Map<string, Schema>();
+
+  function share(wanted: string, schema: Schema): Schema {
+    let name = wanted;
+    while (audience.app.declarations.has(name)) name += '_';
+    shared.set(name, schema);
+    return { $ref: SCHEMAS + name };
+  }
 
   function refTo(structure: Structure, form: Form): Schema {
     let name = `${structure.name}_${form}`;
@@ -65,7 +73,7 @@ export function createComponents(audience: Audience): Components {
     const byStructure = new Map<QName, Variant[]>();
     // A Map's iterator also visits the variants that these schemas ask for.
     for (const variant of variants.values()) {
-      variant.schema = structureSchema({ ...audience, refTo }, variant.structure, variant.form);
+      variant.schema = structureSchema({ ...audience, refTo, share }, variant.structure, variant.form);
       byStructure.set(variant.structure.name, [...(byStructure.get(variant.structure.name) ?? []), variant]);
     }
     const bare = [...byStructure].map(([name, group]) => ({ name, group: bareVariants(audience, group) }));
@@ -77,8 +85,8 @@ export function createComponents(audience: Audience): Components {
         ref.$ref = SCHEMAS + name;
       }
     }
-    return Object.fromEntries([...schemas].sort(([left], [right]) => (left < right ? -1 : 1)));
+    return Object.fromEntries([...schemas, ...shared].sort(([left], [right]) => (left < right ? -1 : 1)));
   }
 
-  return { ...audience, refTo, finish };
+  return { ...audience, refTo, share, finish };
 }

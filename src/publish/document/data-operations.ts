@@ -1,20 +1,29 @@
 /** The operations on tables and views. */
 import type { LimitedOperation, Table, View, WorkspaceType } from '../../model/app.js';
-import { isListable, isWritable } from '../../model/capabilities.js';
+import { isWritable } from '../../model/capabilities.js';
 import type { JsonObject } from '../../model/json.js';
 import { holdersOf } from '../../model/links.js';
-import { allOf, concreteTables } from '../../model/names.js';
+import { allOf, concreteTables, tableOf } from '../../model/names.js';
 import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
 import type { Payload, Schema } from './base-spec.js';
+import { deletionEffects } from './deletions.js';
 import { exampleOf, partitionExample, updateExample } from './examples.js';
 import { insertOperations, updateOperations } from './limits.js';
-import { plural } from './operation-ids.js';
-import { type Audience, mayUse } from './rights.js';
+import { type Audience, fieldsIn, mayUse } from './rights.js';
+import { changeRules, grantRules, joined, parentRules, readRules, type Statement } from './rules.js';
 import type { Describing } from './structure-schema.js';
-import { codeList, jsonBody, type ParameterChange, type Resource, shapeParameters, type Template } from './template.js';
+import {
+  type Details,
+  jsonBody,
+  type ParameterChange,
+  type Resource,
+  shapeParameters,
+  type Template,
+} from './template.js';
+import { codeList } from './words.js';
 
-const tablesOf = (workspace: WorkspaceType): Table[] => concreteTables(workspace.members);
-const selectOperations = (_audience: Audience, { name }: Resource): LimitedOperation[] => [['SELECT', name]];
+export const tablesOf = (workspace: WorkspaceType): Table[] => concreteTables(workspace.members);
+export const selectOperations = (_audience: Audience, { name }: Resource): LimitedOperation[] => [['SELECT', name]];
 
 /** The tables that the document routes write. */
 export const writableTablesOf = (workspace: WorkspaceType): Table[] => tablesOf(workspace).filter(isWritable);
@@ -61,18 +70,31 @@ function newRecordBody(describing: Describing, table: Table, description: string
   );
 }
 
-export const list: Template<Table> = {
-  parameter: 'table',
-  resources: (workspace) => tablesOf(workspace).filter(isListable),
-  isGranted: (audience, table) => mayUse(audience, table, 'Select'),
-  countsAs: selectOperations,
-  id: (name) => `list${plural(name)}`,
-  summary: (name) => `List ${plural(name)}`,
-  details: (describing, table) => ({
-    parameters: shapeParameters(describing, table, 'Select'),
+export const PREFER: ParameterChange = { schema: { type: 'string', enum: ['return=representation'] } };
+
+/** A write answers with its record to those who may read it. */
+function writtenRecord(describing: Describing, table: Table): Details {
+  if (!mayUse(describing, table, 'Select')) return { parameters: { Prefer: null } };
+  return {
+    parameters: { Prefer: PREFER },
     answer: describing.refTo(table, 'Select'),
-  }),
-};
+    shareAnswer: (schema) => describing.share(`${table.name}_Written`, schema),
+  };
+}
+
+/** Those of the record, and of the records that it may bring for its containers. */
+export function createRules(audience: Audience, table: Table): Statement {
+  const tables = insertOperations(audience, table).map(([, name]) => tableOf(audience.app, name));
+  return joined(...tables.map((each) => grantRules(audience, 'INSERT', each)), parentRules(audience, table));
+}
+
+export function updateRules(audience: Audience, table: Table): Statement {
+  return joined(changeRules(audience, table, 'UPDATE', 'ACTIVATE', 'DEACTIVATE'), deletionEffects(audience, table));
+}
+
+export function deactivateRules(audience: Audience, table: Table): Statement {
+  return joined(changeRules(audience, table, 'DEACTIVATE'), deletionEffects(audience, table));
+}
 
 export const create: Template<Table> = {
   parameter: 'table',
@@ -81,7 +103,11 @@ export const create: Template<Table> = {
   countsAs: insertOperations,
   id: (name) => `create${name}`,
   summary: (name) => `Create ${name}`,
-  details: (describing, table, base) => ({ requestBody: newRecordBody(describing, table, base.description) }),
+  details: (describing, table, base) => ({
+    ...writtenRecord(describing, table),
+    requestBody: newRecordBody(describing, table, base.description),
+    statement: createRules(describing, table),
+  }),
 };
 
 const SINGLETON_ID = {
@@ -104,6 +130,7 @@ export const read: Template<Table> = {
   details: (describing, table) => ({
     parameters: { ...shapeParameters(describing, table, 'Select'), ...idParameter(table) },
     answer: describing.refTo(table, 'Select'),
+    statement: readRules(describing, table),
   }),
 };
 
@@ -115,11 +142,15 @@ export const update: Template<Table> = {
   id: (name) => `update${name}`,
   summary: (name) => `Update ${name}`,
   details: (describing, table) => ({
+    ...writtenRecord(describing, table),
     requestBody: jsonBody(
       describing.refTo(table, 'Update'),
       updateExample(describing, table),
-      'The fields to change. `null` unsets one. Any other field may come along as it was read, and is ignored.',
+      fieldsIn(describing, table, 'Update').length > 0
+        ? 'The fields to change. `null` unsets one. Any other field may come along as it was read, and is ignored.'
+        : 'This role can change none of the declared fields. They may come along as they were read, and are ignored.',
     ),
+    statement: updateRules(describing, table),
   }),
 };
 
@@ -130,7 +161,10 @@ export const deactivate: Template<Table> = {
   countsAs: (_audience, table) => [['DEACTIVATE', table.name]],
   id: (name) => `deactivate${name}`,
   summary: (name) => `Deactivate ${name}`,
-  details: () => ({}),
+  details: (describing, table) => ({
+    ...writtenRecord(describing, table),
+    statement: deactivateRules(describing, table),
+  }),
 };
 
 export const readView: Template<View> = {
@@ -151,5 +185,6 @@ export const readView: Template<View> = {
       },
     },
     answer: describing.refTo(view, 'Select'),
+    statement: readRules(describing, view),
   }),
 };

@@ -18,15 +18,18 @@ import { fieldSchema } from '../../model/field-types/fields.js';
 import type { JsonObject } from '../../model/json.js';
 import { allOf, structureOf } from '../../model/names.js';
 import { ANONYMOUS, rolesOfHolder } from '../../model/roles.js';
+import { mustBeGiven } from '../../model/stored-fields.js';
 import { CONTAINER, ID, QNAME } from '../../model/system-fields.js';
 import { type Payload, resolved, SCHEMAS, type Schema } from './base-spec.js';
 import { creatableTablesOf, writableTablesOf } from './data-operations.js';
 import { exampleOf, isSelfContained } from './examples.js';
 import { updateOperations } from './limits.js';
 import { camelCase } from './operation-ids.js';
-import { type Audience, type Form, mayUse, mustBeSent } from './rights.js';
+import { type Audience, type Form, fieldsIn, mayUse } from './rights.js';
+import { changeRules, grantRules, joined, type Statement } from './rules.js';
 import { type Describing, RAW_ID } from './structure-schema.js';
-import { codeList, jsonBody, type ParameterChange, shapeParameters, type Template } from './template.js';
+import { jsonBody, type ParameterChange, shapeParameters, type Template } from './template.js';
+import { codeList } from './words.js';
 
 const ANYTHING: Schema = { $ref: SCHEMAS + ANY };
 
@@ -94,10 +97,13 @@ function commandBody(describing: Describing, command: Command, declared: Payload
   return { ...jsonBody(schema, example), required: required.length > 0 };
 }
 
-function membersNote(type: Structure): string {
+function membersNote(audience: Audience, type: Structure): string {
   const containers = [...type.containers.values()];
-  const fields = [...type.fields.values()].filter((field) => field.name !== QNAME);
-  const needed = [...fields.filter(mustBeSent), ...containers.filter((container) => container.min > 0)];
+  const fields = fieldsIn(audience, type, 'Args').filter((field) => field.name !== QNAME);
+  const needed = [
+    ...fields.filter((field) => mustBeGiven(field)),
+    ...containers.filter((container) => container.min > 0),
+  ];
   const optional = [...fields, ...containers].filter((member) => !needed.includes(member));
   const sentence = (label: string, members: readonly { name: string }[]): string =>
     members.length > 0 ? ` ${label}: ${codeList(members.map(({ name }) => name))}.` : '';
@@ -111,7 +117,7 @@ function argsParameter(describing: Describing, { param }: Query): ParameterChang
     return { required: true, description, schema: rawText(describing), example: 'text' };
   }
   const { schema, example } = argument(describing, param);
-  const note = param === ANY ? 'It can be any object.' : membersNote(structureOf(describing.app, param));
+  const note = param === ANY ? 'It can be any object.' : membersNote(describing, structureOf(describing.app, param));
   return { required: true, note, example: JSON.stringify(example), 'x-json-schema': schema };
 }
 
@@ -144,6 +150,20 @@ function callOperations({ workspace }: Audience, { name }: Command | Query): Lim
   ];
 }
 
+/** `sys.CUD` writes records as the document routes do. */
+function writeRules(audience: Audience): Statement {
+  const { rules } = joined(
+    ...writableTablesOf(audience.workspace).flatMap((table) => [
+      ...(mayUse(audience, table, 'Insert') ? [grantRules(audience, 'INSERT', table)] : []),
+      ...(mayUse(audience, table, 'Update') ? [changeRules(audience, table, 'UPDATE', 'ACTIVATE', 'DEACTIVATE')] : []),
+    ]),
+  );
+  return {
+    rules,
+    paragraphs: rules.length > 0 ? ["Each change is bound by the rules of its table's operations."] : [],
+  };
+}
+
 export const execute: Template<Command> = {
   parameter: 'command',
   resources: (workspace) => allOf(workspace.members, 'command').filter(({ name }) => isCallable(name)),
@@ -154,6 +174,7 @@ export const execute: Template<Command> = {
   details: (describing, command, base) => ({
     requestBody: commandBody(describing, command, base.requestBody),
     answer: command.result === undefined ? undefined : schemaOf(describing, command.result, 'Result'),
+    statement: command.name === CUD ? writeRules(describing) : undefined,
   }),
 };
 

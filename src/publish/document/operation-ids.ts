@@ -1,6 +1,6 @@
 /** The names that a generated client's functions get. */
-import type { QName } from '../../model/app.js';
 import { localName, packageOf } from '../../model/names.js';
+import type { Resource, Template } from './template.js';
 
 export function pascalCase(name: string): string {
   return name.replace(/(?:^|_+)(.?)/g, (_, initial: string) => initial.toUpperCase());
@@ -19,8 +19,8 @@ export function plural(name: string): string {
 }
 
 interface Candidate {
-  readonly resource: { readonly name: QName };
-  readonly template: { id(name: string): string };
+  readonly resource: Resource;
+  readonly template: Pick<Template, 'id'>;
 }
 
 /**
@@ -31,7 +31,7 @@ export function withOperationIds<Item extends Candidate>(
   candidates: readonly Item[],
   reserved: readonly string[],
 ): (Item & { readonly id: string })[] {
-  const plainId = ({ template, resource }: Item): string => template.id(pascalCase(localName(resource.name)));
+  const plainId = ({ template, resource }: Item): string => template.id(pascalCase(localName(resource.name)), resource);
   const taken = new Set(reserved.map((id) => id.toLowerCase()));
   const claims = new Map<string, Item[]>();
   for (const candidate of candidates) {
@@ -48,7 +48,7 @@ export function withOperationIds<Item extends Candidate>(
   }
   return candidates.map((candidate) => {
     if (winners.has(candidate)) return { ...candidate, id: plainId(candidate) };
-    const qualified = candidate.template.id(pascalCase(candidate.resource.name.replace('.', '_')));
+    const qualified = candidate.template.id(pascalCase(candidate.resource.name.replace('.', '_')), candidate.resource);
     let id = qualified;
     for (let number = 2; taken.has(id.toLowerCase()); number++) id = `${qualified}${number}`;
     taken.add(id.toLowerCase());

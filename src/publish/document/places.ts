@@ -14,6 +14,7 @@ import {
   schemaTemplate,
   subscriptionTemplate,
 } from './general-operations.js';
+import * as lists from './list-operations.js';
 import type { GeneralTemplate, Template } from './template.js';
 
 /** Of the operations that a document has once, `accounts` lead it, `services` follow the app's own, and the rest end it. */
@@ -35,7 +36,10 @@ const places: Readonly<Record<keyof Routes, Place>> = {
   resetPassword: { kind: 'accounts', template: forEveryone },
   createDevice: { kind: 'accounts', template: deviceTemplate },
 
-  listDocuments: { kind: 'each resource', template: data.list },
+  listDocuments: { kind: 'each resource', template: lists.listDocuments },
+  listRecords: { kind: 'each resource', template: lists.listRecords },
+  findRecords: { kind: 'each resource', template: lists.findRecords },
+  readTotals: { kind: 'each resource', template: lists.readTotals },
   createDocument: { kind: 'each resource', template: data.create },
   readDocument: { kind: 'each resource', template: data.read },
   updateDocument: { kind: 'each resource', template: data.update },

@@ -10,6 +10,7 @@ import { createComponents } from './components.js';
 import { limitResponse } from './limits.js';
 import { withOperationIds } from './operation-ids.js';
 import { generalTemplates, type Placed, resourceTemplates } from './places.js';
+import { shareParameters } from './shared-parameters.js';
 import { type RoleOperation, specialise } from './specialise.js';
 import type { GeneralTemplate, Readership, Resource, Template } from './template.js';
 
@@ -34,21 +35,29 @@ function tagsOf(app: App, resource: Resource): Tag[] {
 
 /** Every operation that some role could have here. IDs are given among all of them, so that no grant changes one. */
 function candidatesOf(workspace: WorkspaceType): (Placed<Template> & { resource: Resource; id: string })[] {
-  const candidates = resourceTemplates(workspace).flatMap((placed) =>
-    placed.template.resources(workspace).map((resource) => ({ ...placed, name: resource.name, resource })),
+  const candidates = sortedByName(
+    resourceTemplates(workspace).flatMap((placed) =>
+      placed.template.resources(workspace).map((resource) => ({ ...placed, name: resource.name, resource })),
+    ),
+  ).map((candidate, position) => ({ ...candidate, position }));
+  const general = [...generalTemplates('accounts'), ...generalTemplates('services')].map(({ operation }) => operation);
+  const first = withOperationIds(
+    candidates.filter(({ template }) => !template.yields),
+    general,
   );
-  const general = [...generalTemplates('accounts'), ...generalTemplates('services')];
-  return withOperationIds(
-    sortedByName(candidates),
-    general.map(({ operation }) => operation),
+  const pages = generalTemplates('documentation').map(({ operation }) => freeId(operation, first));
+  const later = withOperationIds(
+    candidates.filter(({ template }) => template.yields),
+    [...general, ...pages, ...first.map(({ id }) => id)],
   );
+  return [...first, ...later].sort((left, right) => left.position - right.position);
 }
 
 /** A table such as `RoleSchema` keeps its `listRoleSchemas`. */
-function yieldingId(general: RoleOperation, candidates: readonly { readonly id: string }[]): RoleOperation {
-  let operationId = general.operation.operationId as string;
-  while (candidates.some(({ id }) => id.toLowerCase() === operationId.toLowerCase())) operationId += 'Page';
-  return { ...general, operation: { ...general.operation, operationId } };
+function freeId(wanted: string, candidates: readonly { readonly id: string }[]): string {
+  let free = wanted;
+  while (candidates.some(({ id }) => id.toLowerCase() === free.toLowerCase())) free += 'Page';
+  return free;
 }
 
 function generalOperations(
@@ -92,15 +101,21 @@ function tagList(
 }
 
 function assemble(operations: readonly RoleOperation[], schemas: Record<string, Schema>): JsonObject {
+  const parameters = shareParameters(operations);
   const paths: Record<string, JsonObject> = {};
   for (const { path, method, operation } of operations) paths[path] = { ...paths[path], [method]: operation };
   const standing = STANDING_SCHEMAS.map((name) => ({ $ref: SCHEMAS + name }));
-  const shared = baseComponentsOf([paths, standing]);
+  const shared = baseComponentsOf([paths, standing, schemas]);
   const schemes = operations.flatMap(({ operation }) => operation.security.flatMap(Object.keys));
   const securitySchemes = Object.fromEntries(schemes.map((name) => [name, base.components.securitySchemes?.[name]]));
   return {
     paths,
-    components: { ...shared, securitySchemes, schemas: { ...schemas, [ANY]: ANY_SCHEMA, ...shared.schemas } },
+    components: {
+      ...shared,
+      parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
+      securitySchemes,
+      schemas: { ...schemas, [ANY]: ANY_SCHEMA, ...shared.schemas },
+    },
   };
 }
 
@@ -115,9 +130,11 @@ export function roleDocument(app: App, workspace: WorkspaceType, role: Role): Js
   const accounts = generalOperations(generalTemplates('accounts'), readership, fixed);
   const services = generalOperations(generalTemplates('services'), readership, fixed);
   const candidates = candidatesOf(workspace);
-  const documentation = generalOperations(generalTemplates('documentation'), readership, fixed).map((operation) =>
-    yieldingId(operation, candidates),
-  );
+  const leading = candidates.filter(({ template }) => !template.yields);
+  const documentation = generalOperations(generalTemplates('documentation'), readership, fixed).map((found) => ({
+    ...found,
+    operation: { ...found.operation, operationId: freeId(found.operation.operationId as string, leading) },
+  }));
   const granted = candidates.filter(({ template, resource }) => template.isGranted(components, resource));
   const operations = granted.map(({ operation, template, resource, id }) => {
     const general = baseOperation(operation);
@@ -129,7 +146,7 @@ export function roleDocument(app: App, workspace: WorkspaceType, role: Role): Js
       heading: {
         operationId: id,
         tags: [...new Set(tagsOf(app, resource).map((tag) => tag.name))],
-        summary: template.summary(localName(resource.name)),
+        summary: template.summary(localName(resource.name), resource),
         description: details.description ?? resource.description ?? `${general.summary}: \`${resource.name}\`.`,
         'x-veranda': { operation, resource: resource.name, ...details.fixed },
       },

@@ -2,8 +2,10 @@
 import type { Command, LimitedOperation, Query, Structure, Table, View, WorkspaceType } from '../../model/app.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { BaseOperation, Parameter, Payload, Schema } from './base-spec.js';
-import { type Audience, containersIn, type Form, fieldsIn, readableTargets } from './rights.js';
+import { type Audience, childrenIn, type Form, fieldsIn, readableTargets } from './rights.js';
+import type { Statement } from './rules.js';
 import type { Describing } from './structure-schema.js';
+import { listing } from './words.js';
 
 export type Resource = Table | View | Command | Query;
 
@@ -22,6 +24,14 @@ export interface Details {
   readonly requestBody?: Payload | null;
   /** The record, row or result in a successful answer. */
   readonly answer?: Schema | undefined;
+  /** In place of all that the spec says of a successful answer's body. */
+  readonly wholeAnswer?: Schema;
+  /** Makes a component of the whole answer, for other operations that have the same. */
+  readonly shareAnswer?: (schema: Schema) => Schema;
+  /** The rules that limit it, and what else follows the description. */
+  readonly statement?: Statement;
+  /** Whether it refers to the parameters that others have too, instead of repeating them. */
+  readonly isBrief?: boolean;
 }
 
 /** For an operation that a document has once for each table, view or function. */
@@ -34,8 +44,10 @@ export interface Template<Target extends Resource = Resource> {
   /** All that a request may count as under a `LIMIT`. */
   countsAs(audience: Audience, resource: Target): LimitedOperation[];
   /** The `operationId` in the role's document, from the resource's name in PascalCase. */
-  id(name: string): string;
-  summary(name: string): string;
+  id(name: string, resource: Target): string;
+  /** Whether its IDs are given after all others, so that programs which use those keep working. */
+  readonly yields?: boolean;
+  summary(name: string, resource: Target): string;
   details(describing: Describing, resource: Target, base: BaseOperation): Details;
 }
 
@@ -56,19 +68,15 @@ export function jsonBody(schema: Schema, example: unknown, description?: string)
   return { description, required: true, content: { 'application/json': { schema, example } } };
 }
 
-export function codeList(names: readonly string[]): string {
-  return names.map((name) => `\`${name}\``).join(', ');
-}
-
 /** The notes on `include` and `keys` for rows of one structure. */
 export function shapeParameters(audience: Audience, structure: Structure, form: Form): Record<string, ParameterChange> {
   const refs = fieldsIn(audience, structure, form).filter(
-    (field) => !isSystemField(field.name) && readableTargets(audience, structure, field).length > 0,
+    (field) =>
+      field.type === 'user' || (!isSystemField(field.name) && readableTargets(audience, structure, field).length > 0),
   );
-  const containers = containersIn(audience, structure, form).map(([container]) => container);
-  const names = [...refs, ...containers].map(({ name }) => name);
+  const names = [...refs, ...childrenIn(audience, structure, form)].map(({ name }) => name);
   return {
-    include: { note: names.length > 0 ? `Here a path can start with ${codeList(names)}.` : undefined },
+    include: { note: listing('Here a path can start with', names) },
     keys: {
       note:
         'The answer then has only what is named here or in `include`, even where its schema requires more. ' +

@@ -16,9 +16,9 @@ import {
 import { isWritable } from '../../model/capabilities.js';
 import { fieldTypes } from '../../model/field-types/table.js';
 import { allOf, concreteTables, localName, packageOf, structureOf } from '../../model/names.js';
-import { CONTAINER, PARENT_ID } from '../../model/system-fields.js';
+import { CONTAINER, isSystemField, PARENT_ID } from '../../model/system-fields.js';
 import { sortedByName } from '../visibility.js';
-import { createInterfaces, type Interfaces, type Suffix } from './interfaces.js';
+import { createInterfaces, type Interfaces, type Suffix, valueType } from './interfaces.js';
 import { block, inline, literal, type Member, union } from './source.js';
 
 interface Writing extends Interfaces {
@@ -30,10 +30,35 @@ const membersOf = (types: Record<string, string>): Member[] =>
   Object.entries(types).map(([name, type]) => ({ name, type }));
 
 function keyMembers(structure: Structure, names: readonly string[]): Member[] {
-  return names.map((name) => ({ name, type: fieldTypes[(structure.fields.get(name) as Field).type].typescript.write }));
+  return names.map((name) => ({ name, type: valueType(structure.fields.get(name) as Field, 'write') }));
 }
 
-function tableTypes({ nameOf }: Writing, table: Table): string {
+/** What a query can follow from a table, by name: the tables of its refs, containers and reverse refs. */
+function linkTypes({ app }: Writing, table: Table): Record<string, string> {
+  const tables = (names: readonly QName[] | undefined): string => {
+    const concrete = concreteTables(app.declarations).filter(({ name }) => names?.includes(name));
+    return concrete.length > 0 ? union(concrete.map(({ name }) => literal(name))) : 'string';
+  };
+  const fields = [...table.fields.values()].filter(({ name }) => !isSystemField(name));
+  const namesOf = (type: string): string[] =>
+    fields.filter((field) => field.type === type).map(({ name }) => literal(name));
+  const refs = fields
+    .filter(({ type }) => type === 'ref')
+    .map(({ name, targets }) => ({ name, type: tables(targets) }));
+  const children = [...table.containers.values(), ...(table.reverses?.values() ?? [])].map(({ name, of }) => ({
+    name,
+    type: tables([of]),
+  }));
+  return {
+    ...(refs.length > 0 && { refs: inline(refs) }),
+    ...(children.length > 0 && { children: inline(children) }),
+    ...(namesOf('user').length > 0 && { users: union(namesOf('user')) }),
+    ...(namesOf('timestamp').length > 0 && { times: union(namesOf('timestamp')) }),
+  };
+}
+
+function tableTypes(writing: Writing, table: Table): string {
+  const { nameOf } = writing;
   const input = isWritable(table) ? nameOf(table, 'Input') : undefined;
   const address = table.nested ? ` & ${inline(keyMembers(table, [PARENT_ID, CONTAINER]))}` : '';
   const containers = table.containers.size > 0 ? `, ${union([...table.containers.keys()].map(literal))}` : '';
@@ -41,11 +66,13 @@ function tableTypes({ nameOf }: Writing, table: Table): string {
   return block(
     membersOf({
       record: nameOf(table),
+      ...(nameOf(table, 'Stored') !== nameOf(table) && { stored: nameOf(table, 'Stored') }),
       create: input ? input + address : 'never',
       update: input ? `veranda.UpdateOf<${input}${containers}>` : 'never',
       unique: union(table.uniques.map(({ fields }) => inline(keyMembers(table, fields)))),
       id: table.singleton ? '[id?: number]' : '[id: number]',
       ...(blobs.length > 0 && { blobs: union(blobs.map(({ name }) => literal(name))) }),
+      ...linkTypes(writing, table),
     }),
   );
 }
@@ -132,6 +159,7 @@ function extensionsType(writing: Writing): string {
     ),
     group('projectors', 'projector', (projector) => projectorType(writing, projector)),
     group('jobs', 'job', () => 'veranda.TypedJob<Schema>'),
+    group('triggers', 'trigger', ({ table }) => `veranda.TypedTrigger<Schema, ${literal(table)}>`),
     group('functions', 'function', functionType),
     { name: 'devices', type: 'veranda.TypedDeviceChecks<Schema>', optional: true },
   ]);

@@ -1,14 +1,18 @@
 /** The interfaces of an app's tables, views and types, as extensions read and write them. */
-import type { App, Field, Package, Structure } from '../../model/app.js';
+import type { App, Field, Package, Structure, ValueType } from '../../model/app.js';
 import { fieldTypes } from '../../model/field-types/table.js';
 import { localName, packageOf, structureOf } from '../../model/names.js';
+import { mustBeGiven, storedFields } from '../../model/stored-fields.js';
 import { isSystemField, QNAME } from '../../model/system-fields.js';
 import { pascalCase } from '../document/operation-ids.js';
-import { mustBeSent } from '../document/rights.js';
-import { block, docComment, literal, type Member } from './source.js';
+import { isFilledByTriggers } from '../document/rights.js';
+import { block, docComment, literal, type Member, union } from './source.js';
 
-/** What is read; what is written; and a table's record with its containers, as an argument brings it. */
-export type Suffix = '' | 'Input' | 'Tree';
+/**
+ * What is read; what is written; a table's record with its containers, as an argument brings it; and a record without
+ * its computed fields, as an event has it.
+ */
+export type Suffix = '' | 'Input' | 'Tree' | 'Stored';
 
 export interface Interfaces {
   /** The name of an interface, which is then declared. */
@@ -19,19 +23,37 @@ export interface Interfaces {
 
 const RESERVED = ['Extensions', 'Schema', 'Uint8Array'];
 
-function readMember(structure: Structure, { name, type, notNull, description }: Field): Member {
+/** The TypeScript type with which extensions read or write a value. */
+export function valueType({ type, values, item }: ValueType, use: 'read' | 'write'): string {
+  if (values) return union(values.map(literal));
+  if (!item) return fieldTypes[type].typescript[use];
+  const ofItem = valueType(item, use);
+  return `${use === 'write' ? 'readonly ' : ''}${ofItem.includes('|') ? `(${ofItem})` : ofItem}[]`;
+}
+
+function readMember(structure: Structure, field: Field): Member {
+  const { name, notNull, computed, description } = field;
   return {
     name,
-    type: name === QNAME ? literal(structure.name) : fieldTypes[type].typescript.read,
-    optional: !notNull && !isSystemField(name),
+    type: name === QNAME ? literal(structure.name) : valueType(field, 'read'),
+    optional: (!notNull || computed !== undefined) && !isSystemField(name),
     description,
   };
 }
 
-function writtenMember(field: Field): Member {
-  const { name, type, notNull, description } = field;
-  const nullable = notNull || isSystemField(name) ? '' : ' | null';
-  return { name, type: fieldTypes[type].typescript.write + nullable, optional: !mustBeSent(field), description };
+function writtenMember(structure: Structure, field: Field): Member {
+  const { name, notNull, description } = field;
+  const nullable = notNull || isSystemField(name) || field.type === 'json' ? '' : ' | null';
+  const optional = !mustBeGiven(field) || isFilledByTriggers(structure);
+  return { name, type: valueType(field, 'write') + nullable, optional, description };
+}
+
+/** The plainest suffix that gives the same members. */
+function plainest(structure: Structure, asked: Suffix): Suffix {
+  // A type always has its containers.
+  const isBare = asked === 'Tree' && (structure.kind !== 'table' || structure.containers.size === 0);
+  if (asked !== 'Stored' && !isBare) return asked;
+  return storedFields(structure).length < structure.fields.size ? 'Stored' : '';
 }
 
 export function createInterfaces(app: App, pkg: Package): Interfaces {
@@ -39,8 +61,7 @@ export function createInterfaces(app: App, pkg: Package): Interfaces {
   const taken = new Set(RESERVED);
 
   function nameOf(structure: Structure, asked: Suffix = ''): string {
-    // A type always has its containers.
-    const suffix = asked === 'Tree' && (structure.kind !== 'table' || structure.containers.size === 0) ? '' : asked;
+    const suffix = plainest(structure, asked);
     const key = `${structure.name} ${suffix}`;
     const known = wanted.get(key);
     if (known) return known.name;
@@ -53,18 +74,18 @@ export function createInterfaces(app: App, pkg: Package): Interfaces {
   }
 
   function membersOf(structure: Structure, suffix: Suffix): Member[] {
-    const fields = [...structure.fields.values()];
-    const hasContainers = suffix !== '' || structure.kind === 'type';
+    const fields = suffix === '' ? [...structure.fields.values()] : storedFields(structure);
+    const hasContainers = suffix === 'Input' || suffix === 'Tree' || structure.kind === 'type';
     const containers = [...(hasContainers ? structure.containers.values() : [])].map(
-      ({ name, of, min, description }) => {
+      ({ name, of, min, isList, description }) => {
         const child = nameOf(structureOf(app, of), suffix);
         if (suffix !== 'Input') return { name, type: `${child}[]`, description };
-        const single = structure.kind === 'type' ? `${child} | ` : '';
+        const single = structure.kind === 'type' && !isList ? `${child} | ` : '';
         return { name, type: `${single}readonly ${child}[]`, optional: min === 0, description };
       },
     );
     return suffix === 'Input'
-      ? [...fields.filter(({ name }) => name !== QNAME).map(writtenMember), ...containers]
+      ? [...fields.filter(({ name }) => name !== QNAME).map((field) => writtenMember(structure, field)), ...containers]
       : [...fields.map((field) => readMember(structure, field)), ...containers];
   }
 
@@ -76,6 +97,7 @@ export function createInterfaces(app: App, pkg: Package): Interfaces {
         '': structure.description,
         Input: `What is written as a ${structure.name}.`,
         Tree: `A ${structure.name} with its containers.`,
+        Stored: `A ${structure.name} without its computed fields.`,
       };
       sources.push(`${docComment(about[suffix])}export interface ${name} ${block(membersOf(structure, suffix))}`);
     }

@@ -14,9 +14,8 @@ export function docComment(text: string | undefined): string {
   return lines.length === 1 ? `/** ${lines[0]} */\n` : `/**\n${lines.map((line) => ` * ${line}\n`).join('')} */\n`;
 }
 
-/** The names of a schema need no escaping. */
-export function literal(name: string): string {
-  return `'${name}'`;
+export function literal(text: string): string {
+  return /^[\w. -]*$/.test(text) ? `'${text}'` : JSON.stringify(text);
 }
 
 export function union(types: readonly string[]): string {

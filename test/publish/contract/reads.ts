@@ -17,6 +17,41 @@ export async function checkPaging(check, operation, query) {
   expect(rows, operation.operationId).toBe(count);
 }
 
+const FORMS = { listRecords: 'GET docs', findRecords: 'POST lists', readTotals: 'GET totals' };
+
+/** The other ways to list a table. Each is listed exactly if the others are, and gives what they give. */
+export async function checkListForms(check, table) {
+  const taken = Object.values(FORMS).map((form) => {
+    const [method, start] = form.split(' ');
+    const route = `${start}/${table.name}`;
+    const operation = check.take({ method, route });
+    if (!operation) refuse(check, method, route, { body: method === 'POST' ? {} : undefined });
+    return operation;
+  });
+  const [list, find, totals] = taken;
+  expect(taken.map(Boolean), table.name).toEqual(taken.map(() => check.lists('readDocument', table.name)));
+  if (!list) return;
+  const [{ results }, found, groups] = await Promise.all([
+    succeed(check, list),
+    succeed(check, find, { body: { where: {}, count: 1 } }),
+    succeed(check, totals),
+    // `cdocs` is paged through elsewhere.
+    check.lists('listDocuments', table.name) || checkPaging(check, list, {}),
+  ]);
+  expect(found).toEqual({ results, count: results.length });
+  expect(groups.results).toEqual([{ by: {}, count: results.length }]);
+  // Nothing can fill a table that has no sample.
+  if ((await check.samples.record(table.name)) === undefined)
+    for (const { operationId } of taken) check.report.empty.delete(operationId);
+
+  const search = 'text';
+  const isSearchable = !check.requestErrors(jsonSchemaOf(find.requestBody), { search });
+  for (const { parameters } of [list, totals])
+    expect(parameters.some(({ name }) => name === 'search')).toBe(isSearchable);
+  if (isSearchable) expect((await succeed(check, list, { query: { search } })).results).not.toEqual([]);
+  else if (!table.name.startsWith('sys.')) refuse(check, 'GET', list.route, { query: { search } }, [400, 403]);
+}
+
 /** Uses the ETag of a read in `If-None-Match` and, if the role may update the record, in `If-Match`. */
 export async function checkVersions(check, read, table, id) {
   const path = read.route.replace('{id}', id);
@@ -34,7 +69,7 @@ export async function checkVersions(check, read, table, id) {
   const realId = (await ok(check.system.get(path)))['sys.ID'];
   const headers = { 'If-Match': tag };
   await succeed(check, update, { id: realId, body, headers });
-  await refuse(check, 'PATCH', read.route.replace('{id}', realId), { body, headers }, [412]);
+  refuse(check, 'PATCH', read.route.replace('{id}', realId), { body, headers }, [412]);
   expect(update.responses[412]).toBeDefined();
   check.report.matched++;
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'vitest';
 import { componentOf, jsonSchemaOf } from '../documents.js';
 
@@ -29,6 +30,25 @@ export async function succeed(check, operation, { query, body, headers, token = 
   return response.body;
 }
 
+export const PREFER = { Prefer: 'return=representation' };
+
+/** As `succeed`, for a write. It answers with the record exactly if the document offers `Prefer`. */
+export async function succeedWithRecord(check, operation, options) {
+  const answer = await succeed(check, operation, { ...options, headers: PREFER });
+  const isOffered = operation.parameters.some(({ name }) => name === 'Prefer');
+  expect('record' in answer, operation.operationId).toBe(isOffered);
+  return answer;
+}
+
+/** Runs steps that do not depend on each other, a few at a time, which lets the server share its reads. */
+export async function sideBySide(items, step) {
+  const waiting = items.values();
+  const lane = async () => {
+    for (const item of waiting) await step(item);
+  };
+  await Promise.all(Array.from({ length: 8 }, lane));
+}
+
 /** The members that a schema lists for each structure that it reaches through containers. */
 export function offeredBy(check, name, schema, offered = new Map()) {
   const { properties } = componentOf(check.document, schema);
@@ -43,19 +63,31 @@ export function offeredBy(check, name, schema, offered = new Map()) {
 /** The status with which the holder is refused for want of a grant. */
 export const refusalOf = (check) => (check.holder.token ? 403 : 401);
 
-/** Sends a request to the workspace that must be refused, and shows that it logged no event. */
-export async function refuse(check, method, path, options, statuses = [refusalOf(check)]) {
-  const before = method === 'GET' ? undefined : await check.offset();
-  const { status, text } = await check.holder.send(method, path, options);
-  expect(statuses, `${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`).toContain(status);
-  if (before) expect(await check.offset()).toBe(before + 1);
-  check.report.refused++;
+/**
+ * Notes a request to the workspace that must be refused, for the next `sendRefused`. Showing that nothing was logged
+ * takes two writes, which would cost more than the request itself if each had its own.
+ */
+export function refuse(check, method, path, options, statuses = [refusalOf(check)]) {
+  check.refusals.push({ method, path, options, statuses });
+}
+
+/** Sends the noted requests, and shows that each is refused and that none logged an event. */
+export async function sendRefused(check) {
+  const requests = check.refusals.splice(0);
+  const writes = requests.filter(({ method }) => method !== 'GET').map(({ method, path }) => `${method} ${path}`);
+  const before = writes.length > 0 && (await check.offset());
+  await sideBySide(requests, async ({ method, path, options, statuses }) => {
+    const { status, text } = await check.holder.send(method, path, options);
+    expect(statuses, `${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`).toContain(status);
+  });
+  if (before) expect(await check.offset(), `an event of one of ${writes}`).toBe(before + 1);
+  check.report.refused += requests.length;
 }
 
 /** Fields of an update that do change the record, since a value that is stored already needs no grant. */
-export async function changing(check, table, id, fields) {
-  const stored = await check.system.read(table, check.model.declarations.get(table).singleton ? 0 : id);
-  const other = (name, value) => (stored[name] !== value ? value : typeof value === 'boolean' ? !value : null);
+export function changing(stored, fields) {
+  const other = (name, value) =>
+    !isDeepStrictEqual(stored[name], value) ? value : typeof value === 'boolean' ? !value : null;
   return Object.fromEntries(
     Object.entries(fields).map(([name, value]) => [name, name.startsWith('sys.') ? value : other(name, value)]),
   );

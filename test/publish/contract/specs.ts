@@ -4,16 +4,9 @@ import { allOf, concreteTables } from '../../../src/model/names.js';
 import { request } from '../../support/client.js';
 import { specOperations } from '../../support/operations.js';
 import { operationsOf } from '../documents.js';
-import { ABSENT_ID, refusalOf } from './requests.js';
+import { ABSENT_ID, refusalOf, sideBySide } from './requests.js';
 
 const namesOf = ({ type }, kind) => allOf(type.members, kind).map(({ name }) => name);
-
-/** Whether the document has an operation of API v2: for one resource, or for any. */
-function lists({ document }, operation, resource = undefined) {
-  return operationsOf(document).some(
-    ({ 'x-veranda': source }) => source.operation === operation && (!resource || source.resource === resource),
-  );
-}
 
 function send(check, { method, url }, path = {}, options = {}) {
   const [owner, app] = check.app.name.split('/');
@@ -33,14 +26,15 @@ async function expectAdmitted(check, isListed, found, path = {}, options = {}) {
 
 /** The other checks try what is listed. */
 async function checkV2(check, found) {
-  if (lists(check, found.operation.operationId)) return;
+  if (check.lists(found.operation.operationId)) return;
   const tables = concreteTables(check.type.members).filter(({ family, nested }) => family === 'C' && !nested);
   const blobOf = ({ fields }) => [...fields.values()].find(({ type }) => type === 'blob')?.name;
   const chosen = tables.find(blobOf) ?? tables[0];
   const [table, field] = [chosen.name, blobOf(chosen)];
   if (found.url.endsWith('{field}') && !field) return;
   const [[view], [command]] = [namesOf(check, 'view'), namesOf(check, 'command')];
-  const body = found.url.endsWith('/batch') ? { changes: [{ op: 'deactivate', table, id: ABSENT_ID }] } : undefined;
+  const bodies = { writeBatch: { changes: [{ op: 'deactivate', table, id: ABSENT_ID }] }, findRecords: {} };
+  const body = bodies[found.operation.operationId];
   await expectAdmitted(check, false, found, { table, field, view, command }, { body });
 }
 
@@ -48,11 +42,12 @@ async function checkV2(check, found) {
 const STRAY = { query: { stray: 1 } };
 
 const functionsOf = (kind, like) => async (check, found) => {
-  for (const name of namesOf(check, kind))
-    await expectAdmitted(check, lists(check, like, name), found, { name }, STRAY);
+  await sideBySide(namesOf(check, kind), (name) =>
+    expectAdmitted(check, check.lists(like, name), found, { name }, STRAY),
+  );
 };
 
-const download = (check, found) => expectAdmitted(check, lists(check, 'readTemporaryBlob'), found);
+const download = (check, found) => expectAdmitted(check, check.lists('readTemporaryBlob'), found);
 
 /** Opens a channel by API v1, and returns the status and the channel's ID. */
 async function openV1Channel(check, Projection) {
@@ -75,7 +70,7 @@ function audibleViews(check) {
 const changeOfChannel = (needsGrant) => async (check, found) => {
   const channel = await openV1Channel(check, 'sys.Heartbeat30');
   // One who can have no channel has none to change.
-  if (channel.status !== 200) return expect(lists(check, 'createChannel')).toBe(false);
+  if (channel.status !== 200) return expect(check.lists('createChannel')).toBe(false);
   for (const [Projection, isListed] of audibleViews(check)) {
     const payload = { ...channel.payload, ProjectionKey: [{ ...channel.payload.ProjectionKey[0], Projection }] };
     await expectAdmitted(check, isListed || !needsGrant, found, {}, { query: { payload } });
@@ -88,8 +83,8 @@ const V1 = {
   query: functionsOf('query', 'runQuery'),
   command: functionsOf('command', 'executeCommand'),
   async uploadBlobs(check, found) {
-    await expectAdmitted(check, lists(check, 'createBlob'), found, {}, STRAY);
-    await expectAdmitted(check, lists(check, 'createTemporaryBlob'), found, {}, { query: { stray: 1, ttl: '1d' } });
+    await expectAdmitted(check, check.lists('createBlob'), found, {}, STRAY);
+    await expectAdmitted(check, check.lists('createTemporaryBlob'), found, {}, { query: { stray: 1, ttl: '1d' } });
   },
   downloadBlob: download,
   downloadBlobByPost: download,

@@ -13,7 +13,7 @@ export interface ApiOptions {
   readonly fetch?: typeof fetch | undefined;
 }
 
-export type Kind = 'call' | 'signIn' | 'list' | 'upload' | 'download' | 'stream';
+export type Kind = 'call' | 'signIn' | 'list' | 'find' | 'upload' | 'download' | 'stream';
 
 /** All that is particular to one role's client. */
 export interface Blueprint {
@@ -25,9 +25,15 @@ export interface Blueprint {
   readonly channelUrl?: string;
 }
 
+interface Paging {
+  readonly limit?: number;
+  readonly cursor?: string;
+  readonly skip?: number | undefined;
+}
+
 interface Options {
   readonly body?: unknown;
-  readonly query?: { readonly limit?: number; readonly cursor?: string; readonly skip?: number | undefined };
+  readonly query?: Paging;
   readonly headers?: Record<string, string | undefined>;
   readonly name?: string;
   readonly contentType?: string;
@@ -79,13 +85,19 @@ function uploadOptions({ name, contentType, ...options }: Options): Options {
   return { ...options, headers: { ...headers, ...options.headers } };
 }
 
-async function* eachRow(list: (options: Options) => Promise<unknown>, options: Options): AsyncGenerator<unknown, void> {
-  let query = { ...options.query, limit: options.query?.limit || PAGE_SIZE, cursor: options.query?.cursor ?? 'first' };
+/** `member` is the one of the options that has the constraints. */
+async function* eachRow(
+  list: (options: Options) => Promise<unknown>,
+  options: Options,
+  member: 'query' | 'body',
+): AsyncGenerator<unknown, void> {
+  const given = options[member] as Paging | undefined;
+  let constraints = { ...given, limit: given?.limit || PAGE_SIZE, cursor: given?.cursor ?? 'first' };
   for (;;) {
-    const { results, nextCursor } = (await list({ ...options, query })) as Page<unknown>;
+    const { results, nextCursor } = (await list({ ...options, [member]: constraints })) as Page<unknown>;
     yield* results;
     if (nextCursor === undefined) return;
-    query = { ...query, skip: undefined, cursor: nextCursor };
+    constraints = { ...constraints, skip: undefined, cursor: nextCursor };
   }
 }
 
@@ -114,8 +126,8 @@ export function assembleApi({ model, operations, names, channelUrl }: Blueprint,
       if (kind === 'signIn') api[names.token] = (data as { principalToken: string }).principalToken;
       return data;
     };
-    api[id] =
-      kind === 'list' ? Object.assign(method, { each: (options: Options) => eachRow(method, options) }) : method;
+    const each = (options: Options) => eachRow(method, options, kind === 'find' ? 'body' : 'query');
+    api[id] = kind === 'list' || kind === 'find' ? Object.assign(method, { each }) : method;
   }
   if (channelUrl) api[names.watch] = (options: WatchOptions) => watch(channelOpener(client, channelUrl), options);
   return api;

@@ -1,15 +1,24 @@
 /** Teaches a hey-api client what the server reads and writes. */
 import type { Client, Config, ResolvedRequestOptions } from '../../../../generated/v2/sdk/client/index.js';
-import { applyLayouts, type Layouts, parseExact, stringifyExact } from './json.js';
+import { applyLayouts, applyToTotals, type Layouts, parseExact, stringifyExact } from './json.js';
+
+interface Answer {
+  /** The types of row that it holds, or that its totals are of. */
+  readonly types: readonly string[];
+  /** Its member that holds them, unless it is the row itself. */
+  readonly member?: string;
+  readonly areTotals?: boolean;
+}
 
 /** What a client knows of an app's types. */
 export interface Model {
   readonly layouts: Layouts;
-  /** By `METHOD url`: the type of row that the answer holds, and its member that does, unless it is the row itself. */
-  readonly answers: Readonly<Record<string, { readonly type: string; readonly member?: string } | undefined>>;
+  /** By `METHOD url`. */
+  readonly answers: Readonly<Record<string, Answer | undefined>>;
 }
 
 const DOWNLOAD = /^GET .*\/(\{id\}\/blobs|tblobs)\/[^/]+$/;
+const FIND = /\{wsid\}\/lists\/[^/]+$/;
 
 function parameterText(name: string, value: unknown): string {
   if (typeof value !== 'object') return String(value);
@@ -21,6 +30,16 @@ function querySerializer(query: Record<string, unknown>): string {
     .filter(([, value]) => value !== undefined && value !== null && !(Array.isArray(value) && value.length === 0))
     .map(([name, value]) => `${name}=${encodeURIComponent(parameterText(name, value))}`)
     .join('&');
+}
+
+/** The body of a list has `order`, `include` and `keys` as the text that a URL would have. */
+function withJoinedLists(request: Request, { url, body }: ResolvedRequestOptions): Request {
+  if (!FIND.test(url) || typeof body !== 'object' || body === null) return request;
+  const members = Object.entries(body).map(([name, value]) => [
+    name,
+    Array.isArray(value) ? value.join(',') || undefined : value,
+  ]);
+  return new Request(request, { body: stringifyExact(Object.fromEntries(members)) });
 }
 
 /** `options` belongs to this one request, and hey-api reads it again after the interceptors. */
@@ -38,7 +57,8 @@ async function readAnswer(response: Response, options: ResolvedRequestOptions, m
     return new Response(JSON.stringify(error), { status: error.status, headers: response.headers });
   }
   const answer = model?.answers[route];
-  if (model && answer) applyLayouts(answer.member ? data[answer.member] : data, [answer.type], model.layouts);
+  const apply = answer?.areTotals ? applyToTotals : applyLayouts;
+  if (model && answer) apply(answer.member ? data[answer.member] : data, answer.types, model.layouts);
   const transform = options.responseTransformer;
   options.responseTransformer = async () => (transform ? transform(data) : data);
   return new Response(text, { status: response.status, statusText: response.statusText, headers: response.headers });
@@ -50,6 +70,7 @@ async function readAnswer(response: Response, options: ResolvedRequestOptions, m
  */
 export function makeExact(client: Client, config: Config = {}, model?: Model): Client {
   client.setConfig({ bodySerializer: stringifyExact, querySerializer, ...config });
+  client.interceptors.request.use(withJoinedLists);
   client.interceptors.response.use((response, _request, options) => readAnswer(response, options, model));
   return client;
 }

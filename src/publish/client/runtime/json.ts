@@ -6,7 +6,10 @@ export type Layouts = Readonly<Record<string, Layout | undefined>>;
 export interface Layout {
   /** The `sys.QName` of its rows. */
   readonly name: string;
+  /** Also lists of them. */
   readonly bigints: readonly string[];
+  /** The fields that may hold anything. */
+  readonly json: readonly string[];
   readonly links: Readonly<Record<string, readonly string[] | undefined>>;
 }
 
@@ -35,6 +38,12 @@ export function parseExact(text: string): unknown {
   );
 }
 
+const isNumeric = (value: unknown): value is number | bigint => typeof value === 'number' || typeof value === 'bigint';
+
+function asDeclared(value: number | bigint, isBig: boolean): number | bigint {
+  return isBig && Number.isInteger(Number(value)) ? BigInt(value) : Number(value);
+}
+
 /** Gives the numbers in a row, or a list of rows, the types of their fields, whatever their size. */
 export function applyLayouts(value: unknown, types: readonly string[], layouts: Layouts): void {
   if (Array.isArray(value)) {
@@ -47,12 +56,38 @@ export function applyLayouts(value: unknown, types: readonly string[], layouts: 
   const named = possible.filter(({ name }) => name === row['sys.QName']);
   const found = named.length > 0 ? named : possible;
   for (const [field, item] of Object.entries(row)) {
-    if (typeof item === 'number' || typeof item === 'bigint') {
-      const isBig = found.some(({ bigints }) => bigints.includes(field));
-      row[field] = isBig && Number.isInteger(Number(item)) ? BigInt(item) : Number(item);
-    } else if (typeof item === 'object') {
+    if (found.some(({ json }) => json.includes(field))) continue;
+    const isBig = found.some(({ bigints }) => bigints.includes(field));
+    if (isNumeric(item)) row[field] = asDeclared(item, isBig);
+    else if (Array.isArray(item) && item.every(isNumeric)) row[field] = item.map((each) => asDeclared(each, isBig));
+    else if (typeof item === 'object') {
       const linked = found.flatMap(({ links }) => links[field] ?? []);
       applyLayouts(item, linked, layouts);
+    }
+  }
+}
+
+function leadsToBigint(path: string, types: readonly string[], layouts: Layouts): boolean {
+  return types
+    .flatMap((type) => layouts[type] ?? [])
+    .some(
+      ({ bigints, links }) =>
+        bigints.includes(path) ||
+        Object.entries(links).some(
+          ([ref, linked = []]) =>
+            path.startsWith(`${ref}.`) && leadsToBigint(path.slice(ref.length + 1), linked, layouts),
+        ),
+    );
+}
+
+/** The same for groups of totals, which name fields by their paths. A mean is always a `number`. */
+export function applyToTotals(groups: unknown, types: readonly string[], layouts: Layouts): void {
+  for (const group of groups as Record<string, Record<string, unknown> | undefined>[]) {
+    for (const member of ['by', 'sum', 'avg', 'min', 'max']) {
+      const values = group[member] ?? {};
+      for (const [path, value] of Object.entries(values)) {
+        if (isNumeric(value)) values[path] = asDeclared(value, member !== 'avg' && leadsToBigint(path, types, layouts));
+      }
     }
   }
 }
