@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { addAccessCommands } from './access-commands.js';
+import { addAccessCommand } from './access/command.js';
 import { addDataCommands } from './data-commands.js';
 import { addDevCommand } from './dev/command.js';
 import { releaseYoungGeneration } from './heap.js';
 import { addInitCommand } from './init.js';
+import { addLoginCommands } from './login-commands.js';
 import { addSchemaCommands } from './schema-commands.js';
 import { addServeCommand } from './serve.js';
 import { describeError } from './terminal.js';
@@ -26,7 +27,8 @@ function createProgram(): Command {
   addDevCommand(program);
   addServeCommand(program);
   addSchemaCommands(program);
-  addAccessCommands(program);
+  addAccessCommand(program);
+  addLoginCommands(program);
   addDataCommands(program);
 
   return program;

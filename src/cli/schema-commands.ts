@@ -20,7 +20,7 @@ async function check(folder: string, options: StoreOptions): Promise<void> {
 }
 
 /** A refusal that lists the app's own names or, if it has none, those of `sys`. */
-function unknownName(owner: string, kind: string, name: string, known: readonly string[]): Error {
+export function unknownName(owner: string, kind: string, name: string, known: readonly string[]): Error {
   const own = known.filter((candidate) => packageOf(candidate) !== 'sys');
   return badRequest(`${owner} has no ${kind} ${quote(name)}. It has ${(own.length > 0 ? own : known).join(', ')}`);
 }

@@ -41,7 +41,7 @@ async function addUser(folder: string, login: string, options: StoreOptions & { 
   }
 }
 
-export function addAccessCommands(program: Command): void {
+export function addLoginCommands(program: Command): void {
   const token = subcommand(program, 'token <app>', 'print a system token', 'veranda token ./store --data ./data');
   withStoreOptions(token)
     .addOption(
