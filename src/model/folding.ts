@@ -29,11 +29,13 @@ const LETTERS: Readonly<Record<string, string>> = {
   ŧ: 't',
 };
 
-const NOT_ASCII = /[^\0-\x7f]/gu;
+const NOT_ASCII = /[^\0-\x7f]/;
+/** Beyond the first plane, only letters with a case fold. */
+const MAY_FOLD = /\p{Changes_When_Casemapped}/u;
 const HANGUL_SYLLABLE = /[\uac00-\ud7a3]/;
 /** The full and half widths of Japanese text. */
 const WIDTH_VARIANT = /[\u3000\uff00-\uffef]/;
-/** No character beyond it has a case or an accent. */
+/** No character beyond it folds. */
 export const LAST_FOLDED = 0x1e943;
 
 const isAccent = (code: number): boolean => ACCENT_RANGES.some(([first, last]) => code >= first && code <= last);
@@ -42,7 +44,7 @@ const isAccent = (code: number): boolean => ACCENT_RANGES.some(([first, last]) =
 export const FOLDING_GROWTH = 3;
 
 export function foldCharacter(character: string): string {
-  if (HANGUL_SYLLABLE.test(character) || (character.codePointAt(0) as number) > LAST_FOLDED) return character;
+  if (!MAY_FOLD.test(character) && (character.length > 1 || HANGUL_SYLLABLE.test(character))) return character;
   const parts = [...character.normalize(WIDTH_VARIANT.test(character) ? 'NFKD' : 'NFD')];
   return parts
     .filter((part) => !isAccent(part.codePointAt(0) as number))
@@ -51,20 +53,20 @@ export function foldCharacter(character: string): string {
     .join('');
 }
 
-const known = new Map<string, string>();
-const MAX_KNOWN = 20_000;
-
-function foldRemembered(character: string): string {
-  let folded = known.get(character);
-  if (folded === undefined) {
-    if (known.size >= MAX_KNOWN) known.clear();
-    folded = foldCharacter(character);
-    known.set(character, folded);
-  }
-  return folded;
-}
+/** By UTF-16 unit. The few characters that take two are not remembered. */
+let known: (string | undefined)[] | undefined;
 
 export function fold(text: string): string {
-  // Lowering what is folded already changes only the letters of ASCII.
-  return text.replace(NOT_ASCII, foldRemembered).toLowerCase();
+  if (!NOT_ASCII.test(text)) return text.toLowerCase();
+  known ??= new Array(0x10000);
+  const parts: string[] = [];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.codePointAt(at) as number;
+    if (code > 0xffff) parts.push(foldCharacter(text.slice(at, ++at + 1)));
+    else {
+      known[code] ??= foldCharacter(text[at] as string);
+      parts.push(known[code] as string);
+    }
+  }
+  return parts.join('');
 }

@@ -36,9 +36,20 @@ function bySign(symbol: string, isMet: (sign: number) => boolean): Definition {
   };
 }
 
+/** Looking through this much text counts as a visit to a row. */
+const VISIT_BYTES = 32;
+
+/** For a comparison whose time grows with the length of its left side. */
+function scanning(sql: Definition['sql']): Definition['sql'] {
+  return (writing, right) => {
+    const visit = writing.dialect.visit?.(`octet_length(${writing.left()}) / ${VISIT_BYTES}`);
+    return visit ? `(${visit} AND ${sql(writing, right)})` : sql(writing, right);
+  };
+}
+
 function folded(atStart: boolean): Definition {
   return {
-    sql: ({ dialect, left, bind }, right) => dialect.foldedMatch(left(), right as string, atStart, bind),
+    sql: scanning(({ dialect, left, bind }, right) => dialect.foldedMatch(left(), right as string, atStart, bind)),
     holds: (left, right) =>
       typeof left === 'string' && fold(left)[atStart ? 'startsWith' : 'includes'](right as string),
   };
@@ -52,7 +63,7 @@ export const comparisons = {
   '>': bySign('>', (sign) => sign > 0),
   '>=': bySign('>=', (sign) => sign >= 0),
   contains: {
-    sql: ({ dialect, left, bind }, right) => `${dialect.position}(${left()}, ${bind(right)}) > 0`,
+    sql: scanning(({ dialect, left, bind }, right) => `${dialect.position}(${left()}, ${bind(right)}) > 0`),
     holds: (left, right) => (left as string).includes(right as string),
   },
   /** In these two the left text is folded first, and the right one is folded already. */
@@ -60,7 +71,7 @@ export const comparisons = {
   startsWithFolded: folded(true),
   /** The JSON text of a list, and that of an item. */
   has: {
-    sql: ({ dialect, left, bind }, right) => dialect.listHas(left(), bind(right)),
+    sql: scanning(({ dialect, left, bind }, right) => dialect.listHas(left(), bind(right))),
     holds: (left, right) => (parseExact(left as string) as unknown[]).includes(parseExact(right as string)),
   },
 } satisfies Record<string, Definition>;

@@ -41,6 +41,8 @@ export function byKey(
 /** SQLite takes 32,766 parameters. Only rules and computed fields, used over and over in a filter, come near either. */
 const MAX_PARAMETERS = 30_000;
 const MAX_OPERANDS = 60_000;
+/** Of subqueries. SQLite takes expressions of 1,000 levels. */
+const MAX_DEPTH = 24;
 
 /** Collects the parameters of one statement. Text must be asked for in the order in which it stands there. */
 export class ConditionWriter {
@@ -58,8 +60,9 @@ export class ConditionWriter {
 
   /** The row of `table` goes by the alias `t<depth>`. */
   operand(operand: Operand, table: SqlTable, depth = 0): string {
-    if (++this.#operands > MAX_OPERANDS || this.parameters.length > MAX_PARAMETERS) {
-      const message = 'With the rules and computed fields behind it, this read is too large; use fewer conditions';
+    if (++this.#operands > MAX_OPERANDS || this.parameters.length > MAX_PARAMETERS || depth > MAX_DEPTH) {
+      const message =
+        'With the rules and computed fields behind it, this read is too large; use fewer conditions or shorter paths';
       throw badRequest(message, { code: 'limit_exceeded' });
     }
     const of = (part: Operand): string => this.operand(part, table, depth);

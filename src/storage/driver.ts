@@ -21,7 +21,7 @@ export interface Dialect {
   /** What makes unset values the lowest in a sort or an index. */
   unsetLowest(descending: boolean): string;
   /** A condition that is true for every row, and by which the driver counts the rows that a statement visits. */
-  visit?(weight: number): string;
+  visit?(weight: number | string): string;
   /** What follows a table's alias to hold a statement to an index; `undefined` is the key. Not every database can. */
   indexedBy?(table: string, index: string | undefined): string;
   /** A list parameter as a table of one column. For a database that cannot follow `IN` through an index in order. */

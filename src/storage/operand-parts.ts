@@ -2,11 +2,11 @@
 import type { Relation } from './relation.js';
 import type { Condition, Operand } from './select.js';
 
-/** Some operands and conditions that are about the rows of another relation. */
+/** A value of the rows of another relation, and what those must meet. */
 export interface Inner {
   readonly relation: Relation;
-  readonly operands: readonly Operand[];
-  readonly where: Condition | undefined;
+  readonly operand?: Operand | undefined;
+  readonly where?: Condition | undefined;
 }
 
 export function operandsOf(condition: Condition | undefined): Operand[] {
@@ -21,11 +21,11 @@ export function argumentsOf(operand: Operand): Operand[] {
   return 'of' in operand ? [operand.of] : [];
 }
 
-export function innerOf(operand: Operand): Inner[] {
-  if (operand.kind === 'lookup')
-    return operand.targets.map((target) => ({ ...target, where: target.where, operands: [target.operand] }));
-  if (operand.kind !== 'related') return [];
-  return [{ relation: operand.relation, where: operand.where, operands: operand.summed ? [operand.summed] : [] }];
+export function innerOf(operand: Operand): readonly Inner[] {
+  if (operand.kind === 'lookup') return operand.targets;
+  return operand.kind === 'related'
+    ? [{ relation: operand.relation, operand: operand.summed, where: operand.where }]
+    : [];
 }
 
 /** The columns of its own row that an operand reads, beside the key. */
@@ -41,8 +41,8 @@ function weightOfOperand(operand: Operand, weigh: Weigh): number {
   if (operand.kind === 'column') return weight;
   if (operand.kind === 'case') return weight + weightOfOperand(operand.of, weigh) + weightOf(operand.when, weigh);
   for (const part of argumentsOf(operand)) weight += weightOfOperand(part, weigh);
-  for (const { operands, where } of innerOf(operand)) {
-    for (const part of operands) weight += weightOfOperand(part, weigh);
+  for (const { operand: value, where } of innerOf(operand)) {
+    if (value) weight += weightOfOperand(value, weigh);
     if (where) weight += weightOf(where, weigh);
   }
   return weight;

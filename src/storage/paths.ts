@@ -38,8 +38,11 @@ interface Goal {
 
 type Lookup = Extract<Operand, { readonly kind: 'lookup' }>;
 
-export const targetPathsOf = ({ seeks }: Path): Path[] =>
-  seeks.flatMap(({ pins }) => pins.flatMap((pin) => (pin.kind === 'targets' ? pin.paths : [])));
+export function targetPathsOf({ seeks }: Path): Path[] {
+  const paths: Path[] = [];
+  for (const { pins } of seeks) for (const pin of pins) if (pin.kind === 'targets') paths.push(...pin.paths);
+  return paths;
+}
 
 export const isOneRange = ({ seeks }: Path): boolean => seeks.length === 1 && !seeks[0]?.pins.some(isPlural);
 
@@ -113,6 +116,9 @@ function testsThroughRefs(conditions: readonly Condition[]): Test[][] {
   return [...groups.values()];
 }
 
+const stepsOf = (operand: Operand | undefined): number =>
+  operand?.kind === 'lookup' ? 1 + stepsOf(operand.targets[0]?.operand) : 0;
+
 /** The one workspace that some conditions name. */
 function workspaceOf({ key: [workspace] }: SqlTable, all: readonly Condition[]): Value | undefined {
   const [wsid, ...others] = (workspace && valuesOf(testsOf(workspace.name, all))) ?? [];
@@ -126,9 +132,11 @@ function pathsWithin({ tableOf, effort }: Goal, from: Relation, wsid: Value, con
 
 /** The ways to find the records that meet some tests through one ref, within the workspace that `all` names. */
 function refPins(goal: Goal, tests: readonly Test[], all: readonly Condition[]): RefPin[] {
-  const { ref, targets } = (tests[0] as Test).operand as Lookup;
+  const first = (tests[0] as Test).operand as Lookup;
+  const { ref, targets } = first;
   const wsid = workspaceOf(goal.table, all);
-  if (wsid === undefined || !afford(goal, targets.length, tests)) return [];
+  // Each further step of a path is planned again, and compared at every step before it.
+  if (wsid === undefined || !afford(goal, Math.max(targets.length, stepsOf(first) ** 2), tests)) return [];
   const choices = targets.map(({ relation }, at) => {
     const own = tests.map((test) => (test.operand as Lookup).targets[at] as LookupTarget);
     const moved = tests.map((test, position) => ({ ...test, operand: own[position]?.operand as Operand }));

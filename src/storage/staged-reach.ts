@@ -16,13 +16,13 @@ function throughLink(
   staged: StagedReader,
   from: Relation,
   operand: Operand,
-  { relation, operands, where }: Inner,
+  { relation, operand: value, where }: Inner,
 ): Condition[] {
   // Words change only with their record, which is then staged itself.
   if (relation.fullText) return [];
   const writes = [...staged.stagedWrites(relation).values()];
   const ids = writes.flatMap(({ key, fresh }) => (fresh ? [] : key[1]));
-  const further = leadsToStaged(staged, relation, [...operands, ...operandsOf(where)]);
+  const further = leadsToStaged(staged, relation, operandsOf(where).concat(value ?? []));
   if (operand.kind === 'lookup') {
     const beyond: Operand = { ...operand, type: 'bool', targets: [{ relation, operand: TRUE, where: further }] };
     return [among(from, operand.ref, ids), ...(isNever(further) ? [] : [{ kind: 'set', operand: beyond } as const])];

@@ -176,6 +176,8 @@ describe('text operators', () => {
 
   test('take text of up to 200 characters, for text fields', async () => {
     expect(await matching('Plain', { $contains: 'aeiou'.repeat(40) })).toEqual([]);
+    const many = { $or: Array.from({ length: 25 }, () => ({ Plain: { $contains: 'a' } })) };
+    await expectRefused(shop.get('docs/shop.Line', { where: many }), 400, 'limit_exceeded', /24 times/);
     for (const where of [
       { Plain: { $contains: 'a'.repeat(201) } },
       { Plain: { $startsWith: 1 } },

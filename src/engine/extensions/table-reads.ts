@@ -1,8 +1,10 @@
 /** `records.get`, `list` and `count`: an extension's reads take the way of a caller's, and see what is staged. */
+
 import { accessOf } from '../../model/access.js';
 import type { Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isJsonObject } from '../../model/json.js';
+import { findMember } from '../../model/names.js';
 import { SYSTEM } from '../../model/roles.js';
 import { bytesOf } from '../../storage/batch.js';
 import { Overlay } from '../../storage/overlay.js';
@@ -13,6 +15,7 @@ import { parseConstraints, type ReadRequest } from '../reads/request.js';
 import { Allowance } from '../runtime/allowance.js';
 import type { Scope } from '../runtime/scope.js';
 import type { WorkspaceRow } from '../runtime/system-relations.js';
+import { noteSelectingProjector } from '../writes/lone-writes.js';
 import { stagedSoFar } from '../writes/record-rows.js';
 import type { Fields, TableQuery } from './api.js';
 import { type Invocation, misuse } from './invocation.js';
@@ -39,6 +42,7 @@ export async function scopeFor(
   withWords = false,
 ): Promise<Scope> {
   const { runtime, wsid, type, scope, tenant, ranges, isReplay } = invocation;
+  if (findMember(type, 'projector', invocation.name)?.sync) noteSelectingProjector(type);
   const reader = new Overlay(isReplay ? ranges : runtime.store, await stagedIn(invocation, withWords), tenant);
   if (binding === 'caller') {
     requireRead(scope as Scope, table);

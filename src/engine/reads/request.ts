@@ -8,6 +8,8 @@ export const MAX_PATH_STEPS = 8;
 export const MAX_WHERE_DEPTH = 8;
 export const MAX_CONDITIONS = 100;
 export const MAX_WHERE_VALUES = 1000;
+/** PostgreSQL keeps 32 patterns compiled, and would compile more than that anew for each row. */
+export const MAX_TEXT_MATCHES = 24;
 const MAX_PATHS = { order: 8, include: 32, keys: 2000 };
 
 /** The names of the refs or containers to go through, then a last name. */
@@ -143,6 +145,9 @@ function leavesOf(filter: Filter): Filter[] {
 export function checkFilterSize(filter: Filter): Filter {
   const leaves = leavesOf(filter);
   if (leaves.length > MAX_CONDITIONS) throw overLimit(`where has more than ${MAX_CONDITIONS} conditions`);
+  const matches = leaves.filter((leaf) => leaf.kind === 'test' && ['$startsWith', '$contains'].includes(leaf.operator));
+  if (matches.length > MAX_TEXT_MATCHES)
+    throw overLimit(`where has $startsWith and $contains more than ${MAX_TEXT_MATCHES} times`);
   const values = leaves.reduce(
     (sum, leaf) => sum + ('value' in leaf && Array.isArray(leaf.value) ? leaf.value.length : 0),
     0,

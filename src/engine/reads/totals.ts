@@ -17,7 +17,7 @@ import { zoneOffsets } from './time-zones.js';
 import type { TotalsRequest } from './totals-request.js';
 
 export const MAX_GROUPS = 10_000;
-/** The longest field that rows can be grouped by. */
+/** The most that the fields of `by` may be declared to hold, together. */
 export const MAX_GROUP_BYTES = 1024;
 
 /** One member of a result: what the store is asked for it, and how it follows from a group. */
@@ -41,11 +41,9 @@ function planGroup(
   table: Table,
   { name, path, period }: TotalsRequest['by'][number],
   at: number,
-): Member & GroupKey {
+): Member & GroupKey & { readonly field: Field } {
   const { operand, field } = resolvePath(scope, table, path, 'by');
-  if (!isComparable(field) || (maxBytesOf(field) ?? 0) > MAX_GROUP_BYTES) {
-    throw unfit('by', name, field, `it takes single values of at most ${MAX_GROUP_BYTES} bytes`);
-  }
+  if (!isComparable(field)) throw unfit('by', name, field, 'it takes single values');
   if (period && (period === 'hour' ? field.type !== 'timestamp' : !isTime(field))) {
     throw unfit('by', name, field, `:${period} needs a timestamp${period === 'hour' ? '' : ' or a date'}`);
   }
@@ -55,6 +53,7 @@ function planGroup(
     place: ['by', name],
     operand: onlyWhen(isReference(field) ? { kind: 'compare', operand, operator: '>', value: 0 } : undefined, operand),
     period,
+    field,
     measures: written.map((spelling) => ({ function: 'min', operand: spelling })),
     value: ([spelling], group) => spelling ?? group.by[at],
   };
@@ -97,6 +96,12 @@ function resultOf(members: readonly Member[], group: Group): JsonObject {
 /** One result for each group, in the order of the groups' values. */
 export async function readTotals(scope: Scope, table: Table, request: TotalsRequest): Promise<JsonObject[]> {
   const by = request.by.map((entry, at) => planGroup(scope, table, entry, at));
+  let bytesLeft = MAX_GROUP_BYTES;
+  for (const { field, place } of by) {
+    bytesLeft -= maxBytesOf(field) ?? 0;
+    if (bytesLeft < 0)
+      throw unfit('by', place[1], field, `its fields may be declared to hold ${MAX_GROUP_BYTES} bytes in all`);
+  }
   const members = [...by, ...request.measures.map((entry) => planMeasure(scope, table, entry))];
   const where = planRows(scope, table, request.where, request.search);
   const offsets = await zoneOffsets(scope, request.tz);

@@ -3,7 +3,7 @@ import type { Row, Structure, Table, Tree } from '../../model/app.js';
 import { fold } from '../../model/folding.js';
 import { storedFields } from '../../model/stored-fields.js';
 import { ID } from '../../model/system-fields.js';
-import { wordsOf } from '../../model/words.js';
+import { wordsInPieces } from '../../model/words.js';
 import { WORD_MARK } from '../../storage/full-text.js';
 import { foldedColumn, type WordsRow } from '../runtime/layout.js';
 
@@ -32,27 +32,47 @@ export function storedWord(position: number, word: string): string {
   return `${WORD_MARK}${position}${word}`;
 }
 
-function wordsOfField(table: Table, name: string, record: Row): string[] {
+function textOf(table: Table, name: string, record: Row): string {
   const value = record[name];
-  if (typeof value !== 'string') return [];
-  const counts = new Map<string, number>();
-  const text = table.fields.get(name)?.item ? (JSON.parse(value) as string[]).join(' ') : value;
-  return wordsOf(text).filter((word) => {
-    const count = (counts.get(word) ?? 0) + 1;
-    counts.set(word, count);
-    return count <= MAX_REPEATS;
-  });
+  if (typeof value !== 'string') return '';
+  return table.fields.get(name)?.item ? (JSON.parse(value) as string[]).join(' ') : value;
 }
 
-/** The rows that make a record searchable. There are none if it has no words. */
-export function wordRows(table: Table, wsid: number, record: Row): WordsRow[] {
-  const words = (table.search ?? []).flatMap((name, position) =>
-    wordsOfField(table, name, record).map((word) => storedWord(position, word)),
+/** Each field of a long record has rows of its own, so that a change of a short one leaves the others as they are. */
+function partsOf(fields: readonly string[][]): string[][] {
+  const total = fields.reduce((sum, words) => sum + words.length, 0);
+  if (total <= MAX_PART_WORDS) return total === 0 ? [] : [fields.flat()];
+  return fields.flatMap((words) =>
+    Array.from({ length: Math.ceil(words.length / MAX_PART_WORDS) }, (_, at) => [
+      ...words.slice(at * MAX_PART_WORDS, (at + 1) * MAX_PART_WORDS),
+      SEVERAL_PARTS,
+    ]),
   );
-  const parts = Math.ceil(words.length / MAX_PART_WORDS);
-  return Array.from({ length: parts }, (_, part) => {
-    const own = words.slice(part * MAX_PART_WORDS, (part + 1) * MAX_PART_WORDS);
-    if (parts > 1) own.push(SEVERAL_PARTS);
-    return { wsid, id: record[ID] as number, part, words: `${own.join(' ')} ` };
-  });
+}
+
+/** Makes the rows by which a record is found; none if it has no words. It yields how many words each step has read. */
+export function* splitIntoWords(table: Table, wsid: number, record: Row): Generator<number, WordsRow[]> {
+  const fields: string[][] = [];
+  for (const [position, name] of (table.search ?? []).entries()) {
+    const [counts, kept] = [new Map<string, number>(), [] as string[]];
+    for (const words of wordsInPieces(textOf(table, name, record))) {
+      for (const word of words) {
+        const count = (counts.get(word) ?? 0) + 1;
+        counts.set(word, count);
+        if (count <= MAX_REPEATS) kept.push(storedWord(position, word));
+      }
+      yield words.length;
+    }
+    fields.push(kept);
+  }
+  return partsOf(fields).map((words, part) => ({ wsid, id: record[ID] as number, part, words: `${words.join(' ')} ` }));
+}
+
+/** The same, all at once. */
+export function wordRows(table: Table, wsid: number, record: Row): WordsRow[] {
+  const steps = splitIntoWords(table, wsid, record);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
 }

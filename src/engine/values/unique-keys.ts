@@ -2,7 +2,6 @@
 
 import { createHash } from 'node:crypto';
 import type { Field, Row, Table, Unique, Value } from '../../model/app.js';
-import { isReference } from '../../model/field-types/fields.js';
 import { fieldTypes } from '../../model/field-types/table.js';
 import { fold } from '../../model/folding.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
@@ -35,7 +34,8 @@ export function holdsClaims(record: Row): boolean {
 /** The key that a record claims for a unique, if it claims one. */
 export function claimOf(wsid: number, table: Table, unique: Unique, record: Row): UniqueKey | undefined {
   const isUnset = (name: string): boolean =>
-    record[name] === undefined || (record[name] === 0 && isReference(table.fields.get(name) as Field));
+    record[name] === undefined ||
+    (record[name] === 0 && fieldTypes[(table.fields.get(name) as Field).type].zeroIsEmpty === true);
   const isExempt = !holdsClaims(record) || (unique.nullsDistinct && unique.fields.some(isUnset));
   return isExempt ? undefined : uniqueKey(wsid, table, unique.fields, record);
 }

@@ -52,7 +52,7 @@ export async function appendEvent(
   const result = await step.work(draft);
   const changes = await settledChanges(draft, scope);
   if (step.review) changes.forEach(step.review);
-  await storeChanges(draft, changes, offset);
+  await storeChanges(draft, changes, offset, scope?.allowance);
 
   const { command, args, untyped, sentRecords = false } = step;
   const event: Event = { wsid: workspace.wsid, offset, time: runtime.clock.now(), command, args, untyped, changes };

@@ -1,5 +1,7 @@
 /** Which document writes wait for more than rows by key, and so must not share a transaction with other workspaces. */
-import type { Expression, Table, WorkspaceType } from '../../model/app.js';
+
+import type { Expression, Field, Table, WorkspaceType } from '../../model/app.js';
+import { maxBytesOf } from '../../model/field-types/fields.js';
 import { concreteTables } from '../../model/names.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
 import type { Scope } from '../runtime/scope.js';
@@ -12,10 +14,13 @@ function aggregates(expression: Expression): boolean {
   return expression.kind === 'aggregate' || ('operand' in expression && aggregates(expression.operand));
 }
 
+const MAX_QUICK_TEXT_BYTES = 1024;
+
 interface Traits {
   /** Whether a rule may need a selection. */
   readonly selects: boolean;
-  readonly triggered: readonly Table[];
+  /** Whether a record in a container may run a trigger or have a long text. */
+  readonly hasSlowChildren: boolean;
 }
 
 const traits = new WeakMap<WorkspaceType, Traits>();
@@ -30,19 +35,31 @@ function traitsOf(type: WorkspaceType): Traits {
     ];
     found = {
       selects: formulas.some((formula) => formula && aggregates(formula.expression)),
-      triggered: tables.filter(({ triggers }) => triggers),
+      hasSlowChildren: tables.some((table) => table.nested && (table.triggers || mayHaveLongText(table))),
     };
     traits.set(type, found);
   }
   return found;
 }
 
+const withSelectingProjectors = new WeakSet<WorkspaceType>();
+
+/** No schema says that a sync projector lists records, so it is learnt from the first time that one does. */
+export function noteSelectingProjector(type: WorkspaceType): void {
+  withSelectingProjectors.add(type);
+}
+
+/** Splitting a long text into words waits for turns on the main thread. */
+function mayHaveLongText({ search = [], fields }: Table): boolean {
+  return search.some((name) => (maxBytesOf(fields.get(name) as Field) as number) > MAX_QUICK_TEXT_BYTES);
+}
+
 export function needsOwnTransaction({ type, access }: Scope, changes: readonly DocumentChange[]): boolean {
-  const { selects, triggered } = traitsOf(type);
-  if (selects && access.hasConditions) return true;
+  const { selects, hasSlowChildren } = traitsOf(type);
+  if ((selects && access.hasConditions) || withSelectingProjectors.has(type)) return true;
   return changes.some(({ table, fields }) => {
-    if (!table) return true;
-    if (table.triggers || (table.containers.size > 0 && triggered.some(({ nested }) => nested))) return true;
+    if (!table || mayHaveLongText(table)) return true;
+    if (table.triggers || (table.containers.size > 0 && hasSlowChildren)) return true;
     return fields[IS_ACTIVE] === false && referrersOf(type, table).length > 0;
   });
 }

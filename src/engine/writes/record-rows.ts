@@ -1,13 +1,17 @@
 /** Stages the rows that stand for a record: its own, its entry in the directory, and its words. */
+
 import type { Row } from '../../model/app.js';
 import { ID } from '../../model/system-fields.js';
+import { bytesOf } from '../../storage/batch.js';
+import type { Relation } from '../../storage/relation.js';
 import { Staging } from '../../storage/staging.js';
 import type { StagedReader, Transaction } from '../../storage/store.js';
+import type { Allowance } from '../runtime/allowance.js';
 import type { Draft } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
-import { type Layout, VERSION, WSID } from '../runtime/layout.js';
-import { writesField } from '../values/changes.js';
-import { withFoldedColumns, wordRows } from '../values/stored-rows.js';
+import { type Layout, VERSION, type WordsRow, WSID } from '../runtime/layout.js';
+import { recordBefore, writesField } from '../values/changes.js';
+import { splitIntoWords, withFoldedColumns } from '../values/stored-rows.js';
 
 const WRITES: Readonly<Record<Change['kind'], 'insert' | 'put'>> = { create: 'insert', update: 'put' };
 
@@ -29,20 +33,40 @@ export function changesWords(change: Change): boolean {
   return change.table.search?.some((name) => writesField(change, name)) ?? false;
 }
 
-/** For a change of which `changesWords` is true. */
+/** What the work on one word counts as, in bytes. */
+const WORD_BYTES = 32;
+
+async function pacedWordRows(
+  { table, record }: Change,
+  wsid: number,
+  allowance: Allowance | undefined,
+): Promise<WordsRow[]> {
+  const steps = splitIntoWords(table, wsid, record);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    await allowance?.pace(step.value * WORD_BYTES);
+  }
+}
+
+/** For a change of which `changesWords` is true. Rows that stay the same are left alone, since indexing is the costly part. */
 export async function stageWords(
   transaction: Transaction,
   layout: Layout,
   wsid: number,
   change: Change,
+  allowance?: Allowance,
 ): Promise<void> {
-  const { kind, table, record } = change;
-  const relation = layout.wordsOf(table) as NonNullable<ReturnType<Layout['wordsOf']>>;
-  const rows = wordRows(table, wsid, record);
-  for (const row of rows) transaction[WRITES[kind]](relation, row);
-  const keyOf = (part: number): number[] => [wsid, record[ID] as number, part];
-  for (let part = rows.length; kind !== 'create' && (await transaction.get(relation, keyOf(part))); part++) {
-    transaction.delete(relation, keyOf(part));
+  const relation = layout.wordsOf(change.table) as Relation<WordsRow>;
+  const rows = await pacedWordRows(change, wsid, allowance);
+  allowance?.use(bytesOf(rows));
+  let hasStored = recordBefore(change) !== undefined;
+  for (let part = 0; hasStored || part < rows.length; part++) {
+    const [key, row] = [[wsid, change.record[ID] as number, part], rows[part]];
+    const stored: WordsRow | undefined = hasStored ? await transaction.get(relation, key) : undefined;
+    hasStored = stored !== undefined;
+    if (row && row.words !== stored?.words) transaction.put(relation, row);
+    else if (stored && !row) transaction.delete(relation, key);
   }
 }
 

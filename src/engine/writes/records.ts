@@ -1,6 +1,7 @@
 import type { Field } from '../../model/app.js';
 import { referencesOf } from '../../model/links.js';
 import { isSystemField, PARENT_ID } from '../../model/system-fields.js';
+import type { Allowance } from '../runtime/allowance.js';
 import type { Change } from '../runtime/event.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { writesField, writtenFields } from '../values/changes.js';
@@ -32,7 +33,12 @@ function checkValues({ code }: Runtime, change: Change): void {
 }
 
 /** Checks a command's changes against the schema's rules and stages their rows. */
-export async function storeChanges(draft: EventDraft, changes: readonly Change[], offset: number): Promise<void> {
+export async function storeChanges(
+  draft: EventDraft,
+  changes: readonly Change[],
+  offset: number,
+  allowance?: Allowance,
+): Promise<void> {
   const { runtime, transaction } = draft;
   const { layout } = runtime;
   const { wsid } = draft.workspace;
@@ -40,7 +46,7 @@ export async function storeChanges(draft: EventDraft, changes: readonly Change[]
   for (const change of changes) {
     checkValues(runtime, change);
     stageRecord(transaction, layout, wsid, change, offset);
-    if (changesWords(change)) await stageWords(transaction, layout, wsid, change);
+    if (changesWords(change)) await stageWords(transaction, layout, wsid, change, allowance);
   }
 
   checkAncestry(changes);

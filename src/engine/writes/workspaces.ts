@@ -20,6 +20,9 @@ const CREATE_WORKSPACE = 'sys.CreateWorkspace';
 /** So that the text fits its field even at four bytes a character. */
 const MAX_ERROR_LENGTH = 250;
 
+/** Refusals that are about the caller, and so must leave no workspace behind. */
+const PASSED_ON = [RESERVED, 'not_granted', 'share_exceeded'];
+
 export interface NewWorkspace {
   readonly wsid: number;
   readonly name: string;
@@ -108,7 +111,7 @@ export async function createWorkspaceOrRecordError(
     await createWorkspace(runtime, transaction, wanted);
     return undefined;
   } catch (error) {
-    if (!isVerandaError(error) || error.status >= 500 || error.code === RESERVED) throw error;
+    if (!isVerandaError(error) || error.status >= 500 || PASSED_ON.includes(error.code)) throw error;
     const message = messageFor(error, (structure, name) => !structure.fields.get(name)?.reserved);
     // The message may quote half a character of the data, or be whatever an extension threw.
     const characters = [...message].slice(0, MAX_ERROR_LENGTH).filter(isStorableText);

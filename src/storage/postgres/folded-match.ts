@@ -7,8 +7,8 @@ import { foldCharacter, LAST_FOLDED } from '../../model/folding.js';
 interface Foldings {
   /** A pattern for the characters that fold to nothing. */
   readonly accents: string;
-  /** By the character that they fold to. */
-  readonly variants: ReadonlyMap<string, readonly string[]>;
+  /** By a folded character, the alternatives of a pattern for it and all that fold to it. */
+  readonly variants: ReadonlyMap<string, string>;
   /** Those that fold to several, with what they fold to. */
   readonly ligatures: readonly (readonly [string, string])[];
 }
@@ -17,6 +17,8 @@ const BLOCK = 128;
 const HANGUL_AND_SURROGATES = [0xac00, 0xe000] as const;
 
 let foldings: Foldings | undefined;
+
+const escaped = (character: string): string => character.replace(/[!-/:-@[-`{-~]/, '\\$&');
 
 function* foldableCharacters(): Iterable<string> {
   for (let start = 0; start <= LAST_FOLDED; start += BLOCK) {
@@ -28,13 +30,14 @@ function* foldableCharacters(): Iterable<string> {
 
 function findFoldings(): Foldings {
   const accents: string[] = [];
-  const variants = new Map<string, string[]>();
+  const variants = new Map<string, string>();
   const ligatures: [string, string][] = [];
   for (const character of foldableCharacters()) {
     const folded = foldCharacter(character);
     if (folded === '') accents.push(character);
     else if ([...folded].length > 1) ligatures.push([character, folded]);
-    else if (folded !== character) variants.set(folded, [...(variants.get(folded) ?? []), character]);
+    else if (folded !== character)
+      variants.set(folded, `${variants.get(folded) ?? escaped(folded)}|${escaped(character)}`);
   }
   return { accents: accents.join('|'), variants, ligatures };
 }
@@ -47,8 +50,6 @@ function overlaps(sought: string, text: string): boolean {
     .some((_, at) => at > 0 && (sought.startsWith(text.slice(at)) || sought.endsWith(text.slice(0, at))));
 }
 
-const escaped = (character: string): string => character.replace(/[!-/:-@[-`{-~]/, '\\$&');
-
 /** `sought` is folded. Alternatives stand where brackets would do, since SQL_ASCII takes those for sets of bytes. */
 export function foldedMatch(text: string, sought: string, atStart: boolean, bind: (text: string) => string): string {
   foldings ??= findFoldings();
@@ -57,6 +58,6 @@ export function foldedMatch(text: string, sought: string, atStart: boolean, bind
   for (const [ligature, letters] of ligatures) {
     if (overlaps(sought, letters)) plain = `replace(${plain}, ${bind(ligature)}, ${bind(letters)})`;
   }
-  const choices = [...sought].map((one) => `(?:${[one, ...(variants.get(one) ?? [])].map(escaped).join('|')})`);
+  const choices = [...sought].map((one) => `(?:${variants.get(one) ?? escaped(one)})`);
   return `${plain} ~ ${bind((atStart ? '^' : '') + choices.join(''))}`;
 }

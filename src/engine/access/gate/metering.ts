@@ -5,8 +5,12 @@ import type { Relation } from '../../../storage/relation.js';
 import type { Select } from '../../../storage/select.js';
 import { readerOf, type Scope } from '../../runtime/scope.js';
 
-/** Waits for the memory that some rows of a relation may take, as objects and again as text. */
-export function reserveRows({ allowance }: Scope, relation: Relation, rows: number): Promise<void> {
+/**
+ * Waits for the memory that some rows of a relation may take, as objects and again as text. An extension does not wait:
+ * it may hold its workspace's turn, for which those who have the memory are waiting.
+ */
+export function reserveRows({ allowance, reader }: Scope, relation: Relation, rows: number): Promise<void> | undefined {
+  if (reader) return undefined;
   const largest = largestRowBytes(relation);
   return allowance.reserve(2 * (rows === 1 ? largest : Math.min(rows * largest, BATCH_BYTES)));
 }
