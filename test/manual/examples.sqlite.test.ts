@@ -8,7 +8,6 @@
  * A block that has no step and is not in excluded.ts fails.
  */
 import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { EXCLUDED } from './excluded.js';
 import { blocksOf, PAGES } from './markdown.js';
@@ -19,7 +18,7 @@ const TESTED_ELSEWHERE = ['docs/tutorial.md'];
 const canRun = hasShellTools();
 
 async function moduleOf(page) {
-  const file = new URL(`pages/${basename(page, '.md').toLowerCase()}.ts`, import.meta.url);
+  const file = new URL(`pages/${page.replace(/^docs\/|\.md$/g, '').toLowerCase()}.ts`, import.meta.url);
   return existsSync(file) ? import(file.href) : { steps: {} };
 }
 

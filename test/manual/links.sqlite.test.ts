@@ -28,7 +28,9 @@ function resolves(page, link) {
   return existsSync(target) && (anchor === undefined || anchorsOf(target).includes(anchor));
 }
 
-test.each(PAGES)('every link of %s leads to a file and a heading', (page) => {
+const EXAMPLES = ['examples/blog/README.md', 'examples/helpdesk/README.md'];
+
+test.each([...PAGES, ...EXAMPLES])('every link of %s leads to a file and a heading', (page) => {
   expect(relativeLinksOf(page).filter((link) => !resolves(page, link))).toEqual([]);
 });
 

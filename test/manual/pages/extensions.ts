@@ -55,6 +55,8 @@ export const steps = {
   },
   'async SendReceipt': below(/projectors: \{\n/),
   'async Complain': below(/commands: \{\n/),
+  'async Restock': below(/commands: \{\n/),
+  'triggers: {': below(/export default \{\n/),
   'KioskToken:': below(/queries: \{\n/),
   'jobs: {': below(/export default \{\n/),
   'devices: {': below(/export default \{\n/),
@@ -76,6 +78,13 @@ export const afterwards = {
     const Year = new Date(app.clock.now()).getUTCFullYear();
     expect(await clerk.query('shop.SalesOfYear', { Year })).toMatchObject([{ Qty: 3 }]);
     expect((await mail.take('books@example.com')).text).toContain('Bearer the-key bought 3');
+  },
+
+  async 'a name is tidied or refused, and a clerk restocks what runs low'() {
+    const id = await store.create('shop.Item', { Name: ' Jam ', Stock: 1 });
+    expect((await store.post('docs/shop.Item', { Name: '<b>' })).body).toMatchObject({ status: 400, field: 'Name' });
+    await clerk.command('shop.Restock');
+    expect(await clerk.read('shop.Item', id)).toMatchObject({ Name: 'Jam', Stock: 20 });
   },
 
   async "a complaint takes the clerk's own photo, and not the owner's"() {
