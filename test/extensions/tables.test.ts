@@ -10,7 +10,7 @@ import { call } from '../v1/reports/shop.js';
 
 const workspace = `
   TABLE Post INHERITS sys.CDoc (
-    Author user DEFAULT CURRENT_USER, Title varchar NOT NULL, Slug varchar NOT NULL, Price currency,
+    Author user DEFAULT CURRENT_USER, Slug varchar NOT NULL, Title varchar NOT NULL, Price currency,
     Replies int32 AS COUNT(Answers), UNIQUE (Slug), SEARCH (Title)
   );
   TABLE Reply INHERITS sys.CDoc (Post ref(Post) NOT NULL REVERSE Answers ON DELETE CASCADE, Text varchar);
@@ -177,7 +177,7 @@ describe('a trigger', () => {
   test('may refuse, and what it leaves must still meet NOT NULL and the rules', async () => {
     const refusal = await expectRefused(batch(ann, creation('Post', { Title: 'forbidden' })), 422, 'unprocessable');
     expect(refusal.field).toBe('changes[0].fields.Title');
-    expect(await expectRefused(system.post('docs/shop.Post', {}), 400, 'required')).toMatchObject({ field: 'Title' });
+    expect(await expectRefused(ann.post('docs/shop.Post', {}), 400, 'required')).toMatchObject({ field: 'Title' });
     await expectRefused(ann.post('docs/shop.Post', { Title: 'Admin' }), 403, 'rule_not_met');
     await expectRefused(ann.post('docs/shop.Post', { Title: 'broken' }), 500, 'internal_error', /sys.IsActive/);
     expect(await system.list('shop.Post')).toEqual([]);

@@ -202,6 +202,8 @@ test('$has finds whole items of a list, and nothing else compares a list or json
   ]);
   expect(await Promise.all([0.1, 1e21, 2, 0.2].map((size) => has('Line', 'Sizes', size)))).toEqual([1, 1, 1, 0]);
   expect([await has('Line', 'Big', 2n ** 62n + 1n), await has('Line', 'Big', 2n ** 62n)]).toEqual([1, 0]);
+  await ok(batch(own, creation('Page', { No: 2, Tags: [] }), creation('Page', { No: 3 })));
+  expect(await found(undefined, { where: { Tags: { $in: [[], null] } } }, own)).toEqual([2, 3]);
   await expectRefused(own.get('docs/shop.Page', { where: { Tags: { $has: 1 } } }), 400, 'invalid_value');
   await expectRefused(own.get('docs/shop.Page', { where: { Tags: 'a' } }), 400, 'invalid_filter', /\$has/);
   await expectRefused(own.get('docs/shop.Line', { order: 'Extra' }), 400, 'invalid_filter', /json/);

@@ -44,7 +44,12 @@ test('a user must be a profile', async () => {
 
 describe('UPDATE', () => {
   test('tests WHERE before the change, and CHECK after it', async () => {
-    await expectRefused(patch(ann, own, { Status: 'waiting' }), 403, 'rule_not_met', /CHECK \(Status = 'closed'\)/);
+    await expectRefused(
+      patch(ann, own, { Status: 'waiting' }),
+      403,
+      'rule_not_met',
+      /Status .* CHECK \(Status = 'closed'\)$/,
+    );
     await agent.create('shop.Watcher', { Ticket: other, Who: ann.user.profileWSID });
     await expectRefused(patch(ann, other, { Status: 'closed' }), 403, 'rule_not_met');
     await ok(patch(ann, own, { Status: 'closed' }));
@@ -61,6 +66,7 @@ describe('UPDATE', () => {
     const read = await ann.read('shop.Ticket', own, { include: 'Author,Notes' });
     await ok(patch(ann, own, { ...read, Subject: 'Toner' }));
     await expectRefused(patch(agent, own, { Replies: 7 }), 400, 'immutable_field');
+    await expectRefused(patch(agent, own, { Notes: [] }), 400, 'immutable_field', /reverse ref/);
   });
 });
 

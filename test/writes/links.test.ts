@@ -125,10 +125,27 @@ describe('an upsert', () => {
 
   test('is numbered either way, so that later changes can refer to its record', async () => {
     const post = await shop.create('shop.Post', {});
-    const send = () =>
-      ok(batch(shop, upsert('Tag', { 'sys.ID': 9, Name: 'news' }), upsert('Tagging', { Post: post, Tag: 9 })));
+    const tagged = (raw) => [
+      upsert('Tag', { 'sys.ID': raw, Name: 'news' }),
+      upsert('Tagging', { Post: post, Tag: raw }),
+    ];
+    const send = () => ok(batch(shop, ...tagged(8), ...tagged(9)));
     expect((await send()).newIDs).toEqual((await send()).newIDs);
     expect(await shop.list('shop.Tagging', { where: { Post: post } })).toHaveLength(1);
+  });
+
+  test('finds a record that an earlier change of its batch has made', async () => {
+    const twice = [{ Title: 'first', Code: 'kept' }, { Title: 'second' }].map((fields) =>
+      upsert('Post', { Slug: 'twice', ...fields }, ['Slug']),
+    );
+    const { newIDs } = await ok(batch(shop, ...twice));
+    expect(await shop.read('shop.Post', newIDs[2])).toMatchObject({
+      'sys.ID': newIDs[1],
+      Title: 'second',
+      Code: 'kept',
+    });
+    const inactive = [upsert('Tag', { Name: 'off' }), upsert('Tag', { Name: 'off', 'sys.IsActive': false })];
+    await expectRefused(batch(shop, ...inactive), 403, 'invalid_activation');
   });
 
   test('passes over an inactive record', async () => {

@@ -3,14 +3,15 @@
 import type { Row, Table } from '../../model/app.js';
 import { isWritable } from '../../model/capabilities.js';
 import { storedFields } from '../../model/stored-fields.js';
-import { ID, QNAME } from '../../model/system-fields.js';
+import { QNAME } from '../../model/system-fields.js';
 import { decodeValue } from '../../model/values.js';
 import { rowsFor } from '../access/gate/rows.js';
 import type { Draft, UsedGrant } from '../runtime/command.js';
 import { noSuchRecord } from '../values/refusals.js';
 import { decodeTree, exportTree, type InputRules } from '../values/trees.js';
-import { claimOf, type UniqueKey } from '../values/unique-keys.js';
+import { claimOf } from '../values/unique-keys.js';
 import { decodeUpdate } from '../values/updates.js';
+import { claimant } from '../writes/uniques.js';
 import { authorizeCreate, authorizeUpdate, noteAsked, noteCreated } from '../writes/write-grants.js';
 import type { CommandContext, Fields, RecordReader, RecordWriter, UniqueReader } from './api.js';
 import type { Intents } from './calling.js';
@@ -103,16 +104,11 @@ export function uniqueReader(invocation: Invocation): UniqueReader {
         ({ fields }) => fields.length === given.length && fields.every((field) => given.includes(field)),
       );
       if (!unique) throw misuse(invocation, `looks up ${name} by (${given.join(', ')}), which is none of its uniques`);
-      const keyOf = (row: Row): UniqueKey | undefined => claimOf(invocation.wsid, table, unique, row);
-      const key = keyOf(decodeUpdate(table, values, EXTENSION_RULES));
+      const key = claimOf(invocation.wsid, table, unique, decodeUpdate(table, values, EXTENSION_RULES));
       if (!key) return undefined;
-      const claim = await invocation.reader.get(invocation.runtime.layout.uniques, key);
-      if (!draft) return claim?.id;
-      for (const id of [...draft.stagedIds(table), ...(claim ? [claim.id] : [])]) {
-        const row = await draft.read(table, id);
-        if (row && keyOf(row)?.[2] === key[2]) return row[ID] as number;
-      }
-      return undefined;
+      return draft
+        ? claimant(draft, table, unique, key)
+        : (await invocation.reader.get(invocation.runtime.layout.uniques, key))?.id;
     },
   };
 }

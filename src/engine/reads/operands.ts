@@ -87,7 +87,9 @@ function follow(
     if (step === path.length - 1) return end(structure, name);
     const field = readableField(scope, structure, name, parameter);
     if (!isFollowable(field))
-      throw refusal(`${parameter} cannot go through ${name} of ${structure.name}: it is not a ref`);
+      throw refusal(
+        `${parameter} cannot go through ${name} of ${structure.name}: ${field.type === 'json' ? 'no filter looks inside json' : 'it is not a ref'}`,
+      );
 
     const next = path[step + 1] as string;
     const targets = targetsOf(scope.type, structure, field);

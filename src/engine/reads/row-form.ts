@@ -32,13 +32,14 @@ function testedField(
   const name = path.join('.');
   function requireComparable(): void {
     if (isComparable(field)) return;
-    const hint = parameter === 'where' ? `; use ${field.item ? '$has or ' : ''}$exists` : '';
+    const hint = parameter === 'where' ? `; use ${field.item ? '$has, [] or ' : ''}$exists` : '';
     const message = `${parameter} cannot compare ${name}, which is ${field.item ? 'a list' : 'json'}${hint}`;
     throw badRequest(message, { code: 'invalid_filter', field: name });
   }
   if (parameter !== 'where') requireComparable();
   function decode(input: unknown): Value {
-    requireComparable();
+    // The empty list is the one that can be looked for whole.
+    if (!field.item || !Array.isArray(input) || input.length > 0) requireComparable();
     const value = decodeValue(field, input, `${name} in ${parameter}`, name);
     return field.nocase ? fold(value as string) : value;
   }

@@ -1,8 +1,10 @@
 /** Records and objects with their containers: from JSON, and back to it. */
+
 import type { App, Container, Field, QName, Row, Structure, Tree, Value } from '../../model/app.js';
 import { badRequest, type VerandaError } from '../../model/error.js';
 import { fieldTypes } from '../../model/field-types/table.js';
 import { exactMember, isJsonObject, type JsonObject, MAX_JSON_DEPTH } from '../../model/json.js';
+import { linkNamed } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { storedFields } from '../../model/stored-fields.js';
 import { CONTAINER, isSystemField, QNAME } from '../../model/system-fields.js';
@@ -31,6 +33,11 @@ export interface InputRules {
 }
 
 export function unknownMember(structure: Structure, name: string, place: string, rules: InputRules): VerandaError {
+  const reverse = linkNamed(structure, name);
+  if (reverse) {
+    const message = `${name} is a reverse ref and cannot be written. Write ${reverse.ref} of ${reverse.of} instead`;
+    return badRequest(message, { code: 'immutable_field', field: placeOf(place, name) });
+  }
   const mayName = (known: string): boolean => rules.mayName?.(structure, known) ?? true;
   return unknownField(structure, name, place, { status: rules.unknownNameStatus, parent: place, mayName });
 }

@@ -171,6 +171,15 @@ export class EventDraft implements Draft {
     for (const [id, { table, fields }] of this.#staged) this.resolveRawIds(table, fields, { [ID]: id });
   }
 
+  /** The same for one table, while further raw IDs may still come. */
+  resolveKnownRawIds(table: Table): void {
+    for (const { table: own, fields } of this.#staged.values()) {
+      for (const { name } of own === table ? referencesOf(table) : []) {
+        if (this.#storedIds.has(fields[name] as number)) fields[name] = this.#storedIds.get(fields[name] as number);
+      }
+    }
+  }
+
   /** All the changes, with raw IDs resolved and updates merged into their records. */
   changes(): Promise<Change[]> {
     this.resolveStagedRawIds();

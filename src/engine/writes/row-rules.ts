@@ -81,21 +81,12 @@ async function requireGrants(
     isAnyMet = true;
     for (const name of grant.fields) lacking.delete(name);
   }
-  if (!isAnyMet) throw about(notMet(scope, table, operation, grants), table, record);
-  for (const name of lacking) {
-    throw about(
-      notMet(
-        scope,
-        table,
-        operation,
-        grants.filter((grant) => grant.fields.has(name)),
-        name,
-      ),
-      table,
-      record,
-      [name],
-    );
-  }
+  const [name] = lacking;
+  if (isAnyMet && name === undefined) return;
+  const fitting = grants.filter((grant) => name === undefined || grant.fields.has(name));
+  // A field is to blame only if another could have been written.
+  const field = fitting.length < grants.length ? name : undefined;
+  throw about(notMet(scope, table, operation, fitting, field), table, record, field ? [field] : []);
 }
 
 /** In the order of the request, but each after the new records that it refers to. */

@@ -3,7 +3,7 @@ import type { Field, Row, Table } from '../../model/app.js';
 import { badRequest, isVerandaError, VerandaError } from '../../model/error.js';
 import type { JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
-import { ID } from '../../model/system-fields.js';
+import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
 import { Judge } from '../access/gate/judge.js';
 import { mayRead } from '../access/grants.js';
 import type { UsedGrant } from '../runtime/command.js';
@@ -70,12 +70,27 @@ export class DocumentStaging {
     const id = await holderOf(draft, upsert, unique, this.#rules);
     // A hidden record is as good as absent, so the new one clashes with it.
     if (id === undefined || (await this.#isHidden(table, id))) return this.#create(upsert);
+    // A new record cannot be inactive, which creating it says.
+    if (draft.creates(id) && sent[IS_ACTIVE] === false) return this.#create(upsert);
     draft.adopt(table, id, decodeMember(table, table.fields.get(ID) as Field, sent[ID], '', {}) as number | undefined);
     const names = Object.keys(sent).filter((name) => name !== ID && !unique.fields.includes(name));
     // It asks only that the record exist.
-    if (names.length === 0 && mayRead(scope, table)) return id;
+    if (names.length === 0 && (mayRead(scope, table) || draft.creates(id))) return id;
     const fields = Object.fromEntries(names.map((name) => [name, sentValue(table, sent, name)]));
-    return this.#update({ kind: 'update', table, id, fields, label });
+    if (!draft.creates(id)) return this.#update({ kind: 'update', table, id, fields, label });
+    // An earlier change has made the record, so these are more fields of a new one.
+    const authorize = (_: unknown, given: readonly string[]): unknown =>
+      this.grants.push(
+        authorizeCreate(
+          scope,
+          table,
+          given.filter((name) => !isSystemField(name)),
+          '',
+        ),
+      );
+    draft.update(table, id, decodeUpdate(table, fields, { ...this.#rules, authorize }));
+    noteAsked(scope, draft, id, this.grants.at(-1) as UsedGrant);
+    return id;
   }
 
   async #update(update: DocumentUpdate): Promise<number> {

@@ -2,6 +2,7 @@ import type { Row, Table, Unique, Value } from '../../model/app.js';
 import { VerandaError } from '../../model/error.js';
 import { ID, IS_ACTIVE } from '../../model/system-fields.js';
 import type { Transaction } from '../../storage/store.js';
+import type { Draft } from '../runtime/command.js';
 import type { Change } from '../runtime/event.js';
 import type { Layout } from '../runtime/layout.js';
 import { recordBefore, writesField } from '../values/changes.js';
@@ -54,4 +55,19 @@ export async function claimUniques(
     if (holder && holder.id !== id) throw clash(table, unique, record);
     transaction.put(layout.uniques, { wsid, table: table.name, values: key[2], id });
   }
+}
+
+/** The ID of the record that would hold a claim if the command ended now. */
+export async function claimant(
+  draft: Draft,
+  table: Table,
+  unique: Unique,
+  key: UniqueKey,
+): Promise<number | undefined> {
+  const claim = await draft.transaction.get(draft.runtime.layout.uniques, key);
+  for (const id of [...draft.stagedIds(table), ...(claim ? [claim.id] : [])]) {
+    const row = await draft.read(table, id);
+    if (row && claimOf(key[0], table, unique, row)?.[2] === key[2]) return id;
+  }
+  return undefined;
 }

@@ -1,4 +1,5 @@
 /** Finds the record that an upsert is to update. */
+
 import type { Field, Row, Table, Unique } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { isReference } from '../../model/field-types/fields.js';
@@ -7,6 +8,7 @@ import { decodeMember, type InputRules, inputFor } from '../values/trees.js';
 import { claimOf } from '../values/unique-keys.js';
 import type { DocumentUpsert } from './document-change.js';
 import type { EventDraft } from './draft.js';
+import { claimant } from './uniques.js';
 
 function describe(uniques: readonly Unique[]): string {
   return uniques.map(({ fields }) => `(${fields.join(', ')})`).join(' or ');
@@ -48,7 +50,7 @@ function valuesOf(
   return row;
 }
 
-/** The ID of the stored record that has the upsert's values, unless an earlier change of the request took them from it. */
+/** The ID of the record that has the upsert's values, after the earlier changes of its request. */
 export async function holderOf(
   draft: EventDraft,
   upsert: DocumentUpsert,
@@ -58,7 +60,6 @@ export async function holderOf(
   const { table, fields } = upsert;
   const { wsid } = draft.workspace;
   const key = claimOf(wsid, table, unique, valuesOf(draft, table, unique, fields, rules));
-  const claim = key && (await draft.transaction.get(draft.runtime.layout.uniques, key));
-  const record = claim && (await draft.read(table, claim.id));
-  return record && claimOf(wsid, table, unique, record)?.[2] === key[2] ? claim.id : undefined;
+  draft.resolveKnownRawIds(table);
+  return key && claimant(draft, table, unique, key);
 }
