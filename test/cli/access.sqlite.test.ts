@@ -41,6 +41,7 @@ test('of what is built in, it shows only what the app grants, unless it is asked
     const { roles } = JSON.parse((await access(folder, '--json', '--workspace', 'shop.Store', ...args)).stdout);
     return Object.fromEntries(roles.map(({ role, rights }) => [role, rights]));
   };
+  expect((await access(folder)).stdout).toContain('shop.Boss in shop.Store, with sys.Anonymous\n');
   const menu = { resource: 'shop.Menu', operation: 'SELECT', fields: ['Name'] };
   expect(await rightsOf()).toEqual({
     'shop.Boss': [menu, { resource: 'sys.CUD', operation: 'EXECUTE' }],

@@ -1,4 +1,4 @@
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, inject, test } from 'vitest';
 import { expectLintClean, servedDocument } from '../publish/documents.js';
 import { checkRoleContract, rolesToCheck } from '../publish/role-contract.js';
 import { startMailServer } from '../support/mail.js';
@@ -41,6 +41,7 @@ test.each(roles)('%s can do all that its document lists, and nothing else', asyn
   expect(report.refused).toBeGreaterThan(20);
 });
 
-test("every role's document passes Redocly's lint", async () => {
+// A document is the same on every database.
+test.runIf(inject('dialect') === 'sqlite')("every role's document passes Redocly's lint", async () => {
   expectLintClean(await Promise.all(roles.map((role) => servedDocument(app, workspace, role))));
 });

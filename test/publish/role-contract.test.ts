@@ -6,7 +6,9 @@ import { writeBistro } from './bistro.js';
 import { checkRoleContract, rolesToCheck } from './role-contract.js';
 
 const folder = writeBistro();
-const roles = rolesToCheck(folder, 'shop.Store');
+/** This one is checked on a server with other settings. */
+const ELSEWHERE = 'shop.Marked';
+const roles = rolesToCheck(folder, 'shop.Store').filter((role) => role !== ELSEWHERE);
 let app, mail;
 
 beforeAll(async () => {
@@ -38,8 +40,9 @@ test('an app without devices lists no route for them, and refuses it', async () 
   const closed = await startApp(writeFiles({ 'app.json': '{"name": "acme/store", "devices": false}' }, writeBistro()), {
     smtp: mail.url,
   });
-  const report = await checkRoleContract(closed, { workspace: 'shop.Store', role: 'shop.Guest', mail }).finally(
+  const report = await checkRoleContract(closed, { workspace: 'shop.Store', role: ELSEWHERE, mail }).finally(
     closed.close,
   );
+  expect([[...report.empty], report.listed.has('echo'), report.refused > 20]).toEqual([['ping'], true, true]);
   expect([report.listed.has('createUser'), report.listed.has('createDevice')]).toEqual([true, false]);
 });

@@ -28,9 +28,16 @@ import { newAddress, sampleData } from './sample-data.js';
 const LAST = 'sys.InitiateDeactivateWorkspace';
 const isOrdinary = (name) => !name.startsWith('sys.');
 
+const models = new Map();
+
+function modelOf(folder) {
+  if (!models.has(folder)) models.set(folder, compileApp(folder).app);
+  return models.get(folder);
+}
+
 /** The app's own roles in a workspace, and the built-in ones that callers commonly hold. */
 export function rolesToCheck(folder, workspace) {
-  const roles = allOf(compileApp(folder).app.workspaces.get(workspace).members, 'role').map(({ name }) => name);
+  const roles = allOf(modelOf(folder).workspaces.get(workspace).members, 'role').map(({ name }) => name);
   return [...roles.filter(isOrdinary), 'sys.Anonymous', 'sys.AuthenticatedUser', 'sys.WorkspaceOwner'];
 }
 
@@ -111,15 +118,19 @@ async function checkUpdate(check, operation, table, id) {
   const bodies = [...values, ['sys.IsActive', false], ['sys.IsActive', true]].map((entry) =>
     Object.fromEntries([entry]),
   );
-  const [first, ...others] = bodies.filter((body) => !check.requestErrors(schema, body));
-  const stored = await check.system.read(table.name, table.singleton ? 0 : id);
-  for (const body of bodies.filter((each) => check.requestErrors(schema, each))) {
-    refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body: changing(stored, body) });
+  const refused = bodies.filter((body) => check.requestErrors(schema, body));
+  if (refused.length > 0) {
+    const stored = await check.system.read(table.name, table.singleton ? 0 : id);
+    for (const body of refused) refuse(check, 'PATCH', `docs/${table.name}/${id}`, { body: changing(stored, body) });
   }
-  // They change the record only as it is now.
-  if (others.length + 1 < bodies.length) await sendRefused(check);
-  await succeedWithRecord(check, operation, { id, body: first ?? {} });
-  for (const body of others) await succeed(check, operation, { id, body });
+  const allowed = bodies.filter((body) => !refused.includes(body));
+  const switches = allowed.filter((body) => 'sys.IsActive' in body);
+  // Each of the fields needs its grant, so one request shows them all.
+  const fields = Object.assign({}, ...allowed.filter((body) => !switches.includes(body)));
+  if (allowed.length === 0 || allowed.length > switches.length) {
+    await succeedWithRecord(check, operation, { id, body: fields });
+  }
+  for (const body of switches) await succeed(check, operation, { id, body });
 }
 
 async function checkRead(check, operation, resource, id) {
@@ -140,18 +151,20 @@ async function checkRead(check, operation, resource, id) {
     ([, schema]) => schema.oneOf || schema.anyOf || schema.items?.$ref,
   );
   const path = operation.route.replace('{id}', id);
+  const included = [];
   await sideBySide(expandable, async ([include, schema]) => {
     const { type, targets } = resource.fields?.get(include) ?? {};
     // A ref with other targets too may lead to a record that the role cannot read.
     const mayBeHidden = type === 'ref' && (schema.oneOf ?? schema.anyOf).length - 1 !== targets?.length;
-    if (mayBeHidden && (await check.holder.get(path, { ...query, include })).status === 403) return;
-    await succeed(check, operation, { id, query: { ...query, include } });
-    check.report.included++;
+    if (!mayBeHidden || (await check.holder.get(path, { ...query, include })).status !== 403) included.push(include);
   });
-  await sideBySide([...(resource.fields?.keys() ?? [])], async (name) => {
-    if (name in properties) await ok(check.holder.get(path, { ...query, keys: name }));
-    else refuse(check, 'GET', path, { query: { ...query, keys: name } });
-  });
+  // One name that is not granted spoils a request, so those that are can share one.
+  if (included.length > 0) await succeed(check, operation, { id, query: { ...query, include: included.join() } });
+  check.report.included += included.length;
+  const fields = [...(resource.fields?.keys() ?? [])];
+  const keys = fields.filter((name) => name in properties);
+  if (keys.length > 0) await ok(check.holder.get(path, { ...query, keys: keys.join() }));
+  for (const name of fields) if (!keys.includes(name)) refuse(check, 'GET', path, { query: { ...query, keys: name } });
   for (const name of [...(resource.containers?.keys() ?? []), ...(resource.reverses?.keys() ?? [])]) {
     if (!(name in properties)) refuse(check, 'GET', path, { query: { ...query, include: name } });
   }
@@ -217,6 +230,21 @@ function checkRoute(check, request) {
   return operation ? checkListed(check, operation, request.resource) : checkUnlisted(check, request);
 }
 
+async function checkWorkspace(check) {
+  const { writes, reads, removals } = everyRoute(check.type);
+  for (const requests of [writes, reads]) {
+    for (const request of requests) await checkRoute(check, request);
+    await sendRefused(check);
+  }
+  for (const table of concreteTables(check.type.members)) await checkListForms(check, table);
+  await checkBatch(check);
+  await checkBlobs(check);
+  for (const request of removals) await checkRoute(check, request);
+  await sendRefused(check);
+  await checkNotifications(check);
+  await checkSchemas(check);
+}
+
 /**
  * Checks one role of a started app, in a new workspace.
  *
@@ -234,7 +262,7 @@ export async function checkRoleContract(
   app,
   { workspace, role, mail, data = undefined, inputs = {}, filters = {}, v1Notifications = 'open' },
 ) {
-  const model = compileApp(app.folder).app;
+  const model = modelOf(app.folder);
   const type = model.workspaces.get(workspace);
   // A published role is held to the document that its own users are given.
   const document = type.members.get(role).published
@@ -277,19 +305,8 @@ export async function checkRoleContract(
     },
   };
 
-  await checkAccounts(check);
-  const { writes, reads, removals } = everyRoute(type);
-  for (const requests of [writes, reads]) {
-    for (const request of requests) await checkRoute(check, request);
-    await sendRefused(check);
-  }
-  for (const table of concreteTables(type.members)) await checkListForms(check, table);
-  await checkBatch(check);
-  await checkBlobs(check);
-  for (const request of removals) await checkRoute(check, request);
-  await sendRefused(check);
-  await checkNotifications(check);
-  await checkSchemas(check);
+  // The accounts are in other workspaces, and mostly wait for mail.
+  await Promise.all([checkAccounts(check), checkWorkspace(check)]);
   await checkAllSpecs(check);
   await checkRoute(check, { resource: type.members.get(LAST), method: 'POST', route: `commands/${LAST}` });
   await sendRefused(check);

@@ -4,7 +4,7 @@ import type { App, Operation, QName, Role, Structure, WorkspaceType } from '../.
 import { insertableFields, isWritable } from '../../model/capabilities.js';
 import { limitingHolders } from '../../model/links.js';
 import { allOf, concreteTables, findMember, packageOf } from '../../model/names.js';
-import { expandRoles, rolesOfHolder, SYSTEM } from '../../model/roles.js';
+import { ANONYMOUS, expandRoles, rolesOfHolder, SYSTEM } from '../../model/roles.js';
 import { isSystemField } from '../../model/system-fields.js';
 import type { Audience } from '../../publish/document/rights.js';
 import { formulaText } from '../../publish/document/rules.js';
@@ -26,7 +26,7 @@ export interface Right {
 export interface RoleRights {
   readonly workspace: QName;
   readonly role: QName;
-  /** The roles that its holders have through it. */
+  /** The roles that its holders have through it, and those that any caller has, if the app grants them something. */
   readonly includes: readonly QName[];
   readonly rights: readonly Right[];
 }
@@ -120,6 +120,11 @@ export function isShown({ workspace, access }: Audience, { name }: Resource): bo
   );
 }
 
+function heldWith({ workspace, access }: Audience, role: QName): QName[] {
+  const common = [...access.roles, ANONYMOUS].filter((name) => name !== role && isOfInterest(workspace, name));
+  return [...new Set([...includedRoles(workspace, role), ...common])];
+}
+
 export function rightsIn(app: App, selection: Selection): RoleRights[] {
   return workspacesOf(app, selection).flatMap((workspace) =>
     rolesOf(workspace, selection)
@@ -133,7 +138,7 @@ export function rightsIn(app: App, selection: Selection): RoleRights[] {
               grantsOn(audience, resource, operation).map((grant) => rightOf(audience, resource, operation, grant)),
             ),
           );
-        return { workspace: workspace.name, role: name, includes: includedRoles(workspace, name), rights };
+        return { workspace: workspace.name, role: name, includes: heldWith(audience, name), rights };
       }),
   );
 }

@@ -47,6 +47,28 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
     return { wrapComponents: { Markdown: () => Text } };
   };
 
+  // From 150 operations on, Swagger UI draws only those in view, and the browser's search misses the others.
+  const MAX_DRAWN = 500;
+  const wholeList = ({ React: { createElement } }) => {
+    const wrap = (Original) => (props) => {
+      const { specSelectors, getComponent } = props;
+      if (specSelectors.operations().size > MAX_DRAWN) return createElement(Original, props);
+      const operation = (tag) => (op) => {
+        const [path, method, specPath] = ['path', 'method', 'specPath'].map((name) => op.get(name));
+        const key = method + path;
+        return createElement(getComponent('OperationContainer', true), { key, op, tag, path, method, specPath });
+      };
+      const section = ([tag, tagObj]) =>
+        createElement(
+          getComponent('OperationTag'),
+          { ...props, key: tag, tag, tagObj, specUrl: specSelectors.url() },
+          createElement('div', { className: 'operation-tag-content' }, tagObj.get('operations').map(operation(tag)).toArray()),
+        );
+      return createElement('div', null, specSelectors.taggedOperations().entrySeq().map(section).toArray());
+    };
+    return { wrapComponents: { operations: wrap } };
+  };
+
   const showing = (status) => (original) => (payload) => {
     session.textContent = status;
     return original(payload);
@@ -58,7 +80,7 @@ export const SWAGGER_SCRIPT: string = String.raw`'use strict';
   const ui = SwaggerUIBundle({
     spec,
     dom_id: '#swagger-ui',
-    plugins: [plainDescriptions, sessionStatus],
+    plugins: [plainDescriptions, wholeList, sessionStatus],
     validatorUrl: null,
     deepLinking: true,
     displayRequestDuration: true,

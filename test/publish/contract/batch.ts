@@ -6,7 +6,7 @@ import { changing, offeredBy, PREFER, refuse, sendRefused, succeed } from './req
 const SINGLE_ROUTES = { createDocument: 'create', updateDocument: 'update', deactivateDocument: 'deactivate' };
 const RAW_ID = 77;
 
-/** Tries every operation on each of the app's own tables, as a batch of one change. */
+/** Tries every operation on each of the app's own tables, in a batch. A change that must be refused is alone in its own. */
 export async function checkBatch(check) {
   const { samples } = check;
   const operation = check.take({ operationId: 'writeBatch' });
@@ -62,7 +62,8 @@ export async function checkBatch(check) {
     expect((await make({ ...change, fields: key })).newIDs).toEqual(newIDs);
   }
 
-  const allowed = [];
+  /** Each round has at most one change for each record. */
+  const rounds = [[], [], [], []];
   for (const found of concreteTables(check.type.members)) {
     const { name: table, family, singleton, uniques, nested } = found;
     const id = table.startsWith('sys.') || family === 'O' ? undefined : await samples.record(table);
@@ -71,15 +72,23 @@ export async function checkBatch(check) {
     if (!singleton) await tryCreate(table);
     if (uniques.length > 0 && !singleton && !nested) await tryUpsert(found);
     const [values, stored] = [await samples.firstValues(table, 2), await check.system.read(table, singleton ? 0 : id)];
-    for (const change of [
-      ...Object.entries(values).map((entry) => ({ op: 'update', table, id, fields: Object.fromEntries([entry]) })),
+    const updates = Object.entries(values).map((entry) => ({
+      op: 'update',
+      table,
+      id,
+      fields: Object.fromEntries([entry]),
+    }));
+    const switches = [
       { op: 'deactivate', table, id },
       { op: 'update', table, id, fields: { 'sys.IsActive': true } },
-    ]) {
-      if (isListed(change)) allowed.push(change);
+    ];
+    for (const [round, change] of [...updates.entries(), ...switches.map((each, index) => [index + 2, each])]) {
+      if (isListed(change)) rounds[round].push(change);
       else refuseChange({ ...change, fields: change.fields && changing(stored, change.fields) });
     }
   }
   await sendRefused(check);
-  for (const change of allowed) await make(change);
+  for (const changes of rounds.filter(({ length }) => length > 0))
+    await succeed(check, operation, { body: { changes } });
+  check.report.batched += rounds.flat().length;
 }

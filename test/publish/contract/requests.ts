@@ -4,6 +4,11 @@ import { componentOf, jsonSchemaOf } from '../documents.js';
 
 export const ABSENT_ID = 999999;
 
+/** An `expect` that passes takes a good part of the time of a request. */
+function expectValid(errors, what) {
+  if (errors) expect(errors, what).toBeNull();
+}
+
 /**
  * Sends a listed operation as the role's holder, or with `token`. The request and the answer must both match the
  * document. `path` has the values of path parameters. Returns the JSON of the answer, or its bytes.
@@ -11,21 +16,21 @@ export const ABSENT_ID = 999999;
 export async function succeed(check, operation, { query, body, headers, token = check.holder.token, ...path } = {}) {
   const what = `${operation.method} ${operation.route ?? operation.path} ${JSON.stringify({ query, body })}`;
   const bodySchema = jsonSchemaOf(operation.requestBody);
-  if (bodySchema) expect(check.requestErrors(bodySchema, JSON.parse(JSON.stringify(body))), what).toBeNull();
+  if (bodySchema) expectValid(check.requestErrors(bodySchema, JSON.parse(JSON.stringify(body))), what);
   const values = { wsid: check.holder.wsid, ...path };
   const address = operation.path
     .replace(`/apps/${check.app.name}/`, '')
     .replaceAll(/\{(\w+)\}/g, (_, key) => values[key]);
   const response = await check.app.api(token).send(operation.method, address, { query, body, headers });
   const [status] = Object.keys(operation.responses);
-  expect(String(response.status), `${what}: ${response.text}`).toBe(status);
+  if (String(response.status) !== status) expect.fail(`${what}: ${response.status} ${response.text}`);
   check.report.listed.add(operation.operationId);
 
   const answer = operation.responses[status];
   if (!answer.content) expect(response.text, what).toBe('');
   if (!jsonSchemaOf(answer)) return response.bytes;
-  expect(response.body.error, what).toBeUndefined();
-  expect(check.responseErrors(jsonSchemaOf(answer), JSON.parse(response.text)), `${what}: ${response.text}`).toBeNull();
+  const errors = response.body.error ?? check.responseErrors(jsonSchemaOf(answer), JSON.parse(response.text));
+  expectValid(errors, `${what}: ${response.text}`);
   if (response.body.results?.length === 0) check.report.empty.add(operation.operationId);
   return response.body;
 }
@@ -78,7 +83,7 @@ export async function sendRefused(check) {
   const before = writes.length > 0 && (await check.offset());
   await sideBySide(requests, async ({ method, path, options, statuses }) => {
     const { status, text } = await check.holder.send(method, path, options);
-    expect(statuses, `${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`).toContain(status);
+    if (!statuses.includes(status)) expect.fail(`${method} ${path} ${JSON.stringify(options)}: ${status} ${text}`);
   });
   if (before) expect(await check.offset(), `an event of one of ${writes}`).toBe(before + 1);
   check.report.refused += requests.length;

@@ -19,8 +19,7 @@ function send(check, { method, url }, path = {}, options = {}) {
 async function expectAdmitted(check, isListed, found, path = {}, options = {}) {
   const { status, text } = await send(check, found, path, options);
   const what = `${found.method} ${found.url} ${JSON.stringify(path)}: ${status} ${text}`;
-  expect(status, what).toBeLessThan(500);
-  expect(status === refusalOf(check), what).toBe(!isListed);
+  if (status >= 500 || (status === refusalOf(check)) === isListed) expect.fail(what);
   if (!isListed) check.report.refused++;
 }
 
