@@ -53,8 +53,14 @@ export function foldCharacter(character: string): string {
     .join('');
 }
 
-/** By UTF-16 unit. The few characters that take two are not remembered. */
+/** By UTF-16 unit, and for the few letters that take two. */
 let known: (string | undefined)[] | undefined;
+const knownPairs = new Map<string, string>();
+
+function foldPair(character: string): string {
+  if (!knownPairs.has(character) && MAY_FOLD.test(character)) knownPairs.set(character, foldCharacter(character));
+  return knownPairs.get(character) ?? character;
+}
 
 export function fold(text: string): string {
   if (!NOT_ASCII.test(text)) return text.toLowerCase();
@@ -62,7 +68,7 @@ export function fold(text: string): string {
   const parts: string[] = [];
   for (let at = 0; at < text.length; at++) {
     const code = text.codePointAt(at) as number;
-    if (code > 0xffff) parts.push(foldCharacter(text.slice(at, ++at + 1)));
+    if (code > 0xffff) parts.push(foldPair(text.slice(at, ++at + 1)));
     else {
       known[code] ??= foldCharacter(text[at] as string);
       parts.push(known[code] as string);

@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { badRequest } from './error.js';
+import { badRequest, isVerandaError } from './error.js';
 
 /** How deep objects and arrays may nest in a body or a parameter. */
 export const MAX_JSON_DEPTH = 32;
 
 export type JsonObject = Record<string, unknown>;
 
-let exactNumbersWritten = 0;
+let exactTextsWritten = 0;
 
 /** A number of a `json` value that a double would change. It calculates as the nearest one, and is written exactly. */
 export class ExactNumber extends Number {
@@ -18,15 +18,30 @@ export class ExactNumber extends Number {
     return radix === undefined ? this.text : super.toString(radix);
   }
 
-  /** Tells `stringifyJson` that `JSON.stringify` has rounded something. */
+  /** Tells `stringifyJson` that `JSON.stringify` has not written it exactly. */
   toJSON(): this {
-    exactNumbersWritten++;
+    exactTextsWritten++;
+    return this;
+  }
+}
+
+/** Valid JSON text, which `stringifyJson` puts into an answer as it is. */
+export class RawJson {
+  constructor(readonly text: string) {}
+
+  toJSON(): this {
+    exactTextsWritten++;
     return this;
   }
 }
 
 export function isJsonObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    !Array.isArray(value) &&
+    !(value instanceof ExactNumber || value instanceof RawJson)
+  );
 }
 
 const QUOTE_OR_ESCAPE = /["\\]/g;
@@ -124,9 +139,9 @@ function parseWith(text: string, isMarked: (token: string) => boolean, read: Num
   return root[0];
 }
 
-function parseInexactWith(text: string, read: NumberReader): unknown {
+function parseInexactWith(text: string, read: NumberReader, isMarked = isChangedByDouble): unknown {
   const mayBeInexact = MAYBE_MANY_DIGITS.test(text) || MAYBE_OUT_OF_RANGE.test(text);
-  return mayBeInexact ? parseWith(text, isChangedByDouble, read) : JSON.parse(text);
+  return mayBeInexact ? parseWith(text, isMarked, read) : JSON.parse(text);
 }
 
 /**
@@ -160,14 +175,27 @@ export function exactMember(holder: object, key: string | number): unknown {
   return source !== undefined && Number(source) === value ? new ExactNumber(source) : value;
 }
 
+/** A double changes a shorter number only if that is out of its range, as 1e400 is. Such ones are costly for their length. */
+const MIN_LONG_NUMBER = 16;
+export const MAX_OUT_OF_RANGE = 1000;
+
 /** Parses a caller's JSON as `parseExact` does, and answers a fault with a 400 that names `place`. */
 export function parseJson(input: string, place: string): unknown {
   const text = input.startsWith('\uFEFF') ? input.slice(1) : input;
   if (nestsDeeperThan(text, MAX_JSON_DEPTH))
     throw badRequest(`${place} nests deeper than ${MAX_JSON_DEPTH} levels`, { code: 'limit_exceeded' });
+  let outOfRange = 0;
+  function isMarked(token: string): boolean {
+    const isChanged = isChangedByDouble(token);
+    if (!isChanged || token.length >= MIN_LONG_NUMBER || ++outOfRange <= MAX_OUT_OF_RANGE) return isChanged;
+    throw badRequest(`${place} has more than ${MAX_OUT_OF_RANGE} numbers beyond the range of float64`, {
+      code: 'limit_exceeded',
+    });
+  }
   try {
-    return parseInexactWith(text, roundAndRemember);
+    return parseInexactWith(text, roundAndRemember, isMarked);
   } catch (error) {
+    if (isVerandaError(error)) throw error;
     // Some of the parser's messages quote the input, which may hold a password.
     const reason = (error as Error).message.replace(/, (\.\.\.)?".* is not valid JSON$/s, '');
     throw badRequest(`${place} is not valid JSON: ${reason.slice(0, 120)}`, { code: 'invalid_json' });
@@ -176,11 +204,12 @@ export function parseJson(input: string, place: string): unknown {
 
 /** As `JSON.stringify`, but `digitsOf` may say how a number is written. */
 function stringifyWith(value: unknown, digitsOf: (item: unknown) => string | undefined, indent?: number): string {
+  const texts: string[] = [];
   const mark = (_key: string, item: unknown): unknown => {
-    const digits = digitsOf(item);
-    return digits === undefined ? item : MARK + digits;
+    const text = item instanceof RawJson ? item.text : digitsOf(item);
+    return text === undefined ? item : MARK + (texts.push(text) - 1);
   };
-  return JSON.stringify(value, mark, indent).replace(MARKED, '$1');
+  return JSON.stringify(value, mark, indent).replace(MARKED, (_, at) => texts[at] as string);
 }
 
 const exactDigits = (item: unknown): string | undefined =>
@@ -188,10 +217,10 @@ const exactDigits = (item: unknown): string | undefined =>
 
 /** Writes JSON with every `bigint` and `ExactNumber` digit for digit. */
 export function stringifyJson(value: unknown, indent?: number): string {
-  const before = exactNumbersWritten;
+  const before = exactTextsWritten;
   try {
     const text = JSON.stringify(value, null, indent);
-    if (exactNumbersWritten === before) return text;
+    if (exactTextsWritten === before) return text;
   } catch {
     // It has a bigint, or fails again below.
   }

@@ -6,7 +6,7 @@ import { badRequest, isVerandaError, quote } from './error.js';
 import { maxLengthOf } from './field-types/fields.js';
 import { MAX_JSON_BYTES } from './field-types/json-text.js';
 import { type FieldTypeName, fieldTypes, MAX_LIST_ITEMS } from './field-types/table.js';
-import { ExactNumber, parseExact, parseLossless } from './json.js';
+import { ExactNumber, parseExact, parseLossless, RawJson } from './json.js';
 
 // TypeBox refuses a string of a format that it does not know. A format is only published: `decode` does the checking.
 for (const { schema, inputSchema } of Object.values(fieldTypes)) {
@@ -178,6 +178,15 @@ export function encodeAs(type: ValueType, value: Value): unknown {
   if (!fieldTypes[type.type].isJsonText) return value;
   if (value === '') return encodeZero(type);
   return type.item ? parseExact(value) : parseLossless(value);
+}
+
+/** A longer `json` value or list is not worth parsing only to be written out again. */
+const MAX_PARSED_LENGTH = 4096;
+
+/** As `encodeAs`, for what goes nowhere but into the text of an answer. */
+export function encodeForAnswer(type: ValueType, value: Value): unknown {
+  const isLong = typeof value === 'string' && value.length > MAX_PARSED_LENGTH && fieldTypes[type.type].isJsonText;
+  return isLong ? new RawJson(value) : encodeAs(type, value);
 }
 
 /** A value as an extension gets it. What it does to that changes nothing. */

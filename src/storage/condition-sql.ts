@@ -95,7 +95,7 @@ export class ConditionWriter {
       case 'score': {
         const scores = operand.texts.map(({ text, points }) => {
           const lengths = `octet_length(${of(operand.of)}) - octet_length(replace(${of(operand.of)}, ${this.value(text, 'text')}, ''))`;
-          return `${points} * (${lengths}) / ${this.value(BigInt(Buffer.byteLength(text)), 'int')}`;
+          return `(${lengths}) / ${this.value(BigInt(Buffer.byteLength(text)), 'int')} * ${points}`;
         });
         return `(${scores.join(' + ')})`;
       }

@@ -9,6 +9,7 @@ import { startApp } from '../support/server.js';
 
 const workspace = `
   TABLE Page INHERITS sys.CDoc (Title varchar, Body varchar(1000000), Tags varchar(20)[], No int32, SEARCH (Title, Body, Tags));
+  TABLE Wide INHERITS sys.CDoc (A varchar(2000), ${[...'BCDEFGH'].map((name) => `${name} varchar`)}, SEARCH (${[...'ABCDEFGH']}));
   TABLE Line INHERITS sys.WDoc (Plain varchar, Folded varchar COLLATE NOCASE, Sizes float64[], Big int64[], Extra json);
   TABLE Name INHERITS sys.CDoc (Text varchar COLLATE NOCASE CHECK (Text <> 'Root'), UNIQUE NULLS DISTINCT (Text));
   GRANT SELECT, INSERT, UPDATE ON ALL TABLES TO sys.WorkspaceOwner;`;
@@ -114,6 +115,11 @@ describe('search', () => {
       await found('word3', {}, own),
       await found('long short', {}, own),
     ]).toEqual([[], [], [1]]);
+  });
+
+  test('ranks many matches in the first of eight fields', async () => {
+    await shop.create('shop.Wide', { A: Array.from({ length: 300 }, (_, at) => `s${at}`).join(' ') });
+    expect(await shop.list('shop.Wide', { search: 's' })).toHaveLength(1);
   });
 
   test('has limits, and needs SEARCH', async () => {

@@ -16,6 +16,9 @@ const workspace = `
   EXTENSION ENGINE BUILTIN (COMMAND Flood(Target); COMMAND Retire(Target));
   GRANT SELECT, INSERT, UPDATE, ACTIVATE, DEACTIVATE ON ALL TABLES TO sys.WorkspaceOwner;
   GRANT EXECUTE ON ALL COMMANDS TO sys.WorkspaceOwner;
+  ROLE Guesser;
+  GRANT SELECT(Title), UPDATE(Title) ON TABLE Post TO Guesser;
+  GRANT SELECT(Slug) ON TABLE Post TO Guesser WHERE Title = 'shown';
   ROLE Remover;
   GRANT DEACTIVATE, INSERT ON TABLE Post TO Remover;`;
 
@@ -146,6 +149,17 @@ describe('an upsert', () => {
     });
     const inactive = [upsert('Tag', { Name: 'off' }), upsert('Tag', { Name: 'off', 'sys.IsActive': false })];
     await expectRefused(batch(shop, ...inactive), 403, 'invalid_activation');
+  });
+
+  test('tells nothing of values that the caller may not read', async () => {
+    await shop.create('shop.Post', { Slug: 'secret', Code: 'secret', Title: 'hidden' });
+    const guesser = await app.member(shop, 'shop.Guesser');
+    for (const name of ['Slug', 'Code']) {
+      const guess = (value) => expectRefused(batch(guesser, upsert('Post', { [name]: value })), 403, 'not_granted');
+      expect(await guess('secret')).toEqual(await guess('wrong'));
+    }
+    await shop.create('shop.Post', { Slug: 'open', Title: 'shown' });
+    await ok(batch(guesser, upsert('Post', { Slug: 'open', Title: 'changed' })));
   });
 
   test('passes over an inactive record', async () => {

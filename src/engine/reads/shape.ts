@@ -7,7 +7,7 @@ import { badRequest } from '../../model/error.js';
 import { isFollowable, linkNamed, targetsOf } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import { ID, isSystemField } from '../../model/system-fields.js';
-import { encodeAs, encodeZero, exportAs } from '../../model/values.js';
+import { encodeForAnswer, encodeZero, exportAs } from '../../model/values.js';
 import { USER_MEMBERS } from '../access/gate/users.js';
 import { mayRead, requireRead } from '../access/grants.js';
 import type { Scope } from '../runtime/scope.js';
@@ -243,7 +243,7 @@ export function planShape(scope: Scope, structure: Structure, request: ReadReque
   if (!shape) {
     const idSpelling = keys?.some((path) => path.at(-1) === ID_ALIAS) ? ID_ALIAS : ID;
     const shapes = planLevel(
-      { scope, idSpelling, unsetIsZero, encode: forCode ? exportAs : encodeAs },
+      { scope, idSpelling, unsetIsZero, encode: forCode ? exportAs : encodeForAnswer },
       [structure],
       treeOf(request),
       keys ? 'picked' : 'whole',

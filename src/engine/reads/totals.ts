@@ -33,7 +33,7 @@ function unfit(parameter: string, name: string, field: Field, reason: string): E
 }
 
 const isTime = ({ type }: Field): boolean => type === 'timestamp' || type === 'date';
-const isAmount = (field: Field): boolean =>
+export const isAmount = (field: Field): boolean =>
   fieldTypes[field.type].comparesAs === 'a number' && !isTime(field) && !isReference(field) && field.type !== 'user';
 
 function planGroup(

@@ -16,6 +16,17 @@ export const SEVERAL_PARTS = `${WORD_MARK}x`;
 
 const nocaseNames = new WeakMap<Structure, readonly string[]>();
 
+/** A record may be staged and judged many times in one command, and folding a long text is slow. */
+const foldings = new WeakMap<Tree, Map<string, readonly [text: string, folded: string]>>();
+
+function foldedIn(record: Tree, name: string): string | undefined {
+  const text = record[name];
+  if (typeof text !== 'string') return undefined;
+  const known = foldings.get(record) ?? new Map<string, readonly [string, string]>();
+  if (known.get(name)?.[0] !== text) foldings.set(record, known.set(name, [text, fold(text)]));
+  return known.get(name)?.[1];
+}
+
 export function withFoldedColumns<R extends Tree>(structure: Structure, row: R): R {
   let names = nocaseNames.get(structure);
   if (!names) {
@@ -23,8 +34,7 @@ export function withFoldedColumns<R extends Tree>(structure: Structure, row: R):
     nocaseNames.set(structure, names);
   }
   if (names.length === 0) return row;
-  const folded = (text: unknown): string | undefined => (typeof text === 'string' ? fold(text) : undefined);
-  return { ...row, ...Object.fromEntries(names.map((name) => [foldedColumn(name), folded(row[name])])) };
+  return { ...row, ...Object.fromEntries(names.map((name) => [foldedColumn(name), foldedIn(row, name)])) };
 }
 
 /** A word as it is stored for the field at this position of `SEARCH`. */

@@ -24,8 +24,8 @@ export function stageRecord(
 ): void {
   const { table, record } = change;
   const write = WRITES[change.kind];
-  const row: Row = Object.assign({ [WSID]: wsid, [VERSION]: offset }, record);
-  transaction[write](layout.of(table.name), withFoldedColumns(table, row));
+  const row: Row = Object.assign({ [WSID]: wsid, [VERSION]: offset }, withFoldedColumns(table, record));
+  transaction[write](layout.of(table.name), row);
   transaction[write](layout.directory, { wsid, id: record[ID] as number, table: table.name, offset });
 }
 

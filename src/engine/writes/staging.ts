@@ -5,7 +5,7 @@ import type { JsonObject } from '../../model/json.js';
 import { tableOf } from '../../model/names.js';
 import { ID, IS_ACTIVE, isSystemField } from '../../model/system-fields.js';
 import { Judge } from '../access/gate/judge.js';
-import { mayRead } from '../access/grants.js';
+import { mayRead, requireGrant } from '../access/grants.js';
 import type { UsedGrant } from '../runtime/command.js';
 import { VERSION } from '../runtime/layout.js';
 import type { Scope } from '../runtime/scope.js';
@@ -67,9 +67,13 @@ export class DocumentStaging {
     const { scope, draft } = this;
     const { table, fields: sent, label } = upsert;
     const unique = uniqueOf(upsert);
+    // Looking a record up tells of its values, as reading them or a clash with them would.
+    const keys = unique.fields.filter((name) => Object.hasOwn(sent, name));
+    const unread = keys.filter((name) => !mayRead(scope, table, name));
+    if (unread.length > 0) requireGrant(scope, 'INSERT', table.name, unread);
     const id = await holderOf(draft, upsert, unique, this.#rules);
     // A hidden record is as good as absent, so the new one clashes with it.
-    if (id === undefined || (await this.#isHidden(table, id))) return this.#create(upsert);
+    if (id === undefined || (await this.#hidesAny(table, id, keys))) return this.#create(upsert);
     // A new record cannot be inactive, which creating it says.
     if (draft.creates(id) && sent[IS_ACTIVE] === false) return this.#create(upsert);
     draft.adopt(table, id, decodeMember(table, table.fields.get(ID) as Field, sent[ID], '', {}) as number | undefined);
@@ -124,6 +128,14 @@ export class DocumentStaging {
       table,
       (await transaction.get(runtime.layout.of(table.name), [wsid, id])) as Row,
     );
+  }
+
+  /** Whether a record is hidden, or is one that the caller reads without some of these fields. */
+  async #hidesAny(table: Table, id: number, names: readonly string[]): Promise<boolean> {
+    if (this.draft.creates(id)) return false;
+    if (!mayRead(this.scope, table)) return this.#isHidden(table, id);
+    const shown = await this.#shown(table, id);
+    return !shown || names.some((name) => !shown.has(name));
   }
 
   #isHidden(table: Table, id: number): Promise<boolean> | false {

@@ -57,6 +57,23 @@ export async function claimUniques(
   }
 }
 
+interface MadeClaim {
+  readonly from: readonly unknown[];
+  readonly claim: string | undefined;
+}
+
+/** The claims of a draft's records, with the values that they were made from. Each search would otherwise make all anew. */
+const madeClaims = new WeakMap<Draft, Map<string, MadeClaim>>();
+
+function claimIn(draft: Draft, table: Table, unique: Unique, row: Row): string | undefined {
+  const made = madeClaims.get(draft) ?? new Map<string, MadeClaim>();
+  const [name, from] = [`${row[ID]} ${unique.name}`, [IS_ACTIVE, ...unique.fields].map((field) => row[field])];
+  if (!made.has(name) || !from.every((value, at) => value === made.get(name)?.from[at])) {
+    madeClaims.set(draft, made.set(name, { from, claim: claimOf(draft.workspace.wsid, table, unique, row)?.[2] }));
+  }
+  return made.get(name)?.claim;
+}
+
 /** The ID of the record that would hold a claim if the command ended now. */
 export async function claimant(
   draft: Draft,
@@ -67,7 +84,7 @@ export async function claimant(
   const claim = await draft.transaction.get(draft.runtime.layout.uniques, key);
   for (const id of [...draft.stagedIds(table), ...(claim ? [claim.id] : [])]) {
     const row = await draft.read(table, id);
-    if (row && claimOf(key[0], table, unique, row)?.[2] === key[2]) return id;
+    if (row && claimIn(draft, table, unique, row) === key[2]) return id;
   }
   return undefined;
 }

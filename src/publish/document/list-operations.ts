@@ -1,9 +1,8 @@
 /** The operations that list, find and add up the records of a table. */
-import { MAX_GROUP_BYTES } from '../../engine/reads/totals.js';
+import { isAmount, MAX_GROUP_BYTES } from '../../engine/reads/totals.js';
 import type { Field, Table } from '../../model/app.js';
 import { isListable } from '../../model/capabilities.js';
-import { isComparable, isReference, maxBytesOf } from '../../model/field-types/fields.js';
-import { fieldTypes } from '../../model/field-types/table.js';
+import { isComparable, maxBytesOf } from '../../model/field-types/fields.js';
 import { isSystemField } from '../../model/system-fields.js';
 import { resolved, type Schema } from './base-spec.js';
 import { selectOperations, tablesOf } from './data-operations.js';
@@ -79,10 +78,6 @@ export const findRecords: Template<Table> = {
   },
 };
 
-const isAmount = (field: Field): boolean =>
-  fieldTypes[field.type].comparesAs === 'a number' &&
-  !isReference(field) &&
-  !['user', 'timestamp'].includes(field.type);
 const isGroupable = (field: Field): boolean => isComparable(field) && (maxBytesOf(field) ?? 0) <= MAX_GROUP_BYTES;
 
 function totalsDetails(audience: Audience, table: Table): Details {

@@ -4,7 +4,7 @@ import type { Row, Table } from '../../model/app.js';
 import { badRequest } from '../../model/error.js';
 import { type JsonObject, stringifyJson } from '../../model/json.js';
 import { QNAME } from '../../model/system-fields.js';
-import { encodeAs, encodeZero } from '../../model/values.js';
+import { encodeForAnswer, encodeZero } from '../../model/values.js';
 
 /** The length of the fields that hold this text. */
 export const MAX_REPORT_BYTES = 32 * 1024 * 1024;
@@ -22,7 +22,7 @@ export function readableJson(
     const { name } = field;
     if (!allowed?.has(name) || options.omit?.includes(name)) continue;
     const value = name === QNAME ? table.name : Object.hasOwn(row, name) ? row[name] : undefined;
-    if (value !== undefined) json[name] = encodeAs(field, value);
+    if (value !== undefined) json[name] = encodeForAnswer(field, value);
     else if (options.zeroes) json[name] = encodeZero(field);
   }
   return json;

@@ -10,7 +10,16 @@ import { tableOf } from '../../../model/names.js';
 import { CONTAINER, IS_ACTIVE, isSystemField, QNAME } from '../../../model/system-fields.js';
 import { asFloat, binary, constant, isSet, listed } from '../../../storage/operand-forms.js';
 import type { Range } from '../../../storage/operations.js';
-import { allOfThese, type Condition, compare, isTrue, type Operand, onlyWhen, TRUE } from '../../../storage/select.js';
+import {
+  allOfThese,
+  type Condition,
+  compare,
+  isTrue,
+  negated,
+  type Operand,
+  onlyWhen,
+  TRUE,
+} from '../../../storage/select.js';
 import { foldedColumn } from '../../runtime/layout.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import type { Occasion } from '../../values/server-values.js';
@@ -134,8 +143,16 @@ export class Formulas {
     if (expression.function === 'EXISTS') return isSet(this.#through(steps, any));
     const summed = field === undefined ? undefined : this.#named(table, field);
     const type = summed?.type === 'float' ? 'float' : 'bigint';
-    const of = this.#through(steps, { ...any, function: summed ? 'sum' : 'count', summed, type });
-    return steps.length === 0 ? of : { kind: 'fallback', of, value: 0, type };
+    const total: Operand = { ...any, function: summed ? 'sum' : 'count', summed, type };
+    if (steps.length === 0) return total;
+    // A path that leads nowhere gives 0, and a sum that overflows stays unset.
+    const overflows = summed && isTrue(this.#through(steps, { kind: 'isUnset', of: total, type: 'bool' }));
+    return onlyWhen(overflows && negated(overflows), {
+      kind: 'fallback',
+      of: this.#through(steps, total),
+      value: 0,
+      type,
+    });
   }
 
   #visible({ steps, ref, tables }: Of<'visible'>): Operand {

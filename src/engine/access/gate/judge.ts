@@ -45,10 +45,9 @@ export class Judge {
 
   #evaluation(table: Table, record: Row): Evaluation {
     const { runtime, wsid } = this.scope;
-    return new Evaluation(
-      this.#reader,
-      runtime.layout.of(table.name),
-      withFoldedColumns(table, { ...record, [WSID]: wsid }),
-    );
+    return new Evaluation(this.#reader, runtime.layout.of(table.name), {
+      ...withFoldedColumns(table, record),
+      [WSID]: wsid,
+    });
   }
 }
