@@ -1,6 +1,7 @@
 // npm run bench -- [throughput] [scale] [indexes] [rules] [neighbours] [channels] [start-up]
 //   [--rounds 5] [--seconds 4]
 // With neighbours, --only <pattern> runs the abuses whose names match.
+// npm run bench -- against --checkout <folder> compares this build with another.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
@@ -15,13 +16,14 @@ const options = {
   rounds: { type: 'string', default: '5' },
   seconds: { type: 'string', default: '4' },
   only: { type: 'string' },
+  checkout: { type: 'string' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const parts = positionals.length > 0 ? positionals : PARTS;
 const settings = { rounds: Number(values.rounds), seconds: Number(values.seconds) };
 
 function prepare() {
-  const unknown = parts.find((part) => !PARTS.includes(part));
+  const unknown = parts.find((part) => ![...PARTS, 'against'].includes(part));
   if (unknown) throw new Error(`There is no part "${unknown}"; the parts are ${PARTS.join(', ')}`);
   if (!Object.values(settings).every((value) => Number.isInteger(value) && value >= 1 && value <= 60)) {
     throw new Error('--rounds and --seconds take whole numbers from 1 to 60');
@@ -41,7 +43,7 @@ try {
     `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node.js ${process.version}`,
   );
   console.log(`Medians of ${settings.rounds} rounds of ${settings.seconds} seconds`);
-  for (const part of parts) await (await import(`./${part}.mjs`)).default({ ...settings, only: values.only });
+  for (const part of parts) await (await import(`./${part}.mjs`)).default({ ...values, ...settings });
 } finally {
   await cleanUp();
 }

@@ -16,7 +16,7 @@ const GROWTH_TARGET = 1.5;
 const agent = new Agent({ keepAlive: true });
 
 async function filled(database, Total) {
-  const veranda = await startVeranda(database, join(import.meta.dirname, 'rules-app'));
+  const veranda = await startVeranda(database, { folder: join(import.meta.dirname, 'rules-app') });
   const { path } = await veranda.addEmptyWorkspace('desk');
   const [customer, other] = await Promise.all(
     ['customer', 'other'].map((name) => veranda.addUser(`${name}@example.com`)),

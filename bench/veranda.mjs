@@ -13,11 +13,11 @@ const ROWS_PER_COMMAND = 1000;
 
 const bearer = (token) => ({ Authorization: `Bearer ${token}`, 'Content-Type': 'application/json' });
 
-export async function startVeranda(database, folder = join(import.meta.dirname, 'app')) {
+export async function startVeranda(database, { folder = join(import.meta.dirname, 'app'), bin = BIN } = {}) {
   const store = database === 'SQLite' ? ['--data', newFolder()] : ['--database', await newDatabase()];
-  const start = () => startServer((port) => [BIN, 'serve', folder, '--port', port, ...store], '/api/check');
+  const start = () => startServer((port) => [bin, 'serve', folder, '--port', port, ...store], '/api/check');
   const tokenFor = (app) =>
-    String(execFileSync(process.execPath, [BIN, 'token', app, '--ttl', '7200', ...store])).trim();
+    String(execFileSync(process.execPath, [bin, 'token', app, '--ttl', '7200', ...store])).trim();
   let server = await start();
   const [system, registry] = [folder, 'sys/registry'].map(tokenFor).map(bearer);
   const post = (headers, path, body) => send(server.url, headers, { method: 'POST', path, body });
