@@ -64,7 +64,7 @@ test.each([
 describe('against an earlier app', () => {
   const TABLES = `ROLE User; ROLE Boss;
     TABLE Post INHERITS sys.CDoc (
-      Author user, Open bool, Size int32, Text varchar, Mine bool AS Author = CURRENT_USER,
+      Author user, Open bool, Size int32, State ENUM('draft', 'public'), Text varchar, Mine bool AS Author = CURRENT_USER,
       Parts TABLE Part (Text varchar)
     );
     TABLE Reply INHERITS sys.CDoc (Post ref(Post) REVERSE Replies, Hidden bool);`;
@@ -98,6 +98,7 @@ describe('against an earlier app', () => {
     ['Size > 1', 'Size < 1', [OPENS, BREAKS]],
     ['Open AND Size > 1', '(1 < Size) AND Open', []],
     ['Mine', 'CURRENT_USER = Author', []],
+    ["State = 'public'", "State <> 'draft'", []],
     ['EXISTS(Replies WHERE NOT Hidden)', 'EXISTS(Replies)', [OPENS]],
     ['NOT EXISTS(Replies WHERE NOT Hidden)', 'NOT EXISTS(Replies)', [BREAKS]],
   ])('the rule "%s" becomes "%s"', async (before, after, expected) => {
@@ -110,6 +111,20 @@ describe('against an earlier app', () => {
 
   test.each([
     ['a new operation', '', select('Open'), undefined, ['opens SELECT shop.Post operation']],
+    [
+      'a new ENUM value that a rule admits',
+      select("State <> 'draft'"),
+      select("State <> 'draft'"),
+      ["'public')", "'public', 'old')"],
+      [OPENS],
+    ],
+    [
+      'one that it does not',
+      select("State = 'public'"),
+      select("State = 'public'"),
+      ["'public')", "'public', 'old')"],
+      [],
+    ],
     ['one rule split in two', select('Open OR Mine'), select('Open') + select('Mine'), undefined, []],
     [
       'another field',

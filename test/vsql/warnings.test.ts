@@ -90,3 +90,9 @@ describe('RESERVED', () => {
     appOf(root('WORKSPACE W (ROLE RESERVED; TABLE T INHERITS sys.CDoc (RESERVED bool RESERVED, Reserved bool););'));
   });
 });
+
+test('a float that is computed by dividing integers is a warning', () => {
+  const mean = (formula) => run(table(`Total int32, Votes int32, Mean float64 AS ${formula}`)).diagnostics;
+  expect(mean('Total / Votes')).toMatchObject([{ message: expect.stringContaining('never has a fraction') }]);
+  expect(mean('Total * 1.0 / Votes')).toEqual([]);
+});

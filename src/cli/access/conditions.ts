@@ -1,8 +1,10 @@
 /** Conditions in a form in which two versions of an app can be compared, with all that stands behind their text. */
+
 import type { Expression, Field, Formula, QName, Step, Structure } from '../../model/app.js';
 import { limitingHolders, linkNamed } from '../../model/links.js';
 import { structureOf } from '../../model/names.js';
 import type { Audience } from '../../publish/document/rights.js';
+import { combine } from '../../storage/operations.js';
 
 /** Negation is only at the leaves. Those with the same `key` mean the same, apart from their `inner` condition. */
 export type Condition =
@@ -94,6 +96,34 @@ function keyOf(place: Place, expression: Expression): string {
   }
 }
 
+/** A comparison of an `ENUM` with a literal as the values that meet it, so that a new value among them is seen. */
+function valuesMeeting(
+  place: Place,
+  { operator, left, right }: Extract<Expression, { kind: 'binary' }>,
+  isNegated: boolean,
+): Condition | undefined {
+  const [named, literal] = left.kind === 'literal' ? [right, left] : [left, right];
+  if (literal.kind !== 'literal' || (named.kind !== 'field' && named.kind !== 'path')) return undefined;
+  const given = literal.value ?? undefined;
+  const meets = (value: string): boolean =>
+    (named === left ? combine(operator, value, given) : combine(operator, given, value)) === !isNegated;
+  const values = fieldAt(place, named)[1]?.values?.filter(meets);
+  return (
+    values &&
+    anyOf(
+      ...values.map(
+        (value): Condition => ({
+          kind: 'test',
+          key: equalityKey([keyOf(place, named), JSON.stringify(value)]),
+          isNegated: false,
+        }),
+      ),
+    )
+  );
+}
+
+const equalityKey = (sides: readonly string[]): string => `=(${sides.toSorted()})`;
+
 function comparisonAt(
   place: Place,
   comparison: Extract<Expression, { kind: 'binary' }>,
@@ -102,7 +132,7 @@ function comparisonAt(
   const { operator } = comparison;
   const sides = [keyOf(place, comparison.left), keyOf(place, comparison.right)];
   if (operator === '=' || operator === '<>') {
-    return { kind: 'test', key: `=(${sides.sort()})`, isNegated: isNegated !== (operator === '<>') };
+    return { kind: 'test', key: equalityKey(sides), isNegated: isNegated !== (operator === '<>') };
   }
   const ordered = operator === '>' || operator === '<=' ? sides.reverse() : sides;
   return { kind: 'test', key: `<(${ordered})`, isNegated: isNegated !== operator.endsWith('=') };
@@ -127,7 +157,7 @@ function conditionAt(place: Place, expression: Expression, isNegated: boolean): 
       );
     case 'binary':
       if (expression.operator !== 'AND' && expression.operator !== 'OR')
-        return comparisonAt(place, expression, isNegated);
+        return valuesMeeting(place, expression, isNegated) ?? comparisonAt(place, expression, isNegated);
       return joiningAll(expression.operator === 'AND', [expression.left, expression.right]);
     case 'field':
     case 'path': {

@@ -218,7 +218,7 @@ function uniqueChecks(kept: KeptStructure, table: Table): RowCheck[] {
     let seen = new DigestSet();
     let wsid: Value | undefined;
     return {
-      change: `${table.name} gets UNIQUE${nullsDistinct ? ' NULLS DISTINCT' : ''} (${fields.join(', ')}), and active records share these values${how}`,
+      change: `${table.name} ${how && kept.old.uniques.some((old) => old.join() === fields.join()) ? 'has' : 'gets'} UNIQUE${nullsDistinct ? ' NULLS DISTINCT' : ''} (${fields.join(', ')}), and active records share these values${how}`,
       remedy: 'Change or deactivate the duplicates first, while the earlier schema is being served',
       passes(row, stored) {
         if (fields.some((name) => failsToConvert(kept, name, stored))) return true;

@@ -116,7 +116,10 @@ function matching(atStart: boolean): OperatorDefinition {
     },
     plan({ operand, field }, input, place) {
       if (operand.type !== 'text' || (field && !isComparable(field))) {
-        throw badRequest(`${place} needs a text field, not one of the type ${field?.type}`, { code: 'invalid_filter' });
+        throw badRequest(
+          `${place} needs a text field, not one of the type ${field?.type}${field?.item ? '; use $has' : ''}`,
+          { code: 'invalid_filter' },
+        );
       }
       const value = fold(input as string);
       if (!field?.nocase)

@@ -90,6 +90,10 @@ function compileValue(context: FormulaContext, field: Field, { expression: node 
       'Declare it as float64.',
     );
   }
+  if (declared.isFloat && !value.isFloat && expression.kind === 'binary' && expression.operator === '/') {
+    const message = `This divides integers, so ${field.name} never has a fraction`;
+    context.program.report.warn(node.at, message, 'Multiply by 1.0 before you divide.');
+  }
   if (value.field) checkCopy(field, value.field, value);
   if (expression.kind === 'literal' && typeof expression.value === 'string' && !fits(field, expression.value)) {
     refuse(node.at, `${field.name} cannot hold this text`, 'It is empty or too long.');

@@ -90,7 +90,8 @@ function refuseCall({ program, scopes }: FormulaContext, { name }: CallNode): ne
     refuse(name, `The FUNCTION ${spell(name)} can be called only in the CHECK of a table or type`, hint);
   }
   const guess = didYouMean(name.text, Object.keys(USAGES));
-  refuse(name, `Unknown function ${spell(name)}`, guess ?? 'There are EXISTS, COUNT, SUM and VISIBLE.');
+  const mean = name.text.toUpperCase() === 'AVG' ? 'Write SUM(Link.Field) * 1.0 / COUNT(Link).' : undefined;
+  refuse(name, `Unknown function ${spell(name)}`, mean ?? guess ?? 'There are EXISTS, COUNT, SUM and VISIBLE.');
 }
 
 export function callValue(context: Context, node: CallNode, expect: Expect): Typed {
