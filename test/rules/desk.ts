@@ -34,7 +34,7 @@ const workspace = `
     UNIQUE (Ticket, Who)
   );
   TABLE Team INHERITS sys.CDoc (Name varchar);
-  TABLE Seat INHERITS sys.CDoc (Team ref(Team) NOT NULL REVERSE Seats, Who user NOT NULL);
+  TABLE Seat INHERITS sys.CDoc (Team ref(Team) NOT NULL REVERSE Seats, Who user NOT NULL, Votes int32);
   TYPE About (Ticket ref(Ticket), Text varchar);
   EXTENSION ENGINE BUILTIN (COMMAND Touch(About));
 
@@ -51,6 +51,8 @@ const workspace = `
   GRANT SELECT, INSERT ON TABLE Watcher TO Customer WHERE VISIBLE(Ticket);
   GRANT SELECT ON TABLE Team TO Customer;
   GRANT SELECT, INSERT ON TABLE Seat TO Customer WHERE EXISTS(Team.Seats WHERE Who = CURRENT_USER);
+  GRANT UPDATE(Team, Votes) ON TABLE Seat TO Customer
+    CHECK (EXISTS(Team.Seats WHERE Who = CURRENT_USER) AND SUM(Team.Seats.Votes) <= 10);
   GRANT DEACTIVATE ON TABLE Seat TO Customer WHERE COUNT(Team.Seats) > 1;
   GRANT EXECUTE ON COMMAND Touch TO Customer;
   GRANT EXECUTE ON COMMAND sys.CUD TO Customer;

@@ -61,6 +61,15 @@ describe('UPDATE', () => {
     await ok(patch(ann, own, { Subject: 'Toner' }));
   });
 
+  test('counts the changed record in a sum, and does not let a moved one admit itself', async () => {
+    const [Team, foreign] = [await agent.create('shop.Team', {}), await agent.create('shop.Team', {})];
+    const seat = await agent.create('shop.Seat', { Team, Who: ann.user.profileWSID, Votes: 50 });
+    const change = (fields) => ann.patch(`docs/shop.Seat/${seat}`, fields);
+    await ok(change({ Votes: 10 }));
+    await expectRefused(change({ Votes: 11 }), 403, 'rule_not_met');
+    await expectRefused(change({ Team: foreign }), 403, 'rule_not_met');
+  });
+
   test('takes a record back as it was read, with its computed fields and what it included', async () => {
     await ann.create('shop.Note', { Ticket: own, Text: 'more' });
     const read = await ann.read('shop.Ticket', own, { include: 'Author,Notes' });

@@ -1,7 +1,7 @@
 /** Holds the changes that a caller has asked for to the conditions of their grants, in the workspace's turn. */
 import { type Grant, isConditional } from '../../model/access.js';
-import type { Operation, Row, Structure, Table, Tree } from '../../model/app.js';
-import { isFollowable } from '../../model/links.js';
+import type { Formula, Operation, Structure, Table, Tree } from '../../model/app.js';
+import { isFollowable, referencesOf } from '../../model/links.js';
 import { tableOf } from '../../model/names.js';
 import { ID, PARENT_ID } from '../../model/system-fields.js';
 import { Staging } from '../../storage/staging.js';
@@ -49,12 +49,30 @@ export async function requireVisible(scope: Scope, draft: EventDraft, changes: r
   }
 }
 
-async function isMet(judge: Judge, operation: Operation, { where, check }: Grant, change: Change): Promise<boolean> {
+/** The workspace before a change, and after it. */
+interface Judges {
+  readonly before: Judge;
+  readonly after: Judge;
+}
+
+function changesRef(change: Change): boolean {
+  const before = recordBefore(change);
+  return referencesOf(change.table).some(({ name }) => before?.[name] !== change.record[name]);
+}
+
+/** A record that is new, or is moved under another, is tested without its own place there: that could admit it. */
+async function isMet(
+  { before, after }: Judges,
+  operation: Operation,
+  { where, check }: Grant,
+  change: Change,
+): Promise<boolean> {
   const { table, record } = change;
-  const first: Row = recordBefore(change) ?? record;
-  if (where && !(await judge.meets(table, first, where.expression))) return false;
-  const second = check ?? (operation === 'UPDATE' ? where : undefined);
-  return !second || judge.meets(table, record, second.expression);
+  if (where && !(await before.meets(table, recordBefore(change) ?? record, where.expression))) return false;
+  if (operation !== 'UPDATE') return !check || before.meets(table, record, check.expression);
+  const { expression } = (check ?? where) as Formula;
+  if (changesRef(change) && !(await before.meets(table, record, expression))) return false;
+  return after.meets(table, record, expression);
 }
 
 function notMet(scope: Scope, table: Table, operation: Operation, grants: readonly Grant[], field?: string): Error {
@@ -67,7 +85,7 @@ function notMet(scope: Scope, table: Table, operation: Operation, grants: readon
 
 async function requireGrants(
   scope: Scope,
-  judge: Judge,
+  judges: Judges,
   change: Change,
   [operation, , fields]: UsedGrant,
 ): Promise<void> {
@@ -77,7 +95,7 @@ async function requireGrants(
   let isAnyMet = false;
   for (const grant of grants) {
     if (isAnyMet && ![...lacking].some((name) => grant.fields.has(name))) continue;
-    if (isConditional(grant) && !(await isMet(judge, operation, grant, change))) continue;
+    if (isConditional(grant) && !(await isMet(judges, operation, grant, change))) continue;
     isAnyMet = true;
     for (const name of grant.fields) lacking.delete(name);
   }
@@ -106,15 +124,19 @@ function targetsFirst(changes: readonly Change[]): Set<Change> {
 }
 
 /**
- * Each change is tested against what the earlier ones have left, as if it were sent alone. So a record cannot admit
- * itself, as a new member would under a rule that asks for a member.
+ * Each change is tested against what the earlier ones have left, as if it were sent alone. So two records cannot admit
+ * each other.
  */
 export async function requireRules(scope: Scope, draft: EventDraft, changes: readonly Change[]): Promise<void> {
-  const staging = new Staging(draft.transaction);
-  const judge = new Judge(scope, staging);
-  for (const change of targetsFirst(changes)) {
-    for (const used of draft.asked.get(change.record[ID] as number) ?? [])
-      await requireGrants(scope, judge, change, used);
+  // The second is one change ahead of the first.
+  const [earlier, later] = [new Staging(draft.transaction), new Staging(draft.transaction)];
+  const judges = { before: new Judge(scope, earlier), after: new Judge(scope, later) };
+  const stage = (staging: Staging, change: Change): void =>
     stageRecord(staging, scope.runtime.layout, scope.wsid, change, draft.workspace.offset + 1);
+  for (const change of targetsFirst(changes)) {
+    stage(later, change);
+    for (const used of draft.asked.get(change.record[ID] as number) ?? [])
+      await requireGrants(scope, judges, change, used);
+    stage(earlier, change);
   }
 }

@@ -40,10 +40,16 @@ function writtenFields(world, before, { table, fields }) {
   return table.fields.filter(({ name }) => name in fields && !isKept(name));
 }
 
-/** Whether the grant admits a change, which turns `before` into `after`. Paths lead into the world as it was. */
-function admits({ where, check }, op, world, before, after) {
+/** Whether the grant admits a change, which turns `before` into `after`. A new or moved row does not admit itself. */
+function admits({ where, check }, { op, table, id }, world, before, after) {
   if (op === 'create') return meets(world, after, where) && meets(world, after, check);
-  return meets(world, before, where) && (op !== 'update' || meets(world, after, check ?? where));
+  if (!meets(world, before, where)) return false;
+  if (op !== 'update') return true;
+  const isMoved = table.fields.some(
+    ({ name, targets, type }) => (targets || type === 'blob') && before[name] !== after[name],
+  );
+  const later = { ...world, rows: new Map(world.rows).set(id, after) };
+  return [later, ...(isMoved ? [world] : [])].every((state) => meets(state, after, check ?? where));
 }
 
 function tryChange(world, change, created) {
@@ -67,7 +73,8 @@ function tryChange(world, change, created) {
     faults.push('required', ...(granted.has(name) ? [] : ['not_granted']));
   }
   if (table.parent && !world.rows.has(after['sys.ParentID'])) return { faults };
-  if (!covers(namesIn(grants.filter((grant) => admits(grant, op, world, before, after))))) faults.push('rule_not_met');
+  if (!covers(namesIn(grants.filter((grant) => admits(grant, change, world, before, after)))))
+    faults.push('rule_not_met');
   return { faults, after };
 }
 
