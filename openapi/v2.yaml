@@ -1173,8 +1173,8 @@ components:
       required: [currentWLogOffset]
       additionalProperties: false
       properties:
-        currentWLogOffset: &offset
-          { type: integer, format: int64, description: The event's position in the workspace's log. }
+        currentWLogOffset:
+          &offset { type: integer, format: int64, description: The event's position in the workspace's log. }
         newIDs: &newIds
           type: object
           description: The stored ID of each new record, by its raw ID.

@@ -14,7 +14,7 @@ export const EXCLUDED = {
     'mail.example.com': 'Names a mail server on another host.',
   },
   'docs/performance.md': {
-    'npm run bench': 'Installs Parse Server, and takes a quarter of an hour.',
+    'npm run bench': 'Installs Parse Server, and takes about 40 minutes.',
   },
   'docs/schema-language.md': {
     'the package stock': 'A sketch of a folder.',
