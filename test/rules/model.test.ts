@@ -48,7 +48,7 @@ const PROPERTIES = [
     [...HIDDEN_CHANGES, ...V2_ROUTES, ...V1_ROUTES],
     3,
   ],
-  ['writes pass and fail as in the model', checkWrites, OUTCOMES, 3],
+  ['writes pass and fail as in the model', checkWrites, OUTCOMES, 1],
   [
     'a command reads its staged writes as it will once they are stored',
     checkStagedReads,

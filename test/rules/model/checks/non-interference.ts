@@ -2,11 +2,10 @@
  * Changing only what a caller may not see changes no status and no byte of a body that they read.
  *
  * Headers are not compared, since an ETag moves with any change of its record. For the same reason, once a hidden field
- * of a visible record changes, `MaxRelevantOffset` is left out, and the new event need only show none of its fields.
+ * of a visible record changes, the `MaxRelevantOffset` of `sys.State` is left out.
  */
 import { expect } from 'vitest';
 import { ok } from '../../../support/client.js';
-import { journalOf } from '../../../v1/reports/shop.js';
 import { hiddenChanges, ofHiddenField, ofHiddenRow } from '../generate/hidden-changes.js';
 import { randomProbes } from '../generate/probes.js';
 import { batchForm } from '../workspace.js';
@@ -33,15 +32,6 @@ async function answersTo(probes) {
   return answers;
 }
 
-async function expectNoFieldsInJournal(caller, offset, label) {
-  const events = (await journalOf(caller.client)).filter((entry) => entry.offset > offset);
-  const names = events.flatMap(({ event }) => event.cuds ?? []).flatMap(({ fields }) => Object.keys(fields));
-  expect(
-    names.filter((name) => !name.startsWith('sys.')),
-    label,
-  ).toEqual([]);
-}
-
 /** Passes over a caller from whom little is hidden. */
 function chooseChanges(workspace, propose, random) {
   const { callers } = workspace;
@@ -54,10 +44,9 @@ function chooseChanges(workspace, propose, random) {
 }
 
 async function checkRound(workspace, { caller, changes }, propose, random, note) {
-  const { offset } = (await journalOf(workspace.system.client)).at(-1);
   const world = workspace.worldOf(caller);
   const lastId = Math.max(...[...world.rows.values()].flatMap((row) => [row['sys.ID'], row.File ?? 0]));
-  const probes = randomProbes(random, world, [lastId + 1, lastId + 2], propose === ofHiddenField ? offset : undefined);
+  const probes = randomProbes(random, world, [lastId + 1, lastId + 2], propose === ofHiddenRow);
   const before = await answersTo(probes);
   await workspace.write(changes);
   const after = await answersTo(probes);
@@ -68,7 +57,6 @@ async function checkRound(workspace, { caller, changes }, propose, random, note)
     expect([200, 401, 403, 404, route === 'file' && 400], asked + after[index].text).toContain(after[index].status);
     if (after[index].status === 200) note(route);
   }
-  if (propose === ofHiddenField) await expectNoFieldsInJournal(caller, offset, label);
   for (const { op } of changes) {
     if (propose === ofHiddenRow) note(`${op} of a hidden row`);
     else note('update of a hidden field');

@@ -48,7 +48,7 @@ function fileProbes(random, world) {
   return random.subset(probes, 0.5);
 }
 
-function v1Probes(random, world, comingIds, lastOffset) {
+function v1Probes(random, world, comingIds, asksOffset) {
   const { tables } = world.schema;
   const make = queries(random, world);
   const probe = (name, args, fields, more = {}) => {
@@ -76,14 +76,14 @@ function v1Probes(random, world, comingIds, lastOffset) {
     probe('Collection', { Schema: `shop.${document.name}` }, fields, collection),
     ...ids.map((ID) => probe('GetCDoc', { ID }, ['Result'])),
     probe('SqlQuery', { Query }, ['Result']),
-    probe('State', { After: 0 }, lastOffset ? ['State'] : ['State', 'MaxRelevantOffset']),
-    probe('Journal', { ...WHOLE_LOG, ...(lastOffset && { Till: lastOffset }) }, ['Offset', 'EventTime', 'Event']),
+    probe('State', { After: 0 }, asksOffset ? ['State', 'MaxRelevantOffset'] : ['State']),
+    probe('Journal', WHOLE_LOG, ['Offset', 'EventTime', 'Event']),
   ];
 }
 
-/** `comingIds` are those that new records will get. With `lastOffset`, no probe asks when anything changed after it. */
-export const randomProbes = (random, world, comingIds, lastOffset) => [
+/** `comingIds` are those that new records will get. With `asksOffset`, a probe asks for that of the last change. */
+export const randomProbes = (random, world, comingIds, asksOffset) => [
   ...v2Probes(random, world, comingIds),
   ...fileProbes(random, world),
-  ...v1Probes(random, world, comingIds, lastOffset),
+  ...v1Probes(random, world, comingIds, asksOffset),
 ];

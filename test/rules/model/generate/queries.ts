@@ -68,7 +68,9 @@ export function queries(random, world) {
     const path = pathTo(table, ends, mayInclude);
     const further = path?.at(-1).back && random.chance(0.3) && pathTo(path.at(-1).table, ends, mayInclude);
     const whole = further ? [...path, ...further] : path;
-    return whole?.some(({ isSystem }) => isSystem) ? undefined : whole;
+    // A ref of whose tables only some are granted is refused just where it leads into another.
+    const isMixed = ({ targets = [] }) => new Set(targets.map((target) => mayFollow(world, target, []))).size > 1;
+    return whole?.some((step) => step.isSystem || isMixed(step)) ? undefined : whole;
   }
 
   function paths(most, make) {
