@@ -14,7 +14,7 @@ const WORK = [
   ['Create', (veranda, index) => veranda.create(index)],
 ];
 
-export default async function against({ checkout, ...settings }) {
+export default async function against({ checkout, only = '', ...settings }) {
   if (!checkout) throw new Error('against needs --checkout, the folder of another built version');
   const table = [];
   for (const database of DATABASES) {
@@ -23,7 +23,7 @@ export default async function against({ checkout, ...settings }) {
       await startVeranda(database),
     ];
     for (const veranda of sides) await veranda.addWorkspaces(1, ROWS);
-    for (const [name, requestOf] of WORK) {
+    for (const [name, requestOf] of WORK.filter(([title]) => new RegExp(only, 'i').test(title))) {
       const loads = sides.map((veranda) =>
         loadOf(
           veranda,

@@ -1,7 +1,7 @@
 // npm run bench -- [throughput] [scale] [indexes] [rules] [neighbours] [channels] [start-up]
 //   [--rounds 5] [--seconds 4]
 // With neighbours, --only <pattern> runs the abuses whose names match.
-// npm run bench -- against --checkout <folder> compares this build with another.
+// npm run bench -- against --checkout <folder> compares this build with another; --only picks the work.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
