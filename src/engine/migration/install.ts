@@ -7,13 +7,13 @@ import { createRuntime, type Runtime, type Services } from '../runtime/runtime.j
 import { convertLog, convertTables, withFormerColumns } from './convert.js';
 import type { Shape } from './coverage.js';
 import { reindexesWords } from './derived.js';
+import type { PlanContext } from './field-checks.js';
 import { Follower } from './follower.js';
 import { convertedFields, isUntouched } from './kept-structure.js';
 import type { MigrationOptions } from './mapping.js';
 import { completePlan, type Migration, outlinePlan, type Plan } from './plan.js';
 import { replayProjectors } from './replay.js';
 import { rewriteStoredRows } from './rewrite.js';
-import type { PlanContext } from './row-checks.js';
 import { singletonIdsOf, storedSchemaOf } from './stored-schema.js';
 import { recordVersion, versionOf } from './versions.js';
 import { waitingForLocks } from './waiting.js';

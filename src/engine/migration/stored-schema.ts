@@ -6,7 +6,7 @@ import { FIRST_SINGLETON_ID, LAST_SINGLETON_ID } from '../../model/ids.js';
 import { allOf, concreteTables } from '../../model/names.js';
 import { storedFields } from '../../model/stored-fields.js';
 import type { Code } from '../runtime/code.js';
-import { checksMetIfUnset } from './check-fields.js';
+import { checksMetIfUnset } from './unset-checks.js';
 import { scalarOf } from './value-types.js';
 
 export type StoredField = ValueType &

@@ -1,4 +1,4 @@
-/** What a `CHECK` depends on. */
+/** Which `CHECK`s a row meets when their fields are unset. */
 
 import type { Table, View } from '../../model/app.js';
 import { isVerandaError } from '../../model/error.js';
