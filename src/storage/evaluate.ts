@@ -91,7 +91,7 @@ export class Evaluation {
 }
 
 /** An operand that follows from the value of its `of` alone. */
-export function derived(operand: Exclude<Extract<Operand, { of: Operand }>, Of<'case'>>, value: Result): Result {
+function derived(operand: Exclude<Extract<Operand, { of: Operand }>, Of<'case'>>, value: Result): Result {
   if (operand.kind === 'fallback') return value ?? operand.value;
   if (operand.kind === 'isUnset') return value === undefined;
   if (value === undefined) return undefined;

@@ -8,7 +8,7 @@ import { findMember } from '../../model/names.js';
 import { SYSTEM } from '../../model/roles.js';
 import { bytesOf } from '../../storage/batch.js';
 import { Overlay } from '../../storage/overlay.js';
-import type { StagedReader } from '../../storage/store.js';
+import { Staging } from '../../storage/staging.js';
 import { requireRead } from '../access/grants.js';
 import { countRows, read } from '../reads/read.js';
 import { parseConstraints, type ReadRequest } from '../reads/request.js';
@@ -28,27 +28,21 @@ const QUERY_MEMBERS: readonly string[] = ['where', 'search', 'order', 'skip', 'l
 /** Whose grants a read keeps to. */
 export type Binding = 'none' | 'caller';
 
-async function stagedIn({ draft, reader }: Invocation, withWords: boolean): Promise<StagedReader> {
-  if (draft) return stagedSoFar(draft, { withWords });
-  return 'stagedWrites' in reader
-    ? (reader as StagedReader)
-    : { get: (relation, key) => reader.get(relation, key), stagedWrites: () => new Map() };
-}
-
 export async function scopeFor(
   invocation: Invocation,
   table: Table,
   binding: Binding,
   withWords = false,
 ): Promise<Scope> {
-  const { runtime, wsid, type, scope, tenant, ranges, isReplay } = invocation;
+  const { runtime, wsid, type, scope, tenant, ranges, isReplay, draft } = invocation;
   if (findMember(type, 'projector', invocation.name)?.sync) noteSelectingProjector(type);
-  const reader = new Overlay(isReplay ? ranges : runtime.store, await stagedIn(invocation, withWords), tenant);
+  const staged = draft ? await stagedSoFar(draft, { withWords }) : new Staging(invocation.reader);
+  const reader = new Overlay(isReplay ? ranges : runtime.store, staged, tenant);
   if (binding === 'caller') {
     requireRead(scope as Scope, table);
     return { ...(scope as Scope), reader };
   }
-  const workspace = (await reader.get(runtime.layout.workspaces, [wsid])) as WorkspaceRow;
+  const workspace = scope?.workspace ?? ((await reader.get(runtime.layout.workspaces, [wsid])) as WorkspaceRow);
   const around = scope ?? { caller: undefined, credentials: { address: '' }, allowance: new Allowance(tenant) };
   return { ...around, runtime, wsid, workspace, type, access: accessOf(type, [SYSTEM]), reader };
 }

@@ -1,4 +1,5 @@
 /** What a changed or new field demands of the stored rows. */
+
 import type { Field, QName, Row, Value } from '../../model/app.js';
 import { allowedTargets, isReference } from '../../model/field-types/fields.js';
 import { IS_ACTIVE } from '../../model/system-fields.js';
@@ -6,6 +7,7 @@ import { checkValue } from '../../model/values.js';
 import type { Snapshot } from '../../storage/store.js';
 import { WSID } from '../runtime/layout.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { PROFILE_KINDS } from '../runtime/system-relations.js';
 import { requireValues } from '../values/trees.js';
 import type { Shape } from './coverage.js';
 import type { KeptStructure } from './kept-structure.js';
@@ -29,8 +31,6 @@ export interface RowCheck {
   /** False, or a thrown refusal, means that the row fails. `row` has the new names. */
   passes(row: Row, stored: Row): boolean | Promise<boolean>;
 }
-
-const PROFILES = ['sys.UserProfile', 'sys.DeviceProfile'];
 
 export const FIX_ROWS = 'Change the rows first, while the earlier schema is being served';
 
@@ -127,7 +127,7 @@ function userChecks({ snapshot, runtime }: PlanContext, kept: KeptStructure, fie
         for (const wsid of value === undefined ? [] : scalarsIn(field, value)) {
           if (wsid === 0) continue;
           const workspace = await snapshot.get(runtime.layout.workspaces, [wsid]);
-          if (!PROFILES.includes(workspace?.kind ?? '')) return false;
+          if (!PROFILE_KINDS.includes(workspace?.kind)) return false;
         }
         return true;
       },

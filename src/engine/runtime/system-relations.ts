@@ -4,6 +4,9 @@ import { defineRelation, type Relation } from '../../storage/relation.js';
 /** The `kind` of the workspaces that an app has from the start. */
 export const APP_WORKSPACE = 'sys.AppWorkspace';
 
+/** The kinds of the workspaces whose WSIDs a `user` field may hold. */
+export const PROFILE_KINDS: readonly unknown[] = ['sys.UserProfile', 'sys.DeviceProfile'];
+
 export type WorkspaceRow = {
   readonly wsid: number;
   /** The name of its descriptor. */

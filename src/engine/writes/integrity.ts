@@ -6,6 +6,7 @@ import { storedFields } from '../../model/stored-fields.js';
 import { CONTAINER, ID, IS_ACTIVE, PARENT_ID } from '../../model/system-fields.js';
 import { listItems } from '../../model/values.js';
 import type { Change } from '../runtime/event.js';
+import { PROFILE_KINDS } from '../runtime/system-relations.js';
 import { writesField } from '../values/changes.js';
 import { about } from '../values/faults.js';
 import type { EventDraft } from './draft.js';
@@ -62,7 +63,6 @@ export async function checkTargetActive(draft: EventDraft, change: Change, { nam
   );
 }
 
-const PROFILE_KINDS: readonly unknown[] = ['sys.UserProfile', 'sys.DeviceProfile'];
 const withUsers = new WeakMap<Table, boolean>();
 
 export function hasUsers(table: Table): boolean {

@@ -1,7 +1,6 @@
 /** States what `ON DELETE` does when a record is deactivated. */
+import { referrersOf } from '../../engine/writes/delete-actions.js';
 import type { Field, Table } from '../../model/app.js';
-import { referencesOf, targetsOf } from '../../model/links.js';
-import { concreteTables } from '../../model/names.js';
 import type { Audience } from './rights.js';
 import { type Statement, saying } from './rules.js';
 
@@ -13,20 +12,17 @@ interface Referrer {
 }
 
 /** The refs that act when a record of this table goes, or one that goes with it. */
-function referrersOf({ workspace }: Audience, deactivated: Table): Referrer[] {
-  const all = concreteTables(workspace.members).flatMap((table) =>
-    referencesOf(table).flatMap((field) => (field.onDelete ? [{ table, field }] : [])),
-  );
+function actingRefs({ workspace }: Audience, deactivated: Table): Referrer[] {
   const gone = new Set([deactivated]);
-  const found = new Set<Referrer>();
+  const found = new Map<string, Referrer>();
   // A Set's iterator also visits what is added on the way.
   for (const target of gone) {
-    for (const referrer of all.filter(({ table, field }) => targetsOf(workspace, table, field).includes(target))) {
-      found.add(referrer);
-      if (referrer.field.onDelete === 'CASCADE') gone.add(referrer.table);
+    for (const [table, field] of referrersOf(workspace, target)) {
+      found.set(`${table.name}.${field.name}`, { table, field });
+      if (field.onDelete === 'CASCADE') gone.add(table);
     }
   }
-  return [...found];
+  return [...found.values()];
 }
 
 const CONSEQUENCES: Readonly<Record<Action, (refs: string) => string>> = {
@@ -39,7 +35,7 @@ const CONSEQUENCES: Readonly<Record<Action, (refs: string) => string>> = {
 /** Fields that the role cannot read go unnamed. */
 export function deletionEffects(audience: Audience, deactivated: Table): Statement {
   if (!audience.access.allowed('DEACTIVATE', deactivated.name)) return saying();
-  const referrers = referrersOf(audience, deactivated);
+  const referrers = actingRefs(audience, deactivated);
   const nameOf = ({ table, field }: Referrer): string =>
     audience.access.allowed('SELECT', table.name)?.has(field.name)
       ? `\`${field.name}\` of \`${table.name}\``

@@ -1,7 +1,9 @@
 /** Applies a caller's rules to single records in memory: to those of a write, and to those in the log. */
+
 import type { Expression, Row, Table } from '../../../model/app.js';
 import { Evaluation } from '../../../storage/evaluate.js';
 import { Overlay } from '../../../storage/overlay.js';
+import { Staging } from '../../../storage/staging.js';
 import type { Reader, StagedReader } from '../../../storage/store.js';
 import { WSID } from '../../runtime/layout.js';
 import type { Scope } from '../../runtime/scope.js';
@@ -16,9 +18,8 @@ export class Judge {
     private readonly scope: Scope,
     staged?: StagedReader,
   ) {
-    const { runtime, allowance } = scope;
-    const base = staged ?? { get: (relation, key) => runtime.store.get(relation, key), stagedWrites: () => new Map() };
-    this.#reader = new Overlay(runtime.store, base, allowance.tenant);
+    const { store } = scope.runtime;
+    this.#reader = new Overlay(store, staged ?? new Staging(store), scope.allowance.tenant);
   }
 
   meets(table: Table, record: Row, expression: Expression): Promise<boolean> {
